@@ -66,6 +66,14 @@ def test_a_change_in_imported_code_changes_the_key(tmp_path, monkeypatch):
     del sys.modules["study"]
 
 
+def test_a_change_in_the_code_of_an_argument_changes_the_key(monkeypatch):
+    def key(edited):
+        monkeypatch.setattr(cache, "_code_digest", lambda module: module == edited)
+        return cache.entry(total, {"models": [cm.forecasting.Airline()]})
+
+    assert key(None) == key("comove.forecasting._naive") != key("comove.forecasting._arima")
+
+
 def test_an_unwritable_cache_still_gives_results(tmp_path, monkeypatch, capsys):
     (tmp_path / "file").touch()
     monkeypatch.setenv("COMOVE_CACHE", str(tmp_path / "file"))

@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import io
 import os
 import pickle
 import sys
@@ -22,11 +23,26 @@ _DIGEST_BYTES = 32
 _NUMERICAL_LIBRARIES = ("numba", "numpy", "pandas", "scikit-learn", "scipy", "statsmodels")
 
 
+class _ModuleFinder(pickle.Pickler):
+    """Note the library's modules that define any part of what is pickled."""
+
+    modules: set[str]
+
+    def reducer_override(self, item: object) -> Any:
+        module = getattr(item, "__module__", None)
+        if isinstance(module, str) and module.startswith("comove."):
+            self.modules.add(module)
+        return NotImplemented
+
+
 def entry(function: Callable[..., Any], argument: object) -> Path:
     """Return the file that holds, or will hold, `function(argument)`."""
-    key = joblib.hash(
-        (function.__qualname__, _code_digest(function.__module__), argument), hash_name="sha1"
-    )
+    # A model passed as an argument brings its own code, which `function` need not import.
+    finder = _ModuleFinder(io.BytesIO())
+    finder.modules = {function.__module__}
+    finder.dump(argument)
+    code = [_code_digest(module) for module in sorted(finder.modules)]
+    key = joblib.hash((function.__qualname__, code, argument), hash_name="sha1")
     return cache_folder() / "results" / f"{key}.pickle"
 
 
