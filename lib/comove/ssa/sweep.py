@@ -15,6 +15,9 @@ _KERNELS = {"recurrent": kernels.recurrent_forecasts, "vector": kernels.vector_f
 # largest eigenvalue over the nearest gap. Below this relative gap, X itself is decomposed.
 _SMALLEST_GAP = 1e-11
 
+# Small matrices are decomposed together, up to this many entries, to save the cost of each call.
+_BATCH_VALUES = 2**15
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -41,43 +44,46 @@ class Sweep:
 
         The first h - 1 test periods have no forecast at horizon h, and hold NaN.
         """
-        shape = (len(self.methods), self.targets, window - 1, len(self.horizons), self.test_size)
-        errors = np.full(shape, np.nan)
-        actual = np.array([y[-self.test_size :] for y in self.series[: self.targets]])
-        ahead = np.array(self.horizons) - 1
-        for origin, basis in enumerate(self._bases(window)):
-            recent = np.array([y[2 - 2 * window :] for y in self.known(origin)[: self.targets]])
-            due = np.flatnonzero(origin + ahead < self.test_size)
-            if not due.size:
-                break
-            steps = int(ahead[due[-1]]) + 1
+        size, longest = self.test_size, self.horizons[-1]
+        paths = np.full((len(self.methods), size, self.targets, longest, window - 1), np.nan)
+        # The targets' last months: all that the forecasts start from or are scored on.
+        ends = np.array([y[2 - 2 * window - size :] for y in self.series[: self.targets]])
+        for origin, basis in enumerate(self._bases(window, size - self.horizons[0] + 1)):
+            recent = np.ascontiguousarray(ends[:, origin : origin + 2 * window - 2])
+            steps = min(longest, size - origin)
             for m, method in enumerate(self.methods):
-                forecasts = _KERNELS[method](basis, recent, steps)
-                for k in due:
-                    period = origin + ahead[k]
-                    errors[m, :, :, k, period] = actual[:, [period]] - forecasts[:, ahead[k]]
+                paths[m, origin, :, :steps] = _KERNELS[method](basis, recent, steps)
+        shape = (len(self.methods), self.targets, window - 1, len(self.horizons), size)
+        errors = np.full(shape, np.nan)
+        for k, h in enumerate(self.horizons):
+            forecasts = paths[:, : size - h + 1, :, h - 1].transpose(0, 2, 3, 1)
+            errors[..., k, h - 1 :] = ends[:, None, h - 1 - size :] - forecasts
         return errors
 
-    def _bases(self, window: int) -> Iterator[Floats]:
+    def _bases(self, window: int, origins: int) -> Iterator[Floats]:
         """Yield the eigenvectors at each origin, in decreasing order of eigenvalue."""
         before = self.known(0)
         # A power of two changes no digit, and keeps the squares in range.
         scale = 2.0 ** -int(np.frexp(max(np.abs(y).max() for y in before))[1])
+        # The column that each series adds at each origin: none at the first, or once it has ended.
+        added = np.zeros((origins, window, len(before)))
+        for m, (y, seen) in enumerate(zip(self.series, before, strict=True)):
+            new = embed([y[len(seen) - window : len(seen) + origins - 1]], window).T[1:]
+            added[1 : len(new) + 1, :, m] = new * scale
         matrix = embed(before, window) * scale
         gram = matrix @ matrix.T
-        for origin in range(self.test_size):
-            known = self.known(origin)
-            for new, old in zip(known, before, strict=True):
-                if len(new) > len(old):
-                    column = new[-window:] * scale
-                    gram += np.outer(column, column)
-            before = known
-            values, vectors = np.linalg.eigh(gram)
-            if np.diff(values).min() > _SMALLEST_GAP * values[-1]:
-                yield np.ascontiguousarray(vectors[:, ::-1])
-            else:
-                exact = np.linalg.svd(embed(known, window), full_matrices=False)[0]
-                yield np.ascontiguousarray(exact)
+        batch = max(_BATCH_VALUES // window**2, 1)
+        for first in range(0, origins, batch):
+            columns = added[first : first + batch]
+            grams = columns @ columns.transpose(0, 2, 1)
+            grams[0] += gram
+            gram = np.cumsum(grams, axis=0, out=grams)[-1]
+            values, vectors = np.linalg.eigh(grams)
+            bases = np.ascontiguousarray(vectors[..., ::-1])
+            for i in np.flatnonzero(~(np.diff(values).min(1) > _SMALLEST_GAP * values[:, -1])):
+                whole = embed(self.known(first + int(i)), window)
+                bases[i] = np.linalg.svd(whole, full_matrices=False)[0]
+            yield from bases
 
 
 def root_mean_square(errors: Floats, horizons: tuple[int, ...]) -> Floats:
