@@ -8,7 +8,9 @@ dependencies:
   - pip
   - pip:
       - --constraint constraints.txt
+      - arch>=7.2
       - filelock>=3.13
+      - holidays>=0.60
       - ipykernel>=7,<8
       - ipython>=8.20
       - joblib>=1.4

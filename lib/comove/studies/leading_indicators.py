@@ -47,6 +47,8 @@ def search(
     lags: Iterable[int] = (0, 12),
     window_step: int = 1,
     n_jobs: int | None = None,
+    *,
+    methods: Iterable[str] = METHODS,
 ) -> pd.DataFrame:
     """Find the best window and rank for each series, alone and with each other one as partner.
 
@@ -66,6 +68,8 @@ def search(
         Try windows 2, 2 + step, ... up to half the training length. The paper's step is 1.
     n_jobs : int or None
         Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+    methods : list of {"recurrent", "vector"}
+        The forecasts to search; by default both.
 
     Returns
     -------
@@ -75,7 +79,7 @@ def search(
         are missing for univariate SSA.
     """
     _check_frame(frame)
-    plan = _plan(frame, list(frame.columns), test_size, horizons, lags, window_step)
+    plan = _plan(frame, list(frame.columns), test_size, horizons, lags, window_step, methods)
     return _run(plan, n_jobs, "Pairs of series")
 
 
@@ -257,13 +261,17 @@ def _plan(
     horizons: Iterable[int],
     lags: Iterable[int],
     window_step: int,
+    methods: Iterable[str] = METHODS,
 ) -> _Plan:
+    methods = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
+    if not methods:
+        raise InputError('methods is empty: give "recurrent", "vector" or both.')
     horizons = whole_numbers("horizons", horizons, 1)
     lags = whole_numbers("lags", lags, 0, len(frame) - 1, "less than the number of periods")
     step = whole_number("window_step", window_step, 1)
 
     def job(data: pd.DataFrame, *rows: tuple[Hashable, Hashable, int | None]) -> _Plan:
-        sweep = plan_sweep(check_many(data), len(rows), test_size, horizons, METHODS)
+        sweep = plan_sweep(check_many(data), len(rows), test_size, horizons, methods)
         windows = tuple(range(2, longest_window(sweep) + 1, step))
         labels = [dict(zip(("target", "partner", "lag"), row, strict=True)) for row in rows]
         return [(Search(sweep, windows), labels)]
