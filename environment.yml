@@ -8,7 +8,7 @@ dependencies:
   - pip
   - pip:
       - --constraint constraints.txt
-      - arch>=7.2
+      - arch>=9
       - filelock>=3.13
       - holidays>=0.60
       - ipykernel>=7,<8
@@ -29,6 +29,7 @@ dependencies:
       - papermill>=2.7,<3
       - platformdirs>=4
       - pooch>=1.8
+      - python-dateutil>=2.8
       - pyyaml>=6
       - rdata>=0.11
       - requests>=2.31

@@ -82,7 +82,7 @@ def test_failures_are_counted_shown_and_never_filled(capsys):
     assert test.problems.iloc[2].tolist()[1:] == [
         Y.index[36],
         "failure",
-        "The forecast is not finite.",
+        "The forecast is not finite: try a shorter horizon or another model.",
     ]
     scores = test.accuracy()
     assert scores[["scored", "failed"]].to_numpy().tolist() == [[3, 3], [0, 6], [3, 0]]

@@ -26,6 +26,11 @@ MODELS = {
     "components": f.ComponentForecaster(cm.SOBI(), f.Airline()),
     "one component": f.ComponentForecaster(cm.JADE(), f.AR(2), keep=1),
     "tsica": f.TSICA(),
+    "adjusted": f.Adjusted(f.AR(2), "DE"),
+    "ensemble": f.SSAEnsemble(),
+    "regarima": f.RegARIMA(),
+    "auto": f.Auto("GB-ENG"),
+    "x13": f.X13(),
     "remedies": f.TSICA(absolute=True, match=True, min_correlation=0.99, unify_means=True),
 }
 

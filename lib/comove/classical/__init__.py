@@ -1,10 +1,11 @@
 """The classical ways to split series into trend, cycle, season and irregular part.
 
-Every method takes one series or a table of them, and returns a `Decomposition`. All are additive,
-and all use the whole sample.
+Every such method takes one series or a table of them, and returns a `Decomposition`. All are
+additive, and all use the whole sample. `calendar_regressors` counts the calendar's part.
 """
 
 from comove.classical._beveridge_nelson import beveridge_nelson
+from comove.classical._calendar import calendar_regressors
 from comove.classical._census import seats, x11
 from comove.classical._common import common_trends, dynamic_factor
 from comove.classical._filters import baxter_king, hodrick_prescott, stl
@@ -19,6 +20,7 @@ __all__ = [
     "X13Error",
     "baxter_king",
     "beveridge_nelson",
+    "calendar_regressors",
     "common_trends",
     "dynamic_factor",
     "dynamic_harmonic",

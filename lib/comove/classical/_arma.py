@@ -92,6 +92,37 @@ def innovations(rows: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float, Fl
 
 
 @compiled
+def weighted_residuals(free: Floats, rows: Floats, counts: tuple[int, ...], period: int) -> Floats:
+    """Return numbers whose sum of squares is a falling function of the likelihood.
+
+    The first row is the series, and the effects of the other rows are concentrated out.
+    """
+    p, q, seasonal_p = counts[0], counts[1], counts[2]
+    ar = multiply(stationary(free[:p]), stationary(free[p + q : p + q + seasonal_p]), period, -1.0)
+    ma = multiply(free[p : p + q], free[p + q + seasonal_p :], period, 1.0)
+    errors, log_determinant, _ = innovations(rows, ar, ma)
+    if not np.isfinite(log_determinant):
+        return np.full(rows.shape[1], 1e6)
+    # Gram-Schmidt, from the last regressor back to the series. One that repeats others is skipped.
+    sizes = [_dot(errors[m], errors[m]) for m in range(len(rows))]
+    for m in range(len(rows) - 1, 0, -1):
+        size = _dot(errors[m], errors[m])
+        for other in range(m if size > 1e-20 * sizes[m] else 0):
+            slope = _dot(errors[other], errors[m]) / size
+            for t in range(rows.shape[1]):
+                errors[other, t] -= slope * errors[m, t]
+    return errors[0] * np.exp(log_determinant / (2 * rows.shape[1]))
+
+
+@compiled
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for t in range(len(first)):
+        total += first[t] * second[t]
+    return total
+
+
+@compiled
 def _solve(system: Floats, values: Floats) -> None:
     """Solve in place, by Gauss-Jordan: Numba takes seconds to compile ``numpy.linalg.solve``."""
     size = len(system)

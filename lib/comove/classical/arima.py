@@ -119,22 +119,15 @@ def fit_arima(y: Floats, orders: Orders, regressors: Floats | None = None) -> Fi
 def _maximise(rows: Floats, orders: Orders) -> Floats:
     """Return the free parameters. The variance and the regression are concentrated out."""
 
+    counts = tuple(orders.counts)
+
     def weighted(free: Floats) -> Floats:
-        # The sum of squares of these is a falling function of the likelihood.
-        polynomials = _expand(_coefficients(free, orders), orders.period)
-        errors, log_determinant, _ = _arma.innovations(rows, *polynomials)
-        if not np.isfinite(log_determinant):
-            return np.full(rows.shape[1], 1e6)
-        residuals = errors[0]
-        if len(rows) > 1:
-            slopes = np.linalg.lstsq(errors[1:] @ errors[1:].T, errors[1:] @ residuals)[0]
-            residuals = residuals - slopes @ errors[1:]
-        return residuals * np.exp(log_determinant / (2 * len(residuals)))
+        return _arma.weighted_residuals(free, rows, counts, orders.period)
 
     def deviance(free: Floats) -> float:
         return float(rows.shape[1] * np.log((weighted(free) ** 2).sum() + 1e-300))
 
-    p, q, seasonal_p, seasonal_q = counts = orders.counts
+    p, q, seasonal_p, seasonal_q = counts
     if not sum(counts) or np.abs(weighted(np.zeros(sum(counts)))).max() < 1e-10:
         return np.zeros(sum(counts))
     # Where AR and MA terms can cancel, the likelihood often has a peak on each side.

@@ -8,8 +8,10 @@ import html
 import re
 import subprocess
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +32,9 @@ _TASKS = {
     "SEATS": ("seats{save=(s10 s12)}", {"trend": "s12", "season": "s10"}),
 }
 
+#: How many forecasts the program has room for, after the longest series.
+LEADS = 60
+
 
 class X13Error(FitError):
     """X-13ARIMA-SEATS is missing, or did not finish. No other method is used in its place."""
@@ -44,6 +49,14 @@ class Run:
     parts: dict[str, Floats]
 
 
+class Choices(NamedTuple):
+    """What the automatic procedure chose. `calendar` holds the program's names of regressors."""
+
+    log: bool
+    calendar: tuple[str, ...]
+    orders: Orders
+
+
 def longest(period: int) -> int:
     """Return how many values the program's arrays hold, leaving room for its forecasts."""
     return 300 if period == 4 else 720
@@ -52,34 +65,83 @@ def longest(period: int) -> int:
 def run(y: Floats, period: int, model: str, task: str, time_limit: float, season: int = 1) -> Run:
     """Get a model and do a task with it; the series starts in this `season` of the year."""
     _check(y, period, task)
-    # The program's tolerances and formats suit values of about this size.
-    scale = float(np.ptp(y)) / 100
     command, wanted = _TASKS[task]
     start = f"1901.{season:d}" if period > 1 else "1001"
+    spec = f"transform{{function=none}}\n{_MODELS[model]}\n{command}"
+
+    def missing(report: dict[str, str]) -> list[str]:
+        # A model with no seasonal factor gives no season.
+        return [wanted["season"]] if report.get("seatsadj") == "nosf" else []
+
+    lengths = dict.fromkeys(wanted.values(), len(y))
+    report, tables = _session(y, period, start, spec, lengths, time_limit, missing)
+    parts = {part: tables[key] for part, key in wanted.items() if key in tables}
+    fitted, split = report["arimamdl"], report.get("seatsmdl", report["arimamdl"])
+    return Run(_orders(fitted, period, report), _orders(split, period, report), parts)
+
+
+def forecast(
+    y: Floats, period: int, start: tuple[int, int], kept: Choices | None, time_limit: float
+) -> tuple[Choices, Floats]:
+    """Return the program's choices, and `LEADS` forecasts of a series from this year and season.
+
+    Outliers are sought each time. Without `kept`, so are the logarithm, calendar and orders.
+    """
+    _check(y, period, "forecast")
+    if kept is None:
+        function = "auto" if y.min() > 0 else "none"
+        model = "regression{aictest=(td easter)}\nautomdl{}"
+    else:
+        function = "log" if kept.log else "none"
+        variables = ["const"] * kept.orders.constant + list(kept.calendar)
+        model = f"regression{{variables=({' '.join(variables)})}}\n" if variables else ""
+        model += f"arima{{model={kept.orders._replace(constant=False)}}}"
     spec = (
-        f'series{{file="a.dat" format="free" start={start} period={period:d}}}\n'
-        f"transform{{function=none}}\n{_MODELS[model]}\nestimate{{maxiter=3000}}\n{command}\n"
+        f"transform{{function={function}}}\n{model}\noutlier{{types=(ao ls tc)}}\n"
+        f"forecast{{maxlead={LEADS} save=(fct)}}"
     )
+    first = f"{start[0]:d}.{start[1]:d}"
+    report, tables = _session(y, period, first, spec, {"fct": LEADS}, time_limit)
+    if kept is None:
+        calendar = ["td"] * any(key.startswith("Trading Day$") for key in report)
+        calendar += ["td1coef"] * any(key.startswith("1-Coefficient") for key in report)
+        found = (re.match(r"Easter\[(\d+)\]\$", key) for key in report)
+        calendar += [f"easter[{int(match[1])}]" for match in found if match]
+        is_log = report.get("aictrans", "").startswith("Log")
+        kept = Choices(is_log, tuple(calendar), _orders(report["arimamdl"], period, report))
+    return kept, tables["fct"]
+
+
+def _session(
+    y: Floats,
+    period: int,
+    start: str,
+    spec: str,
+    lengths: dict[str, int],
+    time_limit: float,
+    missing: Callable[[dict[str, str]], list[str]] = lambda report: [],
+) -> tuple[dict[str, str], dict[str, Floats]]:
+    """Return the program's report, and its tables of these lengths but for those `missing`."""
+    # The program's tolerances and formats suit values of about this size.
+    scale = float(np.ptp(y)) / 100
+    series = f'series{{file="a.dat" format="free" start={start} period={period:d}}}'
     with tempfile.TemporaryDirectory(prefix="comove-x13-") as name:
         folder = Path(name)
-        (folder / "a.spc").write_text(spec, encoding="ascii")
+        (folder / "a.spc").write_text(f"{series}\n{spec}\nestimate{{maxiter=3000}}\n", "ascii")
         np.savetxt(folder / "a.dat", y / scale, fmt="%.10f")
         status = _execute(folder, time_limit)
         lines = (line.partition(":") for line in _read(folder / "a.udg").splitlines())
         report = {key: value.strip() for key, _, value in lines}
-        tables = {part: _table(folder / f"a.{key}", len(y)) for part, key in wanted.items()}
-        if report.get("seatsadj") == "nosf":  # The model has no seasonal factor.
-            del tables["season"]
-        parts = {part: scale * table for part, table in tables.items() if table is not None}
+        due = [key for key in lengths if key not in missing(report)]
+        read = {key: _table(folder / f"a.{key}", lengths[key]) for key in due}
+        tables = {key: scale * table for key, table in read.items() if table is not None}
         # It can stop on an error and still exit with status 0.
-        if status or len(parts) < len(tables) or "errorstop" in report or "arimamdl" not in report:
+        if status or len(tables) < len(due) or "errorstop" in report or "arimamdl" not in report:
             raise X13Error(
                 f"X-13ARIMA-SEATS failed ({_complaint(folder, status)}): try another sample or "
                 "another method."
             )
-    constant = any(key.startswith("Constant$") for key in report)
-    fitted, split = report["arimamdl"], report.get("seatsmdl", report["arimamdl"])
-    return Run(_orders(fitted, period, constant), _orders(split, period, constant), parts)
+    return report, tables
 
 
 def _check(y: Floats, period: int, task: str) -> None:
@@ -148,6 +210,7 @@ def _complaint(folder: Path, status: int) -> str:
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", found[0])).split())[:300]
 
 
-def _orders(text: str, period: int, constant: bool) -> Orders:
+def _orders(text: str, period: int, report: dict[str, str]) -> Orders:
+    constant = any(key.startswith("Constant$") for key in report)
     numbers = [*map(int, re.findall(r"\d+", text)), 0, 0, 0]
     return Orders(tuple(numbers[:3]), tuple(numbers[3:6]), period, constant)

@@ -47,7 +47,7 @@ def walk(task: Task) -> Walk:
                     first = deepcopy(model)
                 else:
                     refit(model, past)
-                paths[row] = _checked(model.forecast(task.horizon), past, shape)
+                paths[row] = checked_forecast(model.forecast(task.horizon), past, shape)
             except (FitError, ValueError, ArithmeticError) as error:
                 # Settings that suit not even the first sample are a mistake, not a failed fit.
                 if row == 0 and isinstance(error, InputError):
@@ -57,7 +57,10 @@ def walk(task: Task) -> Walk:
     return Walk(paths, first, problems)
 
 
-def _checked(forecast: object, past: pd.Series | pd.DataFrame, shape: tuple[int, int]) -> Floats:
+def checked_forecast(
+    forecast: object, past: pd.Series | pd.DataFrame, shape: tuple[int, int]
+) -> Floats:
+    """Return what a model forecast, by step and series, if it is whole and finite."""
     frame = pd.DataFrame(forecast)
     if frame.shape != shape:
         raise InputError(
@@ -69,5 +72,5 @@ def _checked(forecast: object, past: pd.Series | pd.DataFrame, shape: tuple[int,
         frame = frame[past.columns]
     values = frame.to_numpy(dtype=float)
     if not np.isfinite(values).all():
-        raise FitError("The forecast is not finite.")
+        raise FitError("The forecast is not finite: try a shorter horizon or another model.")
     return np.asarray(values)
