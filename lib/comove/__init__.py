@@ -18,8 +18,10 @@ if TYPE_CHECKING:
         studies,
         tables,
     )
+    from comove.forecasting import forecast
     from comove.ica import FOTBI, JADE, PCA, SOBI, FastICA, InnovationICA
     from comove.ssa import MSSA, SSA, GridResult, grid_search
+    from comove.stats import lead_test
 
 __version__ = "0.1.0"
 
@@ -38,9 +40,11 @@ __all__ = [
     "InputError",
     "classical",
     "datasets",
+    "forecast",
     "forecasting",
     "grid_search",
     "ica",
+    "lead_test",
     "plots",
     "simulate",
     "ssa",
@@ -55,6 +59,8 @@ _PACKAGES = {
     "tables",
 }  # fmt: skip
 _HOMES = {
+    "forecast": "forecasting",
+    "lead_test": "stats",
     **dict.fromkeys(["MSSA", "SSA", "GridResult", "grid_search"], "ssa"),
     **dict.fromkeys(["FOTBI", "JADE", "PCA", "SOBI", "FastICA", "InnovationICA"], "ica"),
 }

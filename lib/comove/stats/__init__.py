@@ -1,4 +1,4 @@
-"""Measures of forecast accuracy, tests that compare forecasts, and diagnostics of a series."""
+"""Measures of forecast accuracy, tests that compare forecasts or find leads, and diagnostics."""
 
 from comove.stats.accuracy import gmae, mae, mape, mase, rmse
 from comove.stats.breaks import Breakpoints, breakpoints
@@ -9,11 +9,14 @@ from comove.stats.comparison import (
     kspa,
 )
 from comove.stats.diagnostics import OCSBResult, jarque_bera, ocsb, shapiro_wilk
+from comove.stats.leads import LeadTest, lead_test
 from comove.stats.result import Significance
+from comove.stats.surrogates import random_phases, resampled_remainder
 
 __all__ = [
     "Breakpoints",
     "DieboldMarianoResult",
+    "LeadTest",
     "NegativeVarianceWarning",
     "OCSBResult",
     "Significance",
@@ -22,10 +25,13 @@ __all__ = [
     "gmae",
     "jarque_bera",
     "kspa",
+    "lead_test",
     "mae",
     "mape",
     "mase",
     "ocsb",
+    "random_phases",
+    "resampled_remainder",
     "rmse",
     "shapiro_wilk",
 ]

@@ -1,0 +1,200 @@
+"""Ask whether any of several series leads another, allowing for the search."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import orth
+
+from comove._base import dates
+from comove._base.arguments import real_number, whole_number
+from comove._base.errors import InputError, notice
+from comove._base.randomness import RandomState, generator
+from comove._base.series import Checked, Data, Floats, check_many
+from comove.classical import _adjustment, _calendar
+
+# A shock this small beside its series is rounding error.
+_ROUNDING = 1e-9
+# How many more periods than coefficients a regression must have.
+_SPARE = 20
+_BATCH = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class LeadTest:
+    """What `lead_test` returns.
+
+    Attributes
+    ----------
+    pvalue : float
+        For the hypothesis that no series leads the target.
+    leaders : list
+        The series whose own p-value is at most ``alpha``, the clearest first.
+    table : DataFrame
+        One row per candidate, the clearest first: its best ``lag``, the partial ``correlation`` and
+        t-ratio (``statistic``) there, a ``pvalue`` that allows for all candidates and lags, and the
+        verdict ``leads``. ``reverse_pvalue`` tests in the same way if the target leads it.
+    """
+
+    pvalue: float
+    leaders: list[Hashable]
+    table: pd.DataFrame = field(repr=False)
+
+
+class _Links(NamedTuple):
+    """By lag: the partial correlation, its t-ratio, and each period's part in that."""
+
+    correlations: Floats
+    ratios: Floats
+    parts: Floats
+
+
+def lead_test(
+    frame: Data,
+    target: Hashable,
+    lags: int | None = None,
+    alpha: float = 0.05,
+    *,
+    country: str | None = None,
+    period: int | None = None,
+    replications: int = 1999,
+    random_state: RandomState = 0,
+) -> LeadTest:
+    """Test if any other series' past shocks predict the target's, beyond what its own past does.
+
+    This is Granger's question. A seasonal ARIMA model with calendar effects and outliers reduces
+    each series to its shocks. Each candidate and lag gets a t-ratio, and is compared with the
+    largest t-ratio of each of many placebos, in which the target's shocks have random signs. So
+    the chance of naming any false leader is about `alpha`, however many series are tried.
+
+    Parameters
+    ----------
+    frame : DataFrame or array, shape (N, M)
+        Series may start late or end early. Each pair is tested on the periods that it shares.
+    target : str or int
+        A column's name or, for an array, its position.
+    lags : int, optional
+        Try leads of 1 to this many periods. By default one season, but from 4 to 12.
+    alpha : float
+        The false-alarm rate.
+    country : str, optional
+        Whose holidays to remove, as in `comove.classical.calendar_regressors`. Holidays that the
+        series share can otherwise pass for a lead.
+    period : int, optional
+        The length of the season; by default from the dates. Data without dates have none.
+    replications : int
+        How many placebos.
+    random_state : int, Generator or None
+
+    Returns
+    -------
+    LeadTest
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> import comove as cm
+    >>> orders, other, noise = np.random.default_rng(1).normal(size=(3, 120))
+    >>> frame = pd.DataFrame({"Orders": orders, "Other": other}).cumsum()
+    >>> frame["Output"] = frame["Orders"].shift(2) + noise
+    >>> found = cm.lead_test(frame, "Output", period=1)
+    >>> found.leaders, int(found.table.loc["Orders", "lag"])
+    (['Orders'], 2)
+    """
+    checked = check_many(frame)
+    names = list(checked.columns)
+    if len(names) < 2 or checked.columns.has_duplicates:
+        raise InputError("Pass two or more series, each with a name of its own.")
+    if not isinstance(target, Hashable) or target not in names:
+        raise InputError(f"target is {target!r}: name one of {', '.join(map(repr, names))}.")
+    count = whole_number("replications", replications, 1)
+    if not 1 / (count + 1) <= real_number("alpha", alpha, 0, 0.5):
+        raise InputError(f"No p-value from {count} replications reaches {alpha}: raise either.")
+    season = dates.seasonal_period(checked.index, period, default=0)
+    if not season:
+        notice("The index tells no season, so none is removed: give period if there is one.")
+    depth = min(max(season, 4), 12) if lags is None else whole_number("lags", lags, 1)
+    country = _calendar.check_country(country, checked.index)
+    shocks = [_shocks(checked, i, season or 1, country) for i in range(len(names))]
+    own, rng = shocks.pop(position := names.index(target)), generator(random_state)
+    if not np.nan_to_num(own).any():
+        raise InputError(f"{checked.describe(position)} has no shocks: its own past predicts it.")
+    names.pop(position)
+    pairs = list(zip(names, shocks, strict=True))
+    forward = [_regress(own, other, depth, name) for name, other in pairs]
+    reverse = [_regress(other, own, depth, name) for name, other in pairs]
+    best = [int(np.abs(links.ratios).argmax()) for links in forward]
+    pvalues = _pvalues(forward, count, rng)
+    columns = {
+        "lag": np.add(best, 1),
+        "correlation": [links.correlations[k] for links, k in zip(forward, best, strict=True)],
+        "statistic": [links.ratios[k] for links, k in zip(forward, best, strict=True)],
+        "pvalue": pvalues,
+        "leads": pvalues <= alpha,
+        "reverse_pvalue": _pvalues(reverse, count, rng),
+    }
+    table = pd.DataFrame(columns, checked.columns.delete(position))
+    table = table.sort_values("statistic", key=np.abs, ascending=False, kind="stable")
+    return LeadTest(float(pvalues.min()), list(table.index[table["leads"]]), table)
+
+
+def _shocks(checked: Checked, column: int, period: int, country: str | None) -> Floats:
+    """Return a series' residuals on the shared index, with NaN where it has none."""
+    y, start, end = checked.series[column], checked.starts[column], checked.ends[column]
+    orders = _adjustment.working_model(len(y), period)
+    if orders is None:
+        raise InputError(
+            f"{checked.describe(column)} has {len(y)} observations, too few for a model of its own "
+            "past: use a longer sample, or leave it out."
+        )
+    with checked.naming(column):
+        z = np.log(y) if _adjustment.logs_suit(y, period) else y / (np.abs(y).max() or 1.0)
+        calendar = _calendar.columns_for(checked.index[start:end], country)
+        calendar = _adjustment.centred(calendar, len(z), period)
+        terms = {term: calendar[term] for term in _adjustment.useful_terms(z, orders, calendar)}
+        found = _adjustment.adjust(z, orders, terms, outliers=True).residuals
+    shocks = np.full(len(checked.index), np.nan)
+    shocks[end - len(found) : end] = found * (np.abs(found).max() > _ROUNDING * np.abs(z).max())
+    return shocks
+
+
+def _regress(later: Floats, earlier: Floats, depth: int, name: Hashable) -> _Links:
+    """Link one series' shocks to each lag of another's, holding its own lags fixed."""
+    periods = np.arange(depth, len(later))
+    past = periods[:, None] - np.arange(1, depth + 1)
+    values = np.column_stack([later[periods], earlier[past]])
+    controls = np.column_stack([np.ones(len(periods)), later[past]])
+    shared = np.isfinite(np.hstack([values, controls])).all(axis=1)
+    if shared.sum() < depth + _SPARE:
+        raise InputError(
+            f"Column {name!r} and the target have {shared.sum()} usable periods in common, and "
+            f"{depth} lags need {depth + _SPARE}: lower lags, or use a longer sample."
+        )
+    values, controls = values[shared], controls[shared]
+    basis = orth(controls)
+    rest = values - basis @ (basis.T @ values)
+    # A copy of the target is among the controls, and nothing of it is left.
+    rest = rest * (np.abs(rest).max(axis=0) > 1e-6 * np.abs(values).max(axis=0)) / _lengths(rest)
+    products = rest[:, :1] * rest[:, 1:]
+    # Fitting the controls shrinks each residual, the more so the greater its leverage.
+    restored = products / np.sqrt(np.maximum(1 - (basis**2).sum(axis=1), _ROUNDING))[:, None]
+    parts = np.zeros((depth, len(later)))
+    parts[:, periods[shared]] = (restored / _lengths(restored)).T
+    return _Links(products.sum(axis=0), products.sum(axis=0) / _lengths(restored), parts)
+
+
+def _lengths(columns: Floats) -> Floats:
+    lengths = np.linalg.norm(columns, axis=0)
+    return np.where(lengths > 0, lengths, 1.0)
+
+
+def _pvalues(candidates: list[_Links], count: int, rng: np.random.Generator) -> Floats:
+    """Compare each candidate's largest t-ratio with the largest of all under random signs."""
+    observed = np.array([np.abs(links.ratios).max() for links in candidates])
+    parts, reached = np.vstack([links.parts for links in candidates]), np.zeros(len(candidates))
+    for first in range(0, count, _BATCH):
+        signs = rng.choice([-1.0, 1.0], (min(_BATCH, count - first), parts.shape[1]))
+        reached += (np.abs(signs @ parts.T).max(axis=1)[:, None] >= observed).sum(axis=0)
+    return (1 + reached) / (count + 1)

@@ -1,0 +1,86 @@
+"""Placebos: series that look like the real ones, but whose timing means nothing."""
+
+import numpy as np
+
+from comove._base.arguments import whole_number
+from comove._base.randomness import RandomState, generator
+from comove._base.series import Data, check_table
+from comove.classical import stl
+
+
+def random_phases(data: Data, count: int = 1, random_state: RandomState = None) -> list[Data]:
+    """Move each wave of a Fourier transform by a random phase.
+
+    All series get the same moves. So the copies keep their means, spectra and correlations with
+    one another, and lose the dates of their trends, seasons and shocks.
+
+    Parameters
+    ----------
+    data : Series, DataFrame or array, shape (N,) or (N, M)
+    count : int
+        How many copies.
+    random_state : int, Generator or None
+
+    Returns
+    -------
+    list
+        Each copy in the form of the data.
+
+    Examples
+    --------
+    >>> import comove as cm
+    >>> (copy,) = cm.stats.random_phases([1, 5, 2, 4, 3], random_state=0)
+    >>> print(copy.mean().round(6), copy.var().round(6))
+    3.0 2.0
+    """
+    checked, rng = check_table(data, in_time=True), generator(random_state)
+    waves, length = np.fft.rfft(checked.series), len(checked.index)
+    copies = []
+    for _ in range(whole_number("count", count, 1)):
+        turns = np.exp(2j * np.pi * rng.random(waves.shape[1]))
+        # The mean stays, and a wave of two periods can only change its sign.
+        turns[0] = 1
+        if length % 2 == 0:
+            turns[-1] = np.sign(turns[-1].real)
+        copies.append(checked.like_input(list(np.fft.irfft(waves * turns, length))))
+    return copies
+
+
+def resampled_remainder(
+    data: Data,
+    count: int = 1,
+    random_state: RandomState = None,
+    *,
+    block: int = 6,
+    period: int | None = None,
+) -> list[Data]:
+    """Keep the trend and season that `comove.classical.stl` finds, and draw the rest anew.
+
+    The rest is pieced together from stretches of itself that start at random dates, the same for
+    all series. A stretch that reaches the end goes on from the start.
+
+    Parameters
+    ----------
+    data, count, random_state
+        As in `random_phases`.
+    block : int
+        The length of a stretch.
+    period : int, optional
+        The length of the season; by default from the dates.
+
+    Returns
+    -------
+    list
+        Each copy in the form of the data.
+    """
+    checked, rng = check_table(data, in_time=True), generator(random_state)
+    length = len(checked.index)
+    size = whole_number("block", block, 1, length, "at most the number of observations")
+    rest = stl(checked.to_frame(), period=period).irregular.to_numpy().T
+    kept = np.array(checked.series) - rest
+    copies = []
+    for _ in range(whole_number("count", count, 1)):
+        starts = rng.integers(length, size=-(-length // size))
+        rows = np.add.outer(starts, np.arange(size)).ravel()[:length] % length
+        copies.append(checked.like_input(list(kept + rest[:, rows])))
+    return copies
