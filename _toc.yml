@@ -25,6 +25,12 @@ parts:
     chapters:
       - file: notebooks/industries
       - file: notebooks/leading_indicators
+      - file: notebooks/placebo
+      - file: notebooks/practice
+  - caption: Results
+    numbered: 1
+    chapters:
+      - file: notebooks/scorecard
   - caption: Reference
     chapters:
       - file: book/notation

@@ -27,7 +27,7 @@ def arima_models(length: int, period: int) -> list[Orders]:
         persistent = Orders((1, 1, 1), season, period)
         return [airline(period), persistent, Orders((3, 0, 0), season, period, constant=True)]
     if period > 1 and length >= period + 3:
-        return [Orders((0, d, 0), (0, 1, 0), period) for d in (0, 1)]
+        return [Orders((0, d, 0), (0, 1, 0), period, constant=not d) for d in (0, 1)]
     if length >= 15:
         return [airline(1), Orders((1, 1, 1)), Orders((2, 1, 0), constant=True)]
     return [Orders((0, 1, 0), constant=drift) for drift in (False, True)[: length - 2]]

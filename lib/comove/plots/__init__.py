@@ -1,7 +1,7 @@
 """Results as figures. Each function returns a Matplotlib figure, made through pyplot."""
 
 from comove.plots._maps import error_surface, partner_map
-from comove.plots._series import forecasts, lines, panels
+from comove.plots._series import fan, forecasts, lines, panels
 from comove.plots._spectrum import eigenvector_pairs, eigenvectors, spectrum, wcorr
 from comove.plots._style import COLOURS, use_style
 
@@ -10,6 +10,7 @@ __all__ = [
     "eigenvector_pairs",
     "eigenvectors",
     "error_surface",
+    "fan",
     "forecasts",
     "lines",
     "panels",

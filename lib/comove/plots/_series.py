@@ -61,6 +61,38 @@ def forecasts(observed: pd.Series, paths: Mapping[Hashable, pd.Series], unit: st
     return figure
 
 
+def fan(observed: pd.Series, table: pd.DataFrame, unit: str) -> Figure:
+    """Draw a forecast with a band for each of its intervals, over what happened.
+
+    Parameters
+    ----------
+    observed : Series
+        The stretch of data to show.
+    table : DataFrame
+        One series' rows from `comove.forecast`.
+    unit : str
+        The label of the vertical axis.
+
+    Returns
+    -------
+    Figure
+    """
+    if table["series"].nunique() != 1:
+        raise InputError('Draw one series at a time: select its rows by the column "series".')
+    rows, colour = table.set_index("period"), COLOURS["Auto"]
+    figure, (axes,) = grid_of_axes(1, 1, 2.8)
+    _draw(axes, observed, COLOURS["Observed"]).set_label("Observed")
+    _draw(axes, rows["forecast"], colour).set_label("Forecast")
+    levels = sorted((name[2:] for name in rows if name.startswith("lo")), key=float)
+    for depth, level in enumerate(levels, 1):
+        limits = rows[f"lo{level}"], rows[f"hi{level}"]
+        style: dict[str, Any] = {"color": colour, "alpha": 0.28 / depth, "linewidth": 0}
+        axes.fill_between(_times(rows.index), *limits, label=f"{level}% interval", **style)
+    axes.set_ylabel(literal(unit))
+    figure.legend(loc="outside upper left", ncols=4)
+    return figure
+
+
 def panels(
     series: pd.DataFrame | Mapping[Hashable, pd.Series],
     unit: str,

@@ -45,7 +45,8 @@ def keep_one_chapter(stage: Path, name: str, config: dict[str, Any]) -> None:
     sphinx = dict(config.get("sphinx") or {})
     options = dict(sphinx.get("config") or {})
     # Links to the pages that are left out become plain text.
-    options["suppress_warnings"] = [*options.get("suppress_warnings", []), "ref.doc"]
+    links = ["ref.doc", "ref.ref", "myst.xref_missing"]
+    options["suppress_warnings"] = [*options.get("suppress_warnings", []), *links]
     config = config | {"only_build_toc_files": True, "sphinx": sphinx | {"config": options}}
     for file, content in (("_toc.yml", contents), ("_config.yml", config)):
         (stage / file).write_text(yaml.safe_dump(content), encoding="utf-8")

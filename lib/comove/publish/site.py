@@ -13,6 +13,7 @@ from comove.publish.chapter import Chapter
 from comove.publish.execution import Terminal, execute
 from comove.publish.provenance import add_boxes, catalogue_page
 from comove.publish.rendering import keep_one_chapter, render
+from comove.publish.results import store_scorecard
 from comove.publish.sources import Book
 from comove.publish.staging import replace, staging
 
@@ -24,8 +25,10 @@ def build(book: Book, out: Path, profile: str, jobs: int | None) -> Path:
     target, workers = out / "html", worker_count(jobs)
     book.check_outside(target)
     with staging(target) as scratch:
-        stage = _execute(book, chapters, scratch, workers)
+        stage, on_stand_in = _execute(book, chapters, scratch, workers)
         replace(target, render(stage), scratch)
+    if profile == "paper" and "scorecard" in set(book.chapters()) - set(on_stand_in):
+        store_scorecard(book, workers)
     return target / "index.html"
 
 
@@ -44,7 +47,7 @@ def run(
     book.check_outside(target)
     notebook = f"{target.name}.ipynb"
     with staging(target) as scratch:
-        stage = _execute(book, [chapter], scratch, workers)
+        stage, _ = _execute(book, [chapter], scratch, workers)
         keep_one_chapter(stage, chapter.name, config)
         pages = render(stage)
         shutil.copyfile(stage / "notebooks" / f"{chapter.name}.ipynb", pages / notebook)
@@ -52,8 +55,10 @@ def run(
     return target / notebook, target / "notebooks" / f"{chapter.name}.html"
 
 
-def _execute(book: Book, chapters: list[Chapter], scratch: Path, workers: int) -> Path:
-    """Return a copy of the sources in which these chapters are executed notebooks."""
+def _execute(
+    book: Book, chapters: list[Chapter], scratch: Path, workers: int
+) -> tuple[Path, list[str]]:
+    """Return a copy of the sources with these chapters executed, and those that used stand-ins."""
     stage, terminal, on_stand_in = scratch / "sources", Terminal(), []
     book.copy_to(stage)
     (stage / "_catalogue.txt").write_text(catalogue_page(), encoding="utf-8")
@@ -70,4 +75,4 @@ def _execute(book: Book, chapters: list[Chapter], scratch: Path, workers: int) -
     if on_stand_in:
         notice(f"These chapters ran on stand-in data, and say so: {', '.join(on_stand_in)}.")
     notice("Rendering the pages")
-    return stage
+    return stage, on_stand_in

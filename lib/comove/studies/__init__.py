@@ -7,21 +7,31 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from comove.studies import (
         components,
+        holdout,
         industries,
         ipi_components,
         ipi_forecasts,
+        lead_control,
         leading_indicators,
         monte_carlo,
+        placebo,
+        practice,
+        scorecard,
         tsica,
     )
 
 __all__ = [
     "components",
+    "holdout",
     "industries",
     "ipi_components",
     "ipi_forecasts",
+    "lead_control",
     "leading_indicators",
     "monte_carlo",
+    "placebo",
+    "practice",
+    "scorecard",
     "tsica",
 ]
 

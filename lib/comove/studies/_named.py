@@ -22,5 +22,11 @@ def separators_or_default(given: Mapping[str, Separator] | None) -> Mapping[str,
 
 
 def are_ours(objects: Iterable[object]) -> bool:
-    """Say if results may be cached: the cache would miss an edit to a user's own class."""
-    return all(type(item).__module__.startswith("comove.") for item in objects)
+    """Say if results may be cached: an edit to a user's class, even in ours, would be missed."""
+    return all(
+        type(item).__module__.startswith("comove.")
+        and are_ours(
+            part for part in getattr(item, "__dict__", {}).values() if hasattr(part, "fit")
+        )
+        for item in objects
+    )

@@ -2,6 +2,7 @@
 
 from comove.tables._forecasts import forecast_errors
 from comove.tables._prose import glue
+from comove.tables._scorecard import counterparts, verdicts
 from comove.tables._table import Table, table
 
-__all__ = ["Table", "forecast_errors", "glue", "table"]
+__all__ = ["Table", "counterparts", "forecast_errors", "glue", "table", "verdicts"]

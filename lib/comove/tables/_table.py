@@ -19,7 +19,7 @@ _LONG = 12
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """What `table` and `forecast_errors` return. It shows itself as a cell's last value.
+    """What this package's functions return. It shows itself as a cell's last value.
 
     Attributes
     ----------

@@ -1,0 +1,235 @@
+"""Choose SSA's and MSSA's settings on some months, and score them on later ones."""
+
+from collections.abc import Hashable, Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+from arch.bootstrap import MCS
+
+from comove._base.arguments import one_of, real_number, whole_number, whole_numbers
+from comove._base.errors import InputError
+from comove._base.parallel import parallel_map
+from comove._base.series import Floats, check_many
+from comove.forecasting import Adjusted, Airline, Forecaster, SeasonalNaive
+from comove.ssa.continuation import METHODS
+from comove.ssa.grid import plan_sweep
+from comove.studies import _walks, leading_indicators
+from comove.studies._coarse_search import errors_of
+from comove.studies._partner_search import Search
+
+__all__ = ["benchmarks", "carry", "choose", "confidence_sets", "protocols", "ratios"]
+
+_CHOICE = ["model", "target", "horizon", "method", "partner", "lag", "window", "rank"]
+
+
+def choose(
+    searched: pd.DataFrame,
+    method: str = "recurrent",
+    partners: str | Mapping[Hashable, Hashable] = "best",
+) -> pd.DataFrame:
+    """Return what a search chose for SSA and for MSSA, with one partner for each target.
+
+    Parameters
+    ----------
+    searched : DataFrame
+        From `comove.studies.leading_indicators.search`.
+    method : {"recurrent", "vector"}
+    partners : {"best", "worst"} or dict
+        The one with the least or the greatest total RMSE over the horizons, each at its better
+        lag; or each target's partner by name.
+
+    Returns
+    -------
+    DataFrame
+        The chosen rows of `searched`, with the ``model``: "SSA" or "MSSA".
+    """
+    rows = searched[searched["method"] == one_of("method", method, METHODS)]
+    if rows.empty:
+        raise InputError(f"The search has no {method} forecasts: search with that method.")
+    alone = rows["lag"].isna()
+    paired = rows[~alone].sort_values(["rmse", "lag"], kind="stable")
+    paired = paired.drop_duplicates(["target", "partner", "horizon"]).sort_index()
+    totals = paired.groupby(["target", "partner"], sort=False)["rmse"].sum()
+    if isinstance(partners, Mapping):
+        pairs = [(target, partners.get(target)) for target in rows["target"].unique()]
+        if missing := [target for target, other in pairs if (target, other) not in totals.index]:
+            raise InputError(
+                f"partners gives {missing[0]!r} no partner that was searched: add one."
+            )
+    else:
+        sign = 1 if one_of("partners", partners, ("best", "worst")) == "best" else -1
+        pairs = list((sign * totals).groupby("target", sort=False).idxmin())
+    paired = paired[pd.MultiIndex.from_frame(paired[["target", "partner"]]).isin(pairs)]
+    both = [rows[alone].assign(model="SSA"), paired.assign(model="MSSA")]
+    return pd.concat(both, ignore_index=True)
+
+
+def carry(
+    choices: pd.DataFrame, frame: pd.DataFrame, test_size: int, n_jobs: int | None = None
+) -> pd.DataFrame:
+    """Backtest fixed choices on the end of a sample. Results are cached.
+
+    Parameters
+    ----------
+    choices : DataFrame
+        From `choose`, on data that end before this test begins.
+    frame : DataFrame
+        All the series that they name. A partner is cut to its target's dates.
+    test_size : int
+        How many of each target's last observations to forecast.
+    n_jobs : int or None
+        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+
+    Returns
+    -------
+    DataFrame
+        The choices, with their new ``errors`` and ``rmse``. The latter is NaN if a choice had no
+        forecast at some origin.
+    """
+    rows, horizons = choices[_CHOICE].reset_index(drop=True), sorted(set(choices["horizon"]))
+    groups = rows.groupby(
+        ["target", "method", "partner", "lag", "window"], dropna=False, sort=False
+    )
+    searches = []
+    for _, group in groups:
+        row = group.iloc[0]
+        series = [frame[row["target"]].dropna()]
+        if pd.notna(row["lag"]):
+            series.append(frame[row["partner"]].reindex(series[0].index).shift(row["lag"]))
+        data = check_many(pd.concat(series, axis=1))
+        sweep = plan_sweep(data, 1, test_size, horizons, [row["method"]])
+        searches.append(Search(sweep, (int(row["window"]),)))
+    found = parallel_map(errors_of, searches, n_jobs=n_jobs, description="Later", cached=True)
+    errors = {
+        i: grid[rank - 1, horizons.index(h), h - 1 :]
+        for (_, group), grid in zip(groups, found, strict=True)
+        for i, h, rank in group[["horizon", "rank"]].itertuples()
+    }
+    return _scored(rows, [errors[i] for i in rows.index])
+
+
+def benchmarks(
+    frame: pd.DataFrame,
+    test_size: int = 32,
+    horizons: Iterable[int] = (1, 3, 6, 12),
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Backtest the seasonal naive forecast, and the airline model in logarithms.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Positive series with dates.
+    test_size, horizons, n_jobs
+        As in `comove.studies.leading_indicators.search`.
+
+    Returns
+    -------
+    DataFrame
+        One row per ``model``, ``target`` and ``horizon``, with its ``errors`` and ``rmse``.
+    """
+    models: dict[Hashable, Forecaster] = {
+        "Seasonal naive": SeasonalNaive(),
+        "Airline": Adjusted(Airline(), log=True, calendar=False, outliers=False),
+    }
+    rows = _walks.forecasts(frame, models, test_size, horizons, n_jobs)
+    cells = rows.groupby(["model", "series", "horizon"], sort=False)["error"]
+    keys = pd.DataFrame([key for key, _ in cells], columns=_CHOICE[:3])
+    return _scored(keys, [errors.to_numpy() for _, errors in cells])
+
+
+def protocols(
+    frame: pd.DataFrame,
+    test_size: int = 32,
+    horizons: Iterable[int] = (1, 3, 6, 12),
+    lags: Iterable[int] = (0, 12),
+    window_step: int = 1,
+    method: str = "recurrent",
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Score choices made on the test itself, and on as many months before it, beside benchmarks.
+
+    Parameters
+    ----------
+    frame, test_size, horizons, lags, window_step, n_jobs
+        As in `comove.studies.leading_indicators.search`.
+    method : {"recurrent", "vector"}
+
+    Returns
+    -------
+    DataFrame
+        As from `choose` and `benchmarks`, with ``chosen_on``: "test" for the paper's protocol,
+        "validation", or "nothing" for a benchmark.
+    """
+    steps, lags = whole_numbers("horizons", horizons, 1), whole_numbers("lags", lags, 0)
+    held = whole_number("test_size", test_size, 1, (len(frame) - 4) // 2, "it is held out twice")
+    design = (held, steps, lags, window_step, n_jobs)
+    earlier = leading_indicators.search(frame.iloc[:-held], *design, methods=[method])
+    parts = {
+        # With both methods this is the search of the paper's tables, which the cache may hold.
+        "test": choose(leading_indicators.search(frame, *design), method),
+        "validation": carry(choose(earlier, method), frame, held, n_jobs),
+        "nothing": benchmarks(frame, held, steps, n_jobs),
+    }
+    return pd.concat(
+        [rows.assign(chosen_on=name) for name, rows in parts.items()], ignore_index=True
+    )
+
+
+def ratios(rows: pd.DataFrame, model: str = "MSSA", benchmark: str = "SSA") -> pd.Series:
+    """Return one model's RMSE over another's, by target and horizon.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        With one row per ``model``, ``target`` and ``horizon``.
+    model, benchmark : str
+
+    Returns
+    -------
+    Series
+    """
+    if rows.duplicated(_CHOICE[:3]).any():
+        raise InputError("A model has two rows in one cell: pass one protocol and one country.")
+    rmse = rows.set_index(["target", "horizon", "model"])["rmse"].unstack()
+    names = list(rmse.columns)
+    return rmse[one_of("model", model, names)] / rmse[one_of("benchmark", benchmark, names)]
+
+
+def confidence_sets(
+    rows: pd.DataFrame, horizon: int = 1, alpha: float = 0.1, random_state: int = 0
+) -> pd.DataFrame:
+    """Find the models that could be the best for each target, by ``arch.bootstrap.MCS``.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        With the ``errors`` of each ``model`` and ``target``. They are judged by their squares.
+    horizon : int
+    alpha : float
+        The chance of dropping the best model.
+    random_state : int
+
+    Returns
+    -------
+    DataFrame
+        Targets by models: true if the model stays in the set. One that lacks a forecast does not.
+    """
+    size, seed = (
+        real_number("alpha", alpha, 0.001, 0.5),
+        whole_number("random_state", random_state, 0),
+    )
+    cells, sets = rows[rows["horizon"] == horizon], {}
+    if cells.empty or cells.duplicated(_CHOICE[:2]).any():
+        raise InputError(f"Pass one row for each model and target at horizon {horizon!r}.")
+    for target, group in cells.groupby("target", sort=False):
+        losses = pd.DataFrame(dict(zip(group["model"], group["errors"], strict=True))) ** 2
+        test = MCS(losses.dropna(axis=1), size, seed=seed)
+        test.compute()
+        sets[target] = pd.Series(losses.columns.isin(test.included), losses.columns)
+    return pd.DataFrame(sets).T.rename_axis("target")
+
+
+def _scored(rows: pd.DataFrame, errors: list[Floats]) -> pd.DataFrame:
+    rmse = [np.hypot.reduce(e, initial=0.0) / np.sqrt(len(e)) for e in errors]
+    return rows.assign(rmse=rmse, errors=pd.Series(errors, rows.index, object))

@@ -1,0 +1,113 @@
+"""A positive control: which methods find a lead that we have planted?"""
+
+from collections.abc import Iterable
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comove import simulate, stats
+from comove._base.arguments import real_number, whole_number, whole_numbers
+from comove._base.parallel import parallel_map
+from comove._base.randomness import RandomState, generator
+from comove.ssa.row_sweep import one_step_errors
+from comove.ssa.sweep import Sweep
+
+__all__ = ["pair", "run"]
+
+_LENGTH, _TEST_SIZE = 240, 32
+_MEMORY, _CYCLE, _SEASON = 0.6, 3.0, 5.0
+
+
+def pair(link: float = 0.8, lead: int = 2, random_state: RandomState = None) -> pd.DataFrame:
+    """Simulate 240 months of a target and a partner, each 100 plus a fixed season and a cycle.
+
+    Both cycles are AR(1) with coefficient 0.6. The target's is `link` times the partner's of
+    `lead` months before, plus an independent one. With no lead, or no link, the partner's past adds
+    nothing to the target's own.
+
+    Parameters
+    ----------
+    link : float
+        The correlation of the two cycles at that lead.
+    lead : int
+    random_state : int, Generator or None
+
+    Returns
+    -------
+    DataFrame
+        With the columns ``Target`` and ``Partner``.
+    """
+    rng, link = generator(random_state), real_number("link", link, -1, 1)
+    lead = whole_number("lead", lead, 0, 12)
+    shared, own = (simulate.AR([_MEMORY]).sample(_LENGTH + 12, rng) for _ in range(2))
+    target = link * shared[12 - lead :][:_LENGTH] + np.sqrt(1 - link**2) * own[12:]
+    cycles = _CYCLE * np.sqrt(1 - _MEMORY**2) * np.column_stack([target, shared[12:]])
+    seasons = np.tile(rng.normal(0, _SEASON, (12, 2)), (_LENGTH // 12, 1))
+    months = pd.period_range("2000-01", periods=_LENGTH, freq="M")
+    return pd.DataFrame(100 + seasons + cycles, months, ["Target", "Partner"])
+
+
+def run(
+    replications: int = 500,
+    link: float = 0.8,
+    lead: int = 2,
+    windows: Iterable[int] = (14, 26),
+    random_state: int = 0,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Apply column MSSA, row MSSA and `comove.lead_test` to pairs with and without a lead.
+
+    Each MSSA forecast is recurrent and one month ahead, with the window and rank that do best on
+    the last 32 months, as in the paper's protocol. So is SSA's. Results are cached.
+
+    Parameters
+    ----------
+    replications : int
+    link, lead
+        As in `pair`. The designs are "Leads", "Same month" (no lead) and "Unrelated" (no link).
+    windows : list of int
+        The row forecast gets their mirror images, which have the same memory.
+    random_state : int
+    n_jobs : int or None
+        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+
+    Returns
+    -------
+    DataFrame
+        One row per ``design``, ``replication`` and ``method``, with a ``pvalue``. MSSA has the
+        ``ratio`` of its RMSE to SSA's, and its p-value is the two-sided Diebold-Mariano test's.
+    """
+    link, lead = real_number("link", link, -0.99, 0.99), whole_number("lead", lead, 1, 12)
+    designs = {"Leads": (link, lead), "Same month": (link, 0), "Unrelated": (0.0, 0)}
+    grid = whole_numbers("windows", windows, 2, 60, "the row forecast needs a long sample")
+    seed = whole_number("random_state", random_state, 0)
+    keys = list(product(designs, range(whole_number("replications", replications, 1))))
+    tasks = [(*designs[name], grid, [seed, replication]) for name, replication in keys]
+    found = parallel_map(_detect, tasks, n_jobs=n_jobs, description="Controls", cached=True)
+    rows = [(*key, *row) for key, result in zip(keys, found, strict=True) for row in result]
+    return pd.DataFrame(rows, columns=["design", "replication", "method", "ratio", "pvalue"])
+
+
+def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[str, Any, float]]:
+    link, lead, windows, seed = task
+    rng = np.random.default_rng(seed)
+    frame = pair(link, lead, rng)
+    series = frame.to_numpy().T.copy()
+
+    def best(grids: list[np.ndarray]) -> np.ndarray:
+        errors = np.concatenate(grids)
+        return np.asarray(errors[np.nanargmin((errors**2).sum(axis=1))])
+
+    def column(count: int) -> np.ndarray:
+        sweep = Sweep(tuple(series[:count]), (0,) * count, 1, _TEST_SIZE, (1,), ("recurrent",))
+        return best([sweep.errors(window)[0, 0, :, 0] for window in windows])
+
+    alone, row = column(1), best([one_step_errors(series, span, _TEST_SIZE) for span in windows])
+    rows = [
+        (name, np.sqrt(e @ e / (alone @ alone)), stats.diebold_mariano(e, alone).pvalue)
+        for name, e in {"Column MSSA": column(2), "Row MSSA": row}.items()
+    ]
+    granger = stats.lead_test(frame, "Target", replications=399, random_state=rng)
+    return [*rows, ("Granger test", np.nan, granger.pvalue)]

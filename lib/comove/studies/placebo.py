@@ -1,0 +1,273 @@
+"""Do real partners help MSSA more than meaningless ones, or more than the search explains?
+
+All of this follows the paper's protocol on a coarse grid, unless it says otherwise: choices are
+made on the errors that are reported.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from arch.bootstrap import SPA
+
+from comove import stats
+from comove._base.arguments import whole_number, whole_numbers
+from comove._base.errors import InputError
+from comove._base.parallel import parallel_map
+from comove._base.series import check_many, check_table
+from comove.ssa.grid import longest_window, plan_sweep
+from comove.studies import holdout
+from comove.studies._coarse_search import Trial, best_of_each, errors_of
+from comove.studies._partner_search import Search
+
+__all__ = ["Design", "open_case", "search_test", "summarise", "trial"]
+
+_KINDS = {"Random phases": stats.random_phases, "Resampled remainder": stats.resampled_remainder}
+
+
+@dataclass(frozen=True)
+class Design:
+    """A search on a coarse grid.
+
+    Parameters
+    ----------
+    windows : list of int
+        Each is tried with every rank.
+    test_size, horizons, lags
+        As in `comove.studies.leading_indicators.search`.
+    method : {"recurrent", "vector"}
+    """
+
+    windows: Iterable[int] = (14, 26, 38, 50)
+    test_size: int = 32
+    horizons: Iterable[int] = (1, 3, 6, 12)
+    lags: Iterable[int] = (0, 12)
+    method: str = "recurrent"
+
+    def __post_init__(self) -> None:
+        for name, least in {"windows": 2, "horizons": 1, "lags": 0}.items():
+            object.__setattr__(self, name, whole_numbers(name, getattr(self, name), least))
+
+
+def trial(
+    frames: Mapping[str, pd.DataFrame],
+    design: Design,
+    replications: int = 49,
+    random_state: int = 0,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Run the search with the real partners, and again with each set of placebos in their place.
+
+    The target stays real, and placebos get as many tries as real partners. They are made from the
+    whole sample, by `comove.stats.random_phases` and `comove.stats.resampled_remainder`. Results
+    are cached.
+
+    Parameters
+    ----------
+    frames : dict of str to DataFrame
+        One frame per country. Partners come from the target's own frame.
+    design : Design
+    replications : int
+        Sets of placebos of each kind.
+    random_state : int
+    n_jobs : int or None
+        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+
+    Returns
+    -------
+    DataFrame
+        One row per ``country``, kind of ``partners``, ``replication``, ``target`` and ``horizon``,
+        with the ``ratio`` of MSSA's RMSE to SSA's. The real partners are called "Real".
+    """
+    count = whole_number("replications", replications, 1)
+    seed, blocks = whole_number("random_state", random_state, 0), {}
+    for position, (country, frame) in enumerate(_checked(frames, design).items()):
+        pools = {("Real", 0): frame}
+        for k, (kind, make) in enumerate(_KINDS.items()):
+            copies = make(frame, count, np.random.default_rng([seed, position, k]))
+            pools |= {(kind, i): copy for i, copy in enumerate(copies)}
+        searches = _search(frame, list(pools.values()), design, n_jobs)
+        for key, rows in zip(pools, searches, strict=True):
+            blocks[country, *key] = holdout.ratios(holdout.choose(rows, design.method))
+    return pd.concat(blocks, names=["country", "partners", "replication"]).reset_index(name="ratio")
+
+
+def summarise(trials: pd.DataFrame) -> pd.DataFrame:
+    """Compare the real partners with each kind of placebo, over all the rows given.
+
+    Parameters
+    ----------
+    trials : DataFrame
+        From `trial`, or one country's rows.
+
+    Returns
+    -------
+    DataFrame
+        By kind of ``partners``: the geometric mean ``ratio`` and the share of ``wins``, averaged
+        over the replications. ``pvalue`` is (1 + b) / (1 + R), where b of the R replications had
+        a mean ratio at or below the real one.
+    """
+    scores = trials.assign(log=np.log(trials["ratio"]), wins=trials["ratio"] < 1)
+    each = scores.groupby(["partners", "replication"], sort=False)[["log", "wins"]].mean()
+    each["as_good"] = each["log"] <= each.loc[("Real", 0), "log"]
+    kinds = each.groupby("partners", sort=False)
+    pvalues = (1 + kinds["as_good"].sum()) / (1 + kinds.size())
+    table = pd.DataFrame({"ratio": np.exp(kinds["log"].mean()), "wins": kinds["wins"].mean()})
+    return table.assign(pvalue=pvalues.drop("Real"))
+
+
+def open_case(
+    frames: Mapping[str, pd.DataFrame], design: Design, n_jobs: int | None = None
+) -> pd.DataFrame:
+    """Search partners in every country and industry, on the test and on the months before it.
+
+    Parameters
+    ----------
+    frames : dict of str to DataFrame
+        One frame per country, all with the same last month. A partner is cut to the target's dates.
+    design : Design
+    n_jobs : int or None
+        As in `trial`.
+
+    Returns
+    -------
+    DataFrame
+        One row per ``chosen_on`` ("test" or "validation"), ``pool`` ("Home" or "Anywhere"),
+        ``target`` and ``horizon``, with the ``partner``, whether it is ``foreign``, and the test
+        ``ratio`` of MSSA's RMSE to SSA's. Series are named "country: series".
+    """
+    named = [
+        frame.add_prefix(f"{country}: ") for country, frame in _checked(frames, design).items()
+    ]
+    if len({frame.index[-1] for frame in named}) > 1:
+        raise InputError("The countries end in different months: cut them to the same last one.")
+    everyone, blocks = pd.concat(named, axis=1).sort_index(), []
+    for frame in named:
+        pool = everyone.reindex(frame.index)
+        for chosen_on, end in {"test": None, "validation": -design.test_size}.items():
+            (rows,) = _search(frame.iloc[:end], [pool.iloc[:end]], design, n_jobs)
+            home = rows[rows["lag"].isna() | rows["partner"].isin(frame.columns)]
+            for name, searched in {"Home": home, "Anywhere": rows}.items():
+                chosen = holdout.choose(searched, design.method)
+                if end:
+                    chosen = holdout.carry(chosen, pool, design.test_size, n_jobs)
+                ratio = holdout.ratios(chosen).rename("ratio")
+                block = chosen[chosen["model"] == "MSSA"].join(ratio, on=["target", "horizon"])
+                foreign = ~block["partner"].isin(frame.columns)
+                blocks.append(block.assign(chosen_on=chosen_on, pool=name, foreign=foreign))
+    columns = ["chosen_on", "pool", "target", "horizon", "partner", "foreign", "ratio"]
+    return pd.concat(blocks, ignore_index=True)[columns]
+
+
+def search_test(
+    frame: pd.DataFrame,
+    design: Design,
+    replications: int = 1000,
+    random_state: int = 0,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Test if any MSSA model beats the best SSA at the shortest horizon, by ``arch.bootstrap.SPA``.
+
+    Parameters
+    ----------
+    frame : DataFrame
+    design : Design
+    replications : int
+        Of the stationary bootstrap.
+    random_state : int
+    n_jobs : int or None
+        As in `trial`.
+
+    Returns
+    -------
+    DataFrame
+        By ``target``: the number of MSSA ``models``; the best one's ``ratio`` to SSA's RMSE; the
+        p-value of the same test on that ``winner`` alone; and the p-value with ``all`` of them.
+    """
+    (frame,) = _checked({"frame": frame}, design).values()
+    shortest = replace(design, horizons=[min(design.horizons)])
+    settings = (
+        whole_number("replications", replications, 1),
+        whole_number("random_state", random_state, 0),
+    )
+    tasks = [
+        (_trial(y, frame.drop(columns=name), shortest), *settings) for name, y in frame.items()
+    ]
+    found = parallel_map(_superior, tasks, n_jobs=n_jobs, description="SPA tests", cached=True)
+    return pd.DataFrame(found, frame.columns).rename_axis("target")
+
+
+def _superior(task: tuple[Trial, int, int]) -> dict[str, Any]:
+    paired, replications, seed = task
+
+    def losses(each: Trial) -> np.ndarray:
+        grids = [errors_of(Search(sweep, each.windows)) for *_, sweep in each.sweeps()]
+        with np.errstate(over="ignore"):
+            squares = np.concatenate(grids)[:, 0, each.horizons[0] - 1 :] ** 2
+            return squares[np.isfinite((squares**2).sum(axis=1))]
+
+    def pvalue(models: np.ndarray) -> float:
+        test = SPA(benchmark, models.T, reps=replications, seed=seed)
+        test.compute()
+        return float(test.pvalues["consistent"])
+
+    alone, models = losses(paired._replace(partners=paired.partners[:, :0])), losses(paired)
+    benchmark, winner = (each[each.mean(axis=1).argmin()] for each in (alone, models))
+    return {
+        "models": len(models),
+        "ratio": float(np.sqrt(winner.mean() / benchmark.mean())),
+        "winner": pvalue(winner[None]),
+        "all": pvalue(models),
+    }
+
+
+def _checked(frames: Mapping[str, pd.DataFrame], design: Design) -> dict[str, pd.DataFrame]:
+    if not isinstance(frames, Mapping) or not frames or not isinstance(design, Design):
+        raise InputError("Pass a dict from names to DataFrames, and a Design.")
+    checked = {name: check_table(frame, in_time=True).to_frame() for name, frame in frames.items()}
+    if any(frame.shape[1] < 2 or frame.columns.has_duplicates for frame in checked.values()):
+        raise InputError("Each frame needs two or more series, each with a name of its own.")
+    return checked
+
+
+def _trial(target: pd.Series, partners: pd.DataFrame, design: Design) -> Trial:
+    """Check that the design fits the target, and the shortest partner at its longest lag."""
+    lags = whole_numbers("lags", design.lags, 0, len(target) - 1, "less than the sample")
+    latest = partners.iloc[:, partners.count().argmin()].shift(lags[-1])
+    pair = check_many(pd.concat([target, latest], axis=1))
+    sweep = plan_sweep(pair, 1, design.test_size, design.horizons, [design.method])
+    why = "at most half the target's training length, and less than any partner's"
+    windows = whole_numbers("windows", design.windows, 2, longest_window(sweep), why)
+    # Copies, so that a task's key in the cache does not depend on how a frame lies in memory.
+    values = target.to_numpy().copy(), partners.to_numpy().copy()
+    return Trial(*values, lags, windows, sweep.test_size, sweep.horizons, design.method)
+
+
+def _search(
+    targets: pd.DataFrame, pools: list[pd.DataFrame], design: Design, n_jobs: int | None
+) -> list[pd.DataFrame]:
+    """Return rows like those of `leading_indicators.search` for each pool of partners."""
+    tasks: list[Trial] = []
+    labels: list[tuple[int | None, Hashable, pd.Index]] = []
+    for name, y in targets.items():
+        for number, pool in enumerate(pools):
+            partners = pool.drop(columns=name)
+            tasks.append(_trial(y, partners, design))
+            labels.append((number, name, partners.columns))
+        tasks.append(tasks[-1]._replace(partners=np.empty((len(y), 0))))
+        labels.append((None, name, pd.Index([])))
+    found = parallel_map(best_of_each, tasks, n_jobs=n_jobs, description="Partners", cached=True)
+    rows: dict[int | None, list[dict[str, Any]]] = {}
+    for (key, name, others), choices in zip(labels, found, strict=True):
+        for choice in choices:
+            partner = None if key is None else others[choice["partner"]]
+            named = {"target": name, "partner": partner, "method": design.method}
+            rows.setdefault(key, []).append(choice | named)
+    return [
+        pd.DataFrame(rows[None] + rows[number], dtype=object).astype(
+            {"lag": "Int64", "horizon": int, "window": int, "rank": int, "rmse": float}
+        )
+        for number in range(len(pools))
+    ]

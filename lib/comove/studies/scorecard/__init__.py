@@ -1,0 +1,86 @@
+"""Every testable claim of the three papers, with a verdict that a stated rule computes."""
+
+import pandas as pd
+
+from comove._base.arguments import one_of
+from comove.datasets import registry
+from comove.studies.scorecard import _ica, _mssa, _own, _stored, _tsica
+from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, Finding, StandInError
+from comove.studies.scorecard._stored import FullRun
+
+__all__ = ["FullRun", "run", "stored", "tally"]
+
+
+def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
+    """Test every claim, with the chapters' default parameters and their cached results.
+
+    A claim is a list of cases. It "replicates" if all hold, does so "partly" if at least half do,
+    and otherwise "does not". With no case, or on stand-in data, it is "not tested".
+
+    Parameters
+    ----------
+    profile : {"quick", "paper"}
+    n_jobs : int or None
+        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by ``key``: the ``paper``, the ``claim``, its ``rule``, the ``published`` value and
+        ``ours`` as text, how many of the ``cases`` ``held``, the ``verdict``, and the book's label
+        of the ``evidence``. Our own targets follow, under the paper "This book".
+    """
+    work = PROFILES[one_of("profile", profile, PROFILES)]._replace(n_jobs=n_jobs)
+    papers: list[tuple[Claims, object, object]] = [
+        (_ica.CLAIMS, _ica.Published(), _ica.Ours(work)),
+        (_tsica.CLAIMS, _tsica.Published(), _tsica.Ours(work)),
+        (_mssa.CLAIMS, _mssa.Published(), _mssa.Ours(work)),
+        (_own.CLAIMS, None, _own.Ours(work)),
+    ]
+    rows = {}
+    for claims, theirs, ours in papers:
+        for claim in claims.items:
+            try:
+                found = claim.judge(ours)
+            except StandInError:
+                found = Finding([], "No real data")
+            rows[claim.key] = {
+                "paper": claims.paper,
+                "claim": claim.text,
+                "rule": claim.rule,
+                "published": claim.published or str(claim.judge(theirs)),
+                "ours": str(found),
+                **dict(zip(("held", "cases"), found.tally, strict=True)),
+                "verdict": found.verdict,
+                "evidence": claim.evidence,
+            }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("key")
+
+
+def stored() -> FullRun | None:
+    """Return the last full run, which ``comove build --profile paper`` keeps with the data.
+
+    Returns
+    -------
+    FullRun or None
+        None if there has been none.
+    """
+    path = registry.data_folder() / _stored.PLACE
+    return _stored.read(path) if path.is_file() else None
+
+
+def tally(claims: pd.DataFrame) -> pd.DataFrame:
+    """Count each paper's verdicts.
+
+    Parameters
+    ----------
+    claims : DataFrame
+        From `run`.
+
+    Returns
+    -------
+    DataFrame
+        One row per paper and one column per verdict.
+    """
+    counts = pd.crosstab(claims["paper"], claims["verdict"])
+    return counts.reindex(index=claims["paper"].unique(), columns=VERDICTS, fill_value=0)

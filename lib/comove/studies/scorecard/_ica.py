@@ -1,0 +1,208 @@
+"""The claims of García-Ferrer, González-Prieto and Peña (2011)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from comove import classical, stats
+from comove.datasets import published
+from comove.forecasting import AutoARIMA, Backtest
+from comove.studies import ipi_components, ipi_forecasts, monte_carlo
+from comove.studies.scorecard._claim import Claims, Finding, Work, listed, real
+
+CLAIMS = Claims("García-Ferrer et al.")
+_ICA = ["JADE", "FOTBI", "SOBI"]
+
+
+def _table(number: int, *keys: str) -> pd.DataFrame:
+    return published(f"garcia-ferrer-table-{number}").set_index(list(keys))
+
+
+class Published:
+    """The paper's numbers."""
+
+    @cached_property
+    def correlations(self) -> pd.DataFrame:
+        tables = [_table(n, "experiment", "length", "method") for n in (2, 4)]
+        return pd.concat(tables)["correlation"].unstack()
+
+    @cached_property
+    def normality(self) -> pd.Series:
+        return _table(5, "series")["pvalue"]
+
+    @cached_property
+    def two_components(self) -> float:
+        return float(_table(6, "component").loc["PC2", "cumulative"])
+
+    @cached_property
+    def ratios(self) -> pd.DataFrame:
+        return _table(8, "horizon", "method")["RMSE"].unstack()
+
+    @cached_property
+    def better(self) -> pd.Series:
+        tests = _table(9, "power", "first", "second", "horizon").sort_index()
+        return tests.loc[2, "FOTBI", "Univariate"]["better"]
+
+
+@dataclass
+class Ours(Published):
+    """The same, as the chapters compute them."""
+
+    work: Work
+
+    @cached_property
+    def correlations(self) -> pd.DataFrame:
+        results = monte_carlo.run(replications=self.work.simulations, n_jobs=self.work.n_jobs)
+        return monte_carlo.summarise(results)["correlation"].unstack()
+
+    @cached_property
+    def logs(self) -> pd.DataFrame:
+        return ipi_components.logs(real(ipi_components.sample("ipi-1975", "2010-10"))[0].frame)
+
+    @cached_property
+    def normality(self) -> pd.Series:
+        return self.logs.apply(lambda y: stats.jarque_bera(y).pvalue)
+
+    @cached_property
+    def two_components(self) -> float:
+        variances = np.linalg.eigvalsh(self.logs.cov())
+        return float(100 * variances[-2:].sum() / variances.sum())
+
+    @cached_property
+    def trend_fits(self) -> pd.Series:
+        x = self.logs - self.logs.mean()
+        scores = ipi_components.isolation(
+            ipi_components.components(x), classical.seats(x, "airline")
+        )
+        return scores["trend fit"].xs(1, level="component")
+
+    @cached_property
+    def backtest(self) -> Backtest:
+        model = AutoARIMA(mixed=self.work.mixed_arima)
+        return ipi_forecasts.run(self.logs, look_ahead=True, model=model, n_jobs=self.work.n_jobs)
+
+    @cached_property
+    def ratios(self) -> pd.DataFrame:
+        return ipi_forecasts.relative(self.backtest)["RMSE"].unstack()
+
+    @cached_property
+    def better(self) -> pd.Series:
+        tests = ipi_forecasts.compare(self.backtest, [("FOTBI", "Univariate")])
+        return tests["better"].droplevel(["first", "second"])
+
+
+@CLAIMS.add(
+    "In simulations, every ICA method recovers the sources better than PCA.",
+    "JADE, FOTBI and SOBI all have the higher mean correlation, in each design and size.",
+    "monte-carlo-overall",
+)
+def ica_beats_pca(found: Published) -> Finding:
+    return Finding(found.correlations[_ICA].min(axis=1) > found.correlations["PCA"])
+
+
+@CLAIMS.add(
+    "FOTBI recovers them better than JADE.",
+    "It has the higher mean correlation, in each design and size.",
+    "monte-carlo-overall",
+)
+def fotbi_beats_jade(found: Published) -> Finding:
+    return Finding(found.correlations["FOTBI"] > found.correlations["JADE"])
+
+
+@CLAIMS.add(
+    "FOTBI recovers them better than SOBI.",
+    "It has the higher mean correlation, in each design and size.",
+    "monte-carlo-overall",
+)
+def fotbi_beats_sobi(found: Published) -> Finding:
+    return Finding(found.correlations["FOTBI"] > found.correlations["SOBI"])
+
+
+@CLAIMS.add(
+    "JADE and FOTBI improve with the sample size.",
+    "Each has a higher mean correlation at 500 than at 150, in each design.",
+    "monte-carlo-overview",
+)
+def longer_is_better(found: Published) -> Finding:
+    short, long = (found.correlations.xs(n, level="length") for n in (150, 500))
+    return Finding((long > short)[["JADE", "FOTBI"]])
+
+
+@CLAIMS.add(
+    "Production is not Gaussian in any of the four countries.",
+    "Jarque-Bera rejects at 1%, for each country.",
+    "ipi-components-normality",
+)
+def not_gaussian(found: Published) -> Finding:
+    return Finding(found.normality < 0.01)
+
+
+@CLAIMS.add(
+    "Two principal components hold almost 98% of the variance.",
+    "Their share is from 97% to 99%.",
+    "ipi-components-shares",
+)
+def two_components(found: Published) -> Finding:
+    return Finding([97 <= found.two_components <= 99], f"{found.two_components:.1f}%")
+
+
+@CLAIMS.add(
+    "FOTBI and SOBI isolate the trend better than PCA and JADE.",
+    "The first component fits the SEATS trends better, in each of the four pairs.",
+    "ipi-components-scores",
+    published="Judged by eye",
+)
+def trend_is_isolated(found: Ours) -> Finding:
+    ours, others = found.trend_fits[["FOTBI", "SOBI"]], found.trend_fits[["PCA", "JADE"]]
+    cases = np.greater.outer(ours.to_numpy(), others.to_numpy())
+    return Finding(cases, f"{listed(ours)} against {listed(others)}")
+
+
+@CLAIMS.add(
+    "FOTBI's trend is better than SOBI's.",
+    "Its first component fits the SEATS trends better.",
+    "ipi-components-scores",
+    published="Judged by eye",
+)
+def best_trend(found: Ours) -> Finding:
+    fotbi, sobi = found.trend_fits[["FOTBI", "SOBI"]]
+    return Finding([fotbi > sobi], f"{fotbi:.3f} against {sobi:.3f}")
+
+
+@CLAIMS.add(
+    "Components gain on univariate models as the horizon grows.",
+    "The relative RMSE is lower at twelve months than at one, for each of the four methods.",
+    "ipi-forecasts-relative",
+)
+def gain_with_horizon(found: Published) -> Finding:
+    return Finding((found.ratios.loc[12] < found.ratios.loc[1])[["PCA", *_ICA]])
+
+
+@CLAIMS.add(
+    "FOTBI forecasts better than JADE and SOBI.",
+    "It has the least RMSE of the three, at each horizon.",
+    "ipi-forecasts-overall",
+)
+def best_forecasts(found: Published) -> Finding:
+    return Finding(found.ratios[_ICA].idxmin(axis=1) == "FOTBI")
+
+
+@CLAIMS.add(
+    "One and three months ahead, FOTBI is as good as univariate models.",
+    "Its relative RMSE is at most 1.10, at each.",
+    "ipi-forecasts-overall",
+)
+def as_good_soon(found: Published) -> Finding:
+    ratios = found.ratios.loc[[1, 3], "FOTBI"]
+    return Finding(ratios <= 1.1, listed(ratios))
+
+
+@CLAIMS.add(
+    "Six and twelve months ahead, it is significantly better.",
+    "It wins the paper's Diebold-Mariano test on squared errors, at each. Relative RMSE is shown.",
+    "ipi-forecasts-verdicts",
+)
+def better_later(found: Published) -> Finding:
+    return Finding(found.better.loc[[6, 12]] == "FOTBI", listed(found.ratios.loc[[6, 12], "FOTBI"]))

@@ -1,0 +1,85 @@
+"""The targets that we set for the recommended forecaster, before it was scored."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from comove.datasets import Dataset
+from comove.forecasting import Auto
+from comove.studies import practice
+from comove.studies.scorecard._claim import Claims, Finding, Work, real
+
+CLAIMS = Claims("This book")
+
+
+@dataclass
+class Ours:
+    """The results, as the chapter computes them."""
+
+    work: Work
+
+    @cached_property
+    def countries(self) -> tuple[Dataset, ...]:
+        return real(*practice.samples(step=self.work.series_step))
+
+    def score(self, model: str, samples: list[tuple[pd.DataFrame, str | None]]) -> float:
+        ratios = []
+        for frame, country in samples:
+            models = {name: practice.ladder(country)[name] for name in ("Airline", model)}
+            rows = practice.run(frame, dict(models.items()), n_jobs=self.work.n_jobs)
+            ratios.append(practice.relative(rows)[model])
+        return float(np.exp(np.log(pd.concat(ratios)).mean()))
+
+    def industrial_score(self, model: str) -> float:
+        return self.score(model, [(c.frame, practice.country_of(c)) for c in self.countries])
+
+
+@CLAIMS.add(
+    "Auto beats the airline model on industrial production.",
+    "Its score is within the target.",
+    "practice-results",
+    published="At most 0.85",
+)
+def auto_score(found: Ours) -> Finding:
+    score = found.industrial_score("Auto")
+    return Finding([score <= 0.85], f"{score:.3f}")
+
+
+@CLAIMS.add(
+    "So does the SSA ensemble, on the adjusted series.",
+    "Its score is within the target.",
+    "practice-results",
+    published="At most 0.95",
+)
+def ensemble_score(found: Ours) -> Finding:
+    score = found.industrial_score("SSA ensemble")
+    return Finding([score <= 0.95], f"{score:.3f}")
+
+
+@CLAIMS.add(
+    "Auto's 80% intervals cover about that much.",
+    "Their coverage over all series and horizons is within the target.",
+    "practice-coverage",
+    published="72% to 90%",
+)
+def coverage(found: Ours) -> Finding:
+    rows = pd.concat(
+        practice.intervals(
+            c.frame, Auto(practice.country_of(c)), level=80, n_jobs=found.work.n_jobs
+        )
+        for c in found.countries
+    )
+    return Finding([0.72 <= rows["cover"].mean() <= 0.9], f"{rows['cover'].mean():.1%}")
+
+
+@CLAIMS.add(
+    "With no country, Auto is no worse than the airline model on other series.",
+    "Its score on US jobs is within the target.",
+    "practice-other",
+    published="At most 1",
+)
+def other_series(found: Ours) -> Finding:
+    score = found.score("Auto", [(practice.employment().iloc[:, :: found.work.series_step], None)])
+    return Finding([score <= 1], f"{score:.3f}")
