@@ -135,3 +135,8 @@ def test_misuse_is_explained(options, message):
     frame = pd.DataFrame({"long": monthly(20), "short": monthly(20)[-2:]})
     with pytest.raises(cm.InputError, match=message):
         cm.forecast(frame, **options)
+
+
+def test_a_single_value_is_refused_by_name():
+    with pytest.raises(cm.InputError, match="'b' has one observation"):
+        cm.forecast(pd.DataFrame({"a": monthly(20), "b": monthly(20)[-1:]}), model="naive")

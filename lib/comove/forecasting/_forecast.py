@@ -97,8 +97,9 @@ def forecast(
     levels, country = _intervals.check_levels(level), check_country(country, checked.index)
     if country and model not in WITH_HOLIDAYS:
         notice(f"country has no effect on this model: it is for {', '.join(WITH_HOLIDAYS)}.")
-    if len(checked.index) < 2:
-        raise InputError("There is one observation, and a forecast needs more: add earlier ones.")
+    for column, y in enumerate(checked.series):
+        if len(y) < 2:
+            raise InputError(f"{checked.describe(column)} has one observation: add earlier ones.")
     season = dates.seasonal_period(checked.index, period, default=0)
     if not season and isinstance(model, str):
         notice("The index tells no season, so none is modelled: give period if there is one.")

@@ -34,8 +34,6 @@ COLOURS: Mapping[str, str] = MappingProxyType(
         "AR": "#0077BB",
         "TSICA": "#EE7733",
         "Random walk": "#999933",
-        "Airline": "#882255",
-        "SSA ensemble": "#56B4E9",
         "Auto": "#0072B2",
     }
 )

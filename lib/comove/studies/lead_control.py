@@ -50,7 +50,7 @@ def pair(link: float = 0.8, lead: int = 2, random_state: RandomState = None) -> 
 
 
 def run(
-    replications: int = 500,
+    replications: int = 400,
     link: float = 0.8,
     lead: int = 2,
     windows: Iterable[int] = (14, 26),

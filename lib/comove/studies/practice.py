@@ -1,7 +1,6 @@
 """Build a forecaster step by step, and score each step against the airline model."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -17,37 +16,16 @@ from comove.datasets.readers import read_stand_in
 from comove.forecasting import _intervals
 from comove.forecasting._backtest import plan
 from comove.forecasting._origins import Task, walk
-from comove.studies import _walks, industries
+from comove.studies import _walks
 from comove.studies._named import are_ours
 
-__all__ = ["country_of", "employment", "intervals", "ladder", "relative", "run", "samples"]
+__all__ = ["country_of", "employment", "intervals", "ladder", "relative", "run"]
 
 _COUNTRIES = {"industries-uk": "GB-ENG", "industries-de": "DE", "industries-fr": "FR"}
 
 
-def samples(end: str = "2014-02", step: int = 1) -> list[Dataset]:
-    """Return `comove.studies.industries.samples` with only some of their 24 series.
-
-    Parameters
-    ----------
-    end : str
-        The last month to keep, as YYYY-MM.
-    step : int
-        From 1 to 8. Keep one series in so many, starting one later in each country.
-
-    Returns
-    -------
-    list of Dataset
-    """
-    step = whole_number("step", step, 1, 8)
-    return [
-        replace(data, frame=data.frame.iloc[:, position % step :: step])
-        for position, data in enumerate(industries.samples(end))
-    ]
-
-
 def country_of(data: Dataset) -> str:
-    """Return whose holidays apply to one of `samples`.
+    """Return whose holidays apply to one of `comove.studies.industries.samples`.
 
     Parameters
     ----------
@@ -86,24 +64,25 @@ def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
     Returns
     -------
     dict of Forecaster
-        The benchmark, "Airline", is the airline model of the logarithms.
+        All are for monthly data. The benchmark, "Airline", is the airline model of the logarithms.
     """
 
     def scaled(model: f.Forecaster, log: bool | None) -> f.Forecaster:
-        return f.Adjusted(model, log=log, calendar=False, outliers=False)
+        return f.Adjusted(model, log=log, calendar=False, outliers=False, period=12)
 
+    airline, ensemble = f.Airline(12), f.SSAEnsemble(period=12)
     return {
-        "Seasonal naive": f.SeasonalNaive(),
-        "Airline, no logs": f.Airline(),
-        "Airline": scaled(f.Airline(), True),
-        "Logs where they suit": scaled(f.Airline(), None),
-        "With the calendar": f.Adjusted(f.Airline(), country, outliers=False),
-        "With outliers too": f.Adjusted(f.Airline(), country),
-        "SSA ensemble, unadjusted": scaled(f.SSAEnsemble(), None),
-        "SSA ensemble": f.Adjusted(f.SSAEnsemble(), country),
-        "RegARIMA": f.RegARIMA(country),
-        "Auto": f.Auto(country),
-        "ETS": scaled(f.ETS(), True),
+        "Seasonal naive": f.SeasonalNaive(12),
+        "Airline, no logs": airline,
+        "Airline": scaled(airline, True),
+        "Logs where they suit": scaled(airline, None),
+        "With the calendar": f.Adjusted(airline, country, outliers=False, period=12),
+        "With outliers too": f.Adjusted(airline, country, period=12),
+        "SSA ensemble, unadjusted": scaled(ensemble, None),
+        "SSA ensemble": f.Adjusted(ensemble, country, period=12),
+        "RegARIMA": f.RegARIMA(country, period=12),
+        "Auto": f.Auto(country, period=12),
+        "ETS": scaled(f.ETS(period=12), True),
         "X-13": f.X13(),
     }
 

@@ -20,7 +20,7 @@ class Work(NamedTuple):
     window_step: int
     coarse_windows: int
     placebos: int
-    series_step: int
+    job_step: int
     n_jobs: int | None = None
 
 

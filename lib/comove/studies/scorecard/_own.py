@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from comove.datasets import Dataset
-from comove.forecasting import Auto
-from comove.studies import practice
+from comove.studies import industries, practice
 from comove.studies.scorecard._claim import Claims, Finding, Work, real
 
 CLAIMS = Claims("This book")
@@ -22,7 +21,7 @@ class Ours:
 
     @cached_property
     def countries(self) -> tuple[Dataset, ...]:
-        return real(*practice.samples(step=self.work.series_step))
+        return real(*industries.samples())
 
     def score(self, model: str, samples: list[tuple[pd.DataFrame, str | None]]) -> float:
         ratios = []
@@ -65,12 +64,11 @@ def ensemble_score(found: Ours) -> Finding:
     published="72% to 90%",
 )
 def coverage(found: Ours) -> Finding:
-    rows = pd.concat(
-        practice.intervals(
-            c.frame, Auto(practice.country_of(c)), level=80, n_jobs=found.work.n_jobs
-        )
-        for c in found.countries
-    )
+    blocks = []
+    for data in found.countries:
+        auto = practice.ladder(practice.country_of(data))["Auto"]
+        blocks.append(practice.intervals(data.frame, auto, level=80, n_jobs=found.work.n_jobs))
+    rows = pd.concat(blocks)
     return Finding([0.72 <= rows["cover"].mean() <= 0.9], f"{rows['cover'].mean():.1%}")
 
 
@@ -81,5 +79,5 @@ def coverage(found: Ours) -> Finding:
     published="At most 1",
 )
 def other_series(found: Ours) -> Finding:
-    score = found.score("Auto", [(practice.employment().iloc[:, :: found.work.series_step], None)])
+    score = found.score("Auto", [(practice.employment().iloc[:, :: found.work.job_step], None)])
     return Finding([score <= 1], f"{score:.3f}")
