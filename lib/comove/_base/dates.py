@@ -109,6 +109,8 @@ def periods_per_year(index: pd.Index, arguments: str) -> float:
 def _calendar(index: pd.Index) -> tuple[int, float] | None:
     if not _is_dated(index) or len(index) < 2:
         return None
+    if getattr(index, "freqstr", "") == "M" and index.asi8[-1] - index.asi8[-2] == 1:
+        return 12, 12.0  # The general way takes a millisecond, which a backtest would feel.
     if _is_trading_days(index):
         # Holidays put the week out of step, unless every weekday is there.
         return (5 if set(_days_between(index)) <= {1, 3} and _is_whole_weeks(index) else 1), 252.0

@@ -70,8 +70,6 @@ def check_country(country: object, index: pd.Index) -> str | None:
 
 def frequency_of(index: pd.Index) -> str | None:
     """Return "M", "Q", "W" or "D" if the rows are such periods."""
-    if getattr(index, "freqstr", "") == "M" and np.array_equal(np.diff(index.asi8[-2:]), [1]):
-        return "M"  # The general way takes a millisecond, which a backtest would feel.
     try:
         return _FREQUENCIES.get(dates.periods_per_year(index, ""))
     except InputError:
