@@ -11,6 +11,7 @@ from packaging.utils import canonicalize_name
 
 import comove as cm
 from comove.publish.sources import Book
+from comove.studies import scorecard
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -56,6 +57,7 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "ran on stand-in data" in done.stderr
     assert "Warning" not in done.stderr
+    pages = {}
     for name in Book(ROOT).chapters():
         html = (elsewhere / "_build/html/notebooks" / f"{name}.html").read_text(encoding="utf-8")
         page = BeautifulSoup(html, "html.parser").article
@@ -66,5 +68,11 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
             assert not page.select(".published"), name
         assert not page.select(".output.text_plain:not(span)"), name
         assert all(" " in image["alt"] for image in page.select("img")), name
-        assert len(page.select(".solution")) == len(page.select(".exercise")) >= 3, name
+        least = 0 if name == "scorecard" else 3
+        assert len(page.select(".solution")) == len(page.select(".exercise")) >= least, name
         assert str(tmp_path) not in html, name
+        pages[f"{name}.html"] = page
+    links = [link["href"].split("#") for link in pages["scorecard.html"].select("td a")]
+    rows = len(scorecard.stored().claims) + len(cm.datasets.published("exhibits"))
+    assert len(links) == rows and all(pages[file].find(id=label) for file, label in links)
+    assert "Stored full run" in [cell.text.strip() for cell in pages["scorecard.html"].select("th")]

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         studies,
         tables,
     )
-    from comove.forecasting import forecast
+    from comove.forecasting._forecast import forecast
     from comove.ica import FOTBI, JADE, PCA, SOBI, FastICA, InnovationICA
     from comove.ssa import MSSA, SSA, GridResult, grid_search
     from comove.stats import lead_test
@@ -59,7 +59,7 @@ _PACKAGES = {
     "tables",
 }  # fmt: skip
 _HOMES = {
-    "forecast": "forecasting",
+    "forecast": "forecasting._forecast",
     "lead_test": "stats",
     **dict.fromkeys(["MSSA", "SSA", "GridResult", "grid_search"], "ssa"),
     **dict.fromkeys(["FOTBI", "JADE", "PCA", "SOBI", "FastICA", "InnovationICA"], "ica"),

@@ -69,3 +69,15 @@ def test_the_map_has_targets_in_rows_and_marks_the_best_partner():
     texts = cm.plots.partner_map(ratios).axes[0].texts
     bold = {text.get_position(): text.get_text() for text in texts if text.get_weight() == "bold"}
     assert bold == {(2, 0): "0.80", (0, 1): "0.70", (0, 2): "1.10"}
+
+
+def test_a_fan_has_a_band_between_each_levels_limits():
+    table = cm.forecast(monthly(40), 3, "naive", level=[95, 50])
+    narrow, wide = cm.plots.fan(monthly(40), table, "Index").axes[0].collections
+    for band, level in ((narrow, 50), (wide, 95)):
+        assert set(band.get_paths()[0].vertices[:, 1]) == {
+            *table[f"lo{level}"],
+            *table[f"hi{level}"],
+        }
+    with pytest.raises(cm.InputError, match="one series at a time"):
+        cm.plots.fan(monthly(40), table.assign(series=[*"abc"]), "Index")

@@ -82,3 +82,16 @@ def test_the_forecast_table_shows_partners_marks_and_lags(horizons):
     first = page(table).select("tbody tr")[0]
     assert [item.text for item in first.select("strong, sub")][1:] == ["6.03", "12", "0"]
     assert not page(cm.tables.forecast_errors(ours, "Caption.", "t")).select(".published")
+
+
+def test_a_stored_verdict_stands_beside_ours_unless_its_rule_was_another():
+    row = {"claim": "A [b]", "rule": "Old", "published": "1", "ours": "0.5", "evidence": "there"}
+    ours = pd.DataFrame([row | {"held": 1, "cases": 2, "verdict": "partly"}] * 2, ["x", "y"])
+    stored = ours.assign(held=2, verdict="replicates")
+    table = cm.tables.verdicts(ours.assign(rule=["Old", "New"]), "Caption.", "t", full_run=stored)
+    assert rows(table) == [
+        ["Claim and rule", "Published", "This build", "Stored full run"],
+        ["A [b] Old", "1", "partly 0.5 (1 of 2)", "replicates 0.5 (2 of 2)"],
+        ["A [b] New", "1", "partly 0.5 (1 of 2)", "–"],
+    ]
+    assert page(table).a["href"] == "#there"

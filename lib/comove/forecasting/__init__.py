@@ -6,7 +6,6 @@ from comove.forecasting._auto import Auto, RegARIMA
 from comove.forecasting._backtest import Backtest, backtest
 from comove.forecasting._components import ComponentForecaster
 from comove.forecasting._ensemble import SSAEnsemble
-from comove.forecasting._forecast import forecast
 from comove.forecasting._lags import AR, LagRegression
 from comove.forecasting._model import Forecaster
 from comove.forecasting._naive import Naive, SeasonalNaive
@@ -36,5 +35,4 @@ __all__ = [
     "SSAForecaster",
     "SeasonalNaive",
     "backtest",
-    "forecast",
 ]

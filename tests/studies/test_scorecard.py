@@ -1,0 +1,144 @@
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import comove as cm
+from comove.datasets import registry
+from comove.studies import scorecard
+from comove.studies.scorecard import _claim, _ica, _mssa, _own, _stored, _tsica
+from support import ROOT
+
+PAPERS = (_ica, _tsica, _mssa)
+CLAIMS = {claim.key: claim for module in (*PAPERS, _own) for claim in module.CLAIMS.items}
+QUICK = _claim.PROFILES["quick"]._replace(n_jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("held", "count", "verdict"),
+    [(4, 4, "replicates"), (2, 4, "partly"), (2, 5, "does not"), (0, 0, "not tested")],
+)
+def test_the_verdict_follows_the_cases(held, count, verdict):
+    assert _claim.Finding(np.arange(count) < held).verdict == verdict
+
+
+def test_the_rules_pass_the_papers_own_numbers_but_for_their_known_slips():
+    verdicts = {
+        claim.key: claim.judge(module.Published()).verdict
+        for module in PAPERS
+        for claim in module.CLAIMS.items
+        if claim.published is None
+    }
+    assert {key: v for key, v in verdicts.items() if v != "replicates"} == {
+        "not-gaussian": "partly",
+        "more-accurate": "does not",
+        "temperature-error": "not tested",
+    }
+
+
+def test_rules_that_compare_with_the_paper_can_fail():
+    changed = _mssa.Published()
+    changed.breaks = changed.breaks.assign(**{"break": changed.breaks["break"] + 4})
+    changed.unit_roots = ~changed.unit_roots
+    changed.tables = {
+        name: table.assign(partner="None", **{"significant-R": False, "significant-V": False})
+        for name, table in changed.tables.items()
+    }
+    for key in ("break-dates", "seasonal-unit-roots", "same-partners", "gains-are-significant"):
+        assert CLAIMS[key].judge(changed).tally[0] == 0, key
+
+
+def test_without_the_data_only_simulations_and_bundled_series_are_tested(monkeypatch):
+    small = QUICK._replace(simulations=2, tsica_simulations=2, job_step=24)
+    monkeypatch.setitem(_claim.PROFILES, "quick", small)
+    claims = scorecard.run(n_jobs=1)
+    assert list(claims.index[claims["verdict"] != "not tested"]) == [
+        "ica-beats-pca", "fotbi-beats-jade", "fotbi-beats-sobi", "longer-is-better",
+        "correlation-helps", "other-series",
+    ]  # fmt: skip
+    assert scorecard.tally(claims).loc["Silva et al."].tolist() == [0, 0, 0, 10]
+
+
+@pytest.mark.parametrize(
+    ("size", "chapter", "parameter"),
+    [
+        ("simulations", "monte_carlo", "replications"),
+        ("tsica_simulations", "tsica", "replications"),
+        ("window_step", "leading_indicators", "window_step"),
+        ("window_step", "placebo", "window_step"),
+        ("coarse_windows", "placebo", "coarse_windows"),
+        ("placebos", "placebo", "replications"),
+        ("job_step", "practice", "job_step"),
+    ],
+)
+def test_the_scorecard_does_the_chapters_amount_of_work(size, chapter, parameter):
+    text = (ROOT / "notebooks" / f"{chapter}.md").read_text(encoding="utf-8")
+    sizes = json.loads(re.search(rf"{parameter} = (\{{.*\}})\[profile\]", text)[1])
+    assert sizes == {name: getattr(work, size) for name, work in _claim.PROFILES.items()}
+
+
+def test_the_index_has_every_table_and_figure_of_the_papers():
+    counts = {"garcia-ferrer": (2, 16), "lin": (10, 3), "silva": (3, 5)}
+    expected = [
+        (paper, f"{kind} {number}")
+        for paper, totals in counts.items()
+        for kind, total in zip(("Figure", "Table"), totals, strict=True)
+        for number in range(1, total + 1)
+    ]
+    exhibits = cm.datasets.published("exhibits")
+    assert list(zip(exhibits["paper"], exhibits["exhibit"], strict=True)) == expected
+    for path in (ROOT / "data" / "published").glob("*-table-*.csv"):
+        paper, number = path.stem.split("-table-")
+        assert (paper, f"Table {number}") in expected
+
+
+def test_the_stored_run_is_of_todays_claims_and_data():
+    kept = scorecard.stored()
+    assert kept.claims["rule"].to_dict() == {key: claim.rule for key, claim in CLAIMS.items()}
+    assert kept.claims["claim"].tolist() == [claim.text for claim in CLAIMS.values()]
+    assert "No real data" not in set(kept.claims["ours"])
+    assert {"Python", "comove", "numpy", "holidays"} <= set(kept.versions)
+    for name, checksums in kept.checksums.items():
+        assert checksums == [file.sha256 for file in registry.entry(name).files]
+
+
+@pytest.mark.usefixtures("real_data")
+def test_what_no_profile_changes_is_as_stored():
+    kept = scorecard.stored().claims
+    cheap = {
+        _ica: ["not-gaussian", "two-components", "trend-is-isolated"],
+        _tsica: ["more-accurate", "reveals-the-trend", "temperature-error", "means-are-cured"],
+        _mssa: ["seasonal-unit-roots", "break-dates"],
+    }
+    for module, keys in cheap.items():
+        ours = module.Ours(QUICK)
+        assert [str(CLAIMS[key].judge(ours)) for key in keys] == kept.loc[keys, "ours"].tolist()
+
+
+def test_the_front_page_and_the_readme_agree_with_the_stored_run():
+    kept = scorecard.stored().claims
+    told = {
+        "replicates": ["ica-beats-pca", "trend-is-isolated", "mssa-wins", "ensemble-score"],
+        "does not": [
+            "fotbi-beats-sobi", "better-later", "more-accurate", "correlation-helps",
+            "partners-lead", "viable-choice",
+        ],
+    }  # fmt: skip
+    for verdict, keys in told.items():
+        assert set(kept.loc[keys, "verdict"]) == {verdict}
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    for key in ("mssa-wins", "partners-lead", "better-later", "auto-score", "coverage"):
+        for number in re.findall(r"\d[\d.]*%?", kept.loc[key, "ours"]):
+            assert number in readme, key
+
+
+@pytest.mark.parametrize("damage", [("partly", "replicates"), ("{", ""), ('"seal"', '"other"')])
+def test_a_stored_run_comes_back_whole_and_is_refused_if_edited(tmp_path, damage):
+    claims = pd.DataFrame({"verdict": ["partly"], "held": [3]}, pd.Index(["é"], name="key"))
+    _stored.write(claims, path := tmp_path / "results" / "scorecard.json")
+    pd.testing.assert_frame_equal(_stored.read(path).claims, claims)
+    path.write_text(path.read_text(encoding="utf-8").replace(*damage), encoding="utf-8")
+    with pytest.raises(cm.InputError, match="not as the build wrote it"):
+        _stored.read(path)
