@@ -5,12 +5,12 @@ import json
 import platform
 import tempfile
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from comove import __version__
 from comove._base.cache import library_versions
 from comove._base.errors import InputError
 from comove.datasets import registry
@@ -43,7 +43,7 @@ class FullRun:
 
 def write(claims: pd.DataFrame, path: Path) -> None:
     """Store a full run in one step. Loading a data set has checked it against these checksums."""
-    versions = {"Python": platform.python_version(), "comove": __version__}
+    versions = {"Python": platform.python_version(), "comove": version("comove")}
     content = {
         "format": _FORMAT,
         "versions": versions | library_versions(),
