@@ -56,6 +56,14 @@ def number_range(name: str, values: object, low: float) -> tuple[float, float]:
     raise InputError(f"{name} is {values!r}: give two numbers, the smaller first.")
 
 
+def check_levels(level: object) -> list[float]:
+    """Read one or more levels in per cent, or None for none."""
+    if level is None:
+        return []
+    given = level if isinstance(level, Iterable) and not isinstance(level, str) else [level]
+    return list(dict.fromkeys(real_number("A level, in per cent,", x, 1, 99.99) for x in given))
+
+
 def true_or_false(name: str, value: object) -> bool:
     """Return `value` if it is a truth value: the text "False" must not count as true."""
     if value not in (True, False):

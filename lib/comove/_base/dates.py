@@ -10,7 +10,7 @@ from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 
 # Longer than any ordinary run of weekends and exchange holidays.
-_LONGEST_CLOSURE_DAYS = 14
+LONGEST_CLOSURE_DAYS = 14
 
 # The least and most days between rows, then the rows in a season and in a year.
 _CALENDARS = (
@@ -30,7 +30,22 @@ def label(index: pd.Index, position: int) -> str:
     value = index[position]
     if isinstance(value, pd.Timestamp) and value == value.normalize():
         return str(value.date())
+    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
+        return str(value.asfreq("D", "end"))
     return str(value) if _is_dated(index) else f"row {value}"
+
+
+def labels(index: pd.Index) -> list[str]:
+    """Write periods as the reader understands them: a week by its last day."""
+    is_weekly = isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("W")
+    return list((index.asfreq("D", "end") if is_weekly else index).astype(str))
+
+
+def holes(values: np.ndarray) -> np.ndarray:
+    """Mark the missing values that have an observation both before and after them."""
+    known = ~np.isnan(values)
+    started, unfinished = known.cumsum(axis=0) > 0, known[::-1].cumsum(axis=0)[::-1] > 0
+    return ~known & started & unfinished
 
 
 def month(name: str, text: object) -> pd.Period:
@@ -56,7 +71,7 @@ def check_index(index: pd.Index) -> None:
     steps = _steps(index)
     uneven = steps != steps.min()
     if _is_trading_days(index):
-        uneven = _days_between(index) > _LONGEST_CLOSURE_DAYS
+        uneven = _days_between(index) > LONGEST_CLOSURE_DAYS
     if uneven.any():
         before = int(uneven.argmax())
         raise InputError(

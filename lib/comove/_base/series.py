@@ -19,7 +19,7 @@ Data: TypeAlias = Any
 
 @dataclass(frozen=True)
 class Checked:
-    """One or more series without holes, each with its place on a shared index."""
+    """One or more series, each with its place on a shared index. Only `check_gappy` lets NaN in."""
 
     series: tuple[Floats, ...]
     starts: tuple[int, ...]
@@ -72,6 +72,11 @@ def check_many(data: Data) -> Checked:
     return _check(data, ragged=True)
 
 
+def check_gappy(data: Data) -> Checked:
+    """Check series that may start late, end early, and have missing values in between."""
+    return _check(data, ragged=True, gaps=True)
+
+
 def check_one(data: Data) -> Checked:
     """Check a single series with no missing value."""
     checked = _check(data, ragged=False)
@@ -90,7 +95,7 @@ def check_table(data: Data, in_time: bool) -> Checked:
 
 def check_values(data: Data, name: str, at_least: int = 1) -> Floats:
     """Check a sample whose dates do not matter; `name` is the argument that held it."""
-    frame, _ = _as_frame(data)
+    frame, _ = as_frame(data)
     if frame.shape[1] != 1:
         raise InputError(f"{name} has {frame.shape[1]} columns: pass one series at a time.")
     values = _numbers(frame.iloc[:, 0], name)
@@ -122,8 +127,8 @@ def _describe(name: Hashable) -> str:
     return "The series" if name is None else f"Column {name!r}"
 
 
-def _check(data: Data, ragged: bool, in_time: bool = True) -> Checked:
-    frame, is_flat = _as_frame(data)
+def _check(data: Data, ragged: bool, in_time: bool = True, gaps: bool = False) -> Checked:
+    frame, is_flat = as_frame(data)
     if in_time:
         dates.check_index(frame.index)
     series, starts = [], []
@@ -133,7 +138,8 @@ def _check(data: Data, ragged: bool, in_time: bool = True) -> Checked:
         if not observed.size:
             raise InputError(f"{_describe(name)} has no values: leave it out.")
         span = slice(observed[0], observed[-1] + 1) if ragged else slice(0, len(values))
-        _refuse_holes(values[span], frame.index[span], _describe(name))
+        known = observed if gaps else span
+        _refuse_holes(values[known], frame.index[known], _describe(name))
         series.append(values[span])
         starts.append(int(span.start))
     return Checked(
@@ -141,7 +147,7 @@ def _check(data: Data, ragged: bool, in_time: bool = True) -> Checked:
     )
 
 
-def _as_frame(data: Data) -> tuple[pd.DataFrame, bool]:
+def as_frame(data: Data) -> tuple[pd.DataFrame, bool]:
     """Return the data as a frame, and whether they were one-dimensional."""
     if not _is_pandas(data):
         try:
@@ -187,7 +193,7 @@ def _refuse_holes(values: Floats, index: pd.Index, subject: str) -> None:
         more = f" (and {bad.size - 1} more)" if bad.size > 1 else ""
         raise InputError(
             f"{subject} has {kind} value at {dates.label(index, bad[0])}{more}: fill it, for "
-            "instance with .interpolate(), or use a stretch of the series without it."
+            "instance with .interpolate() or comove.ssa.fill_gaps, or use a stretch without it."
         )
 
 

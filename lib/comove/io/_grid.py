@@ -1,0 +1,112 @@
+"""A file's cells, each distinct one read once, and where they stood."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from comove.io import _limits
+from comove.io._notes import NoTableError
+from comove.io._numbers import EMPTY, value_of
+
+#: Text, or a number that a workbook stored as such.
+Cell: TypeAlias = str | float
+Array: TypeAlias = NDArray[Any]
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
+_CONTROLS = re.compile(r"\s*[\x00-\x1f\x7f-\x9f\u2028\u2029][\s\x00-\x1f\x7f-\x9f]*")
+# How spreadsheets are told that something is text.
+_GUARDED = re.compile(r"=\"([^\"]*)\"|'([-=+@].*)")
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """The distinct cells: their texts, and the fields of `Value` for each."""
+
+    text: Array
+    kind: Array
+    point: Array
+    comma: Array
+    flag: Array
+    unit: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells as positions in a vocabulary, without the empty rows and columns.
+
+    Position 0 stands for a cell beyond the end of its line.
+    """
+
+    codes: Array
+    words: Vocabulary
+    row_numbers: Array
+    column_numbers: Array
+    nouns: tuple[str, str] = ("line", "column")
+
+    @classmethod
+    def of(
+        cls, rows: Sequence[Sequence[Cell]], numbers: Sequence[int], missing: frozenset[Cell]
+    ) -> "Grid":
+        """Read rows of any lengths; `numbers` has the line on which each began."""
+        lengths = np.array([len(row) for row in rows], dtype=int)
+        width = int(lengths.max(initial=0))
+        _limits.check(len(rows) * width, _limits.CELLS, "cells")
+        flat = np.array([cell for row in rows for cell in row], dtype=object)
+        found, distinct = pd.factorize(flat)
+        codes = np.zeros((len(rows), width), dtype=np.int32)
+        codes[np.arange(width) < lengths[:, None]] = found + 1
+        cells = ["", *(_tidy(cell) if isinstance(cell, str) else cell for cell in distinct)]
+        kind, point, comma, flag, unit = zip(*(value_of(c, missing) for c in cells), strict=True)
+        words = Vocabulary(
+            np.array([c if isinstance(c, str) else f"{c:.15g}" for c in cells], dtype=object),
+            np.array(kind, dtype=np.int8),
+            np.array(point),
+            np.array(comma),
+            np.array(flag, dtype=object),
+            np.array(unit, dtype=object),
+        )
+        filled = words.kind[codes] != EMPTY
+        if not filled.any():
+            raise NoTableError("The file is empty: save the series in it, with their dates.")
+        down, across = filled.any(axis=1), filled.any(axis=0)
+        places = np.asarray(numbers)[down], np.flatnonzero(across) + 1
+        return cls(codes[down][:, across], words, *places)
+
+    def turned(self) -> "Grid":
+        """Exchange rows and columns."""
+        return replace(
+            self,
+            codes=self.codes.T,
+            row_numbers=self.column_numbers,
+            column_numbers=self.row_numbers,
+            nouns=(self.nouns[1], self.nouns[0]),
+        )
+
+    def texts(self, rows: Any, columns: Any) -> Array:
+        """Return the texts of some cells, indexed as an array is."""
+        return self.words.text[self.codes[rows, columns]]
+
+    def kinds(self, rows: Any, columns: Any) -> Array:
+        """Return the kinds of some cells."""
+        return self.words.kind[self.codes[rows, columns]]
+
+    def row(self, position: int) -> str:
+        """Name a row as the user knows it."""
+        return f"{self.nouns[0]} {self.row_numbers[position]}"
+
+    def column(self, position: int) -> str:
+        """Name a column as the user knows it."""
+        return f"{self.nouns[1]} {self.column_numbers[position]}"
+
+
+def _tidy(text: str) -> str:
+    if not text.isprintable():
+        text = _CONTROLS.sub(" ", _INVISIBLE.sub("", text))
+    text = text.strip()
+    guarded = _GUARDED.fullmatch(text) if text[:1] in "='" else None
+    return (guarded[1] or guarded[2] or "").strip() if guarded else text

@@ -1,0 +1,204 @@
+"""Open a file, find out from its content what it is, and read the series in it."""
+
+import gzip
+import io
+import os
+import zlib
+from collections.abc import Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+import pandas as pd
+
+from comove._base.arguments import one_of
+from comove._base.errors import InputError, naming, notice
+from comove.io import _jsonstat, _limits, _text, _workbook
+from comove.io._grid import Grid
+from comove.io._notes import NoTableError, Say, quote, some
+from comove.io._numbers import marks
+from comove.io._options import Options, as_texts, option
+from comove.io._series import series_in
+
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+_Found: TypeAlias = tuple[pd.DataFrame, pd.DataFrame]
+
+_WORKBOOKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What `read_file` returns.
+
+    Attributes
+    ----------
+    frame : DataFrame
+        The series, as from `comove.read_series`.
+    flags : DataFrame
+        The ``series``, ``period`` and ``flag`` of each value that carried one.
+    notices : tuple of str
+        What was left out, assumed or flagged.
+    """
+
+    frame: pd.DataFrame = field(repr=False)
+    flags: pd.DataFrame = field(repr=False)
+    notices: tuple[str, ...]
+
+
+def read_series(source: Source, **options: Any) -> pd.DataFrame:
+    """Read the time series in a CSV, TSV, Excel or JSON-stat file, however it is laid out.
+
+    Whatever is left out, assumed or flagged gets a notice on standard error. A file that can be
+    read in two ways raises `InputError`, which names the option that settles it.
+
+    Parameters
+    ----------
+    source : path or open file
+    **options
+        Those of `comove.io.read_file`.
+
+    Returns
+    -------
+    DataFrame
+        Float columns on a PeriodIndex, oldest first. Gaps stay in the calendar as NaN.
+
+    Examples
+    --------
+    >>> import io
+    >>> import comove as cm
+    >>> file = io.StringIO("Monat;Umsatz\\nFeb 2024;1.250,5\\nJan 2024;980,0")
+    >>> cm.read_series(file)["Umsatz"].to_dict()
+    {Period('2024-01', 'M'): 980.0, Period('2024-02', 'M'): 1250.5}
+    """
+    reading = read_file(source, **options)
+    for message in reading.notices:
+        notice(message)
+    return reading.frame
+
+
+def read_file(
+    source: Source,
+    *,
+    series: str | Iterable[str] | None = None,
+    sheet: str | None = None,
+    date_column: str | None = None,
+    date_order: str | None = None,
+    frequency: str | None = None,
+    decimal: str | None = None,
+    missing: str | Iterable[str] | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+) -> Reading:
+    """Read a file as `comove.read_series` does, but return its flags and notices with it.
+
+    Parameters
+    ----------
+    source : path or open file
+    series : str or list of str, optional
+        Keep only these, in this order.
+    sheet : str, optional
+        A workbook's sheet, by name. Needed if several hold series.
+    date_column : str, optional
+        The heading of the dates. By default, those that tell the most periods apart.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        For dates such as 01/02/2017. By default, the only order that gives a regular series.
+    frequency : {"annual", "quarterly", "monthly", "weekly", "daily", "weekdays"}, optional
+        Which rows to read, or what the dates stand for. Nothing is summed or averaged.
+    decimal : {".", ","}, optional
+    missing : str or list of str, optional
+        More marks for a missing value, such as ``"-999"``.
+    separator : str, optional
+        One character, or ``"tab"``.
+    encoding : str, optional
+
+    Returns
+    -------
+    Reading
+    """
+    separator = "\t" if separator in ("tab", r"\t") else separator
+    settings = (sheet, date_column, date_order, frequency, decimal)
+    options = Options(as_texts(series), *settings, as_texts(missing), separator, encoding)
+    notices: list[str] = []
+    is_path = isinstance(source, str | os.PathLike)
+    with naming(" ".join(str(source).splitlines())) if is_path else nullcontext():
+        try:
+            frame, flags = _read(_content(source), options, notices.append)
+        except NoTableError as error:
+            raise InputError(str(error)) from None
+    return Reading(frame, flags, tuple(notices))
+
+
+def _content(source: Source) -> bytes | str:
+    if isinstance(source, str | os.PathLike):
+        try:
+            with Path(os.path.expanduser(source)).open("rb") as file:  # noqa: PTH111
+                _limits.check(os.fstat(file.fileno()).st_size, _limits.BYTES, "bytes")
+                return _content(file)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", error)
+            raise InputError(f"Cannot open it ({reason}): give the path of a file.") from None
+    if not hasattr(source, "read"):
+        raise InputError(f"source is a {type(source).__name__}: give a path or an open file.")
+    data = source.read(_limits.BYTES + 1)
+    _limits.check(len(data), _limits.BYTES, "bytes")
+    if isinstance(data, bytes) and data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_limits.BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("The packed file is damaged: download it again.") from None
+        _limits.check(len(data), _limits.BYTES, "bytes when unpacked")
+    return data
+
+
+def _read(data: bytes | str, options: Options, say: Say) -> _Found:
+    if isinstance(data, bytes) and data.startswith(_WORKBOOKS):
+        return _read_workbook(data, options, say)
+    if options.sheet is not None:
+        raise InputError(f"The file is no workbook: leave out {option('sheet')}.")
+    if isinstance(data, str):
+        text = _text.decode(data.encode("utf-8", "replace"), "utf-8", say)
+    else:
+        text = _text.decode(data, options.encoding, say)
+    if text.lstrip()[:2].replace("\n", " ") in ('{"', "{ ", "[{", "[ "):
+        cells = _jsonstat.rows_of(text)
+        grid = Grid.of(cells, range(len(cells)), marks(options.missing))
+        return series_in(grid, options, ",", say)
+    rows, numbers, separator = _text.split(text, options.separator)
+    return series_in(Grid.of(rows, numbers, marks(options.missing)), options, separator, say)
+
+
+def _read_workbook(data: bytes, options: Options, say: Say) -> _Found:
+    names, sheets = _workbook.sheets_of(data, options.sheet)
+    if options.sheet is not None:
+        one_of("sheet", options.sheet, names)
+    tables: dict[str, tuple[_Found | InputError, list[str]]] = {}
+    nothing = NoTableError(f"No visible sheet holds series: name one with {option('sheet')}.")
+    for sheet in sheets:
+        if sheet.is_hidden and options.sheet is None:
+            continue
+        notices: list[str] = []
+        try:
+            grid = Grid.of(sheet.rows, sheet.numbers, marks(options.missing))
+            tables[sheet.name] = series_in(grid, options, "", notices.append), notices
+        except NoTableError as error:
+            nothing = error if sheet.rows or len(sheets) == 1 else nothing
+        except InputError as error:
+            tables[sheet.name] = error, notices
+    if not tables:
+        raise nothing
+    if len(tables) > 1:
+        raise InputError(
+            f"Several sheets hold series ({some(list(tables), quote, 12)}): choose one with "
+            f"{option('sheet')}."
+        )
+    ((name, (found, notices)),) = tables.items()
+    if isinstance(found, InputError):
+        raise InputError(f"Sheet {quote(name)}: {found}") if len(names) > 1 else found
+    if others := [sheet.name for sheet in sheets if sheet.name != name and sheet.rows]:
+        say(f"Read sheet {quote(name)}, and left out {some(others, quote)}.")
+    for message in notices:
+        say(message)
+    return found

@@ -1,0 +1,85 @@
+"""The words of dates and headings in English, German, French, Spanish and Italian."""
+
+import re
+import unicodedata
+from functools import cache
+
+from babel import Locale
+
+_LANGUAGES = ("en", "de", "de_AT", "fr", "es", "it")
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+YEAR = _words("year years yr yyyy jahr jahre annee annees an ano anno anio")
+QUARTER = _words("q qtr qrt quarter quarters quartal vj vierteljahr t trim trimestre")
+MONTH = _words("m mm mo mon month months monat monate mois mes mese")
+WEEK = _words("w wk week kw woche semaine semana settimana")
+DAY = _words("dd day tag jour dia giorno")
+HALF = _words("h s half sem semester semestre halbjahr hj")
+DATE = _words("date dates datum stichtag fecha data ds")
+PERIOD = _words("time period periode periodo zeit zeitraum tempo timestamp datetime")
+WHOLE_YEAR = YEAR | _words("annual annuel anual annuale m13")
+
+_TIME = (YEAR | QUARTER | MONTH | WEEK | DAY | DATE | PERIOD) - _words("q t m w")
+_WITH_TIME = _words("observation obs ref reference end ending start of calendar labels codes")
+
+KEY = re.compile(
+    r"(unique |series |item )?id|series?( name)?|name|variable|item|product|indicator|symbol"
+    r"|ticker|geo|ref area|country|region|industry|sector|nace\w*( r2)?|land|pays|pais|paese|reihe"
+)
+VALUE = re.compile(r"(obs |observation )?values?|wert|valeur|valore?|y")
+FLAG = re.compile(r".*\b(flags?|status|statut|footnotes?)\b.*|obs conf")
+REMARK = re.compile(r".*\b(notes?|comments?|remarks?|bemerkung\w*|commentaires?|symbol)\b.*")
+UPDATE = re.compile(r".*(update|releas|revis|vintage|realtime|extract|mise a jour|\bstand\b).*")
+METADATA = re.compile(r"(units?|einheit|unite|unidad|unita|source|quelle|fuente|fonte|freq\w*)\b.*")
+TOTAL = re.compile(
+    r".*\b(totale?s?|sum|summe|somme|suma|mean|average|avg|durchschnitt|mittel\w*|moyenne|media"
+    r"|promedio|(ins)?gesamt|annual|ytd)\b.*"
+)
+
+
+def fold(text: str) -> str:
+    """Drop case and accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def heading(text: str) -> str:
+    """Reduce a heading to its plain words."""
+    return " ".join(re.findall(r"[^\W_]+", fold(text)))
+
+
+def is_time(text: str) -> bool:
+    """Say if a heading names a date or a part of one."""
+    words = set(heading(text.rpartition("\\")[2]).split())
+    return bool(words & _TIME) and words <= _TIME | _WITH_TIME
+
+
+@cache
+def months() -> dict[str, int]:
+    """Return the month for each name, and for each start of a name that fits only one."""
+    names = [
+        (fold(name), number)
+        for language in _LANGUAGES
+        for number, name in Locale.parse(language).months["format"]["wide"].items()
+    ]
+    fits: dict[str, set[int]] = {}
+    for name, number in [*names, ("mrz", 3), ("maerz", 3), ("setiembre", 9)]:
+        for length in range(3, len(name) + 1):
+            fits.setdefault(name[:length], set()).add(number)
+    return {start: numbers.pop() for start, numbers in fits.items() if len(numbers) == 1}
+
+
+@cache
+def weekdays() -> frozenset[str]:
+    """Return the names of the days, and their abbreviations."""
+    days = [Locale.parse(language).days["format"] for language in _LANGUAGES]
+    names = [
+        name for day in days for size in ("wide", "abbreviated") for name in day[size].values()
+    ]
+    return frozenset(map(heading, names))

@@ -1,0 +1,86 @@
+"""Rewrite a table of years by months, or by quarters, as one dated row for each value."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from comove.io import _words
+from comove.io._grid import Cell, Grid
+from comove.io._notes import Say, count, quote, some
+from comove.io._numbers import EMPTY, NUMBER
+from comove.io._stamps import NO_YEAR, readings
+
+_DEEPEST, _WIDEST = 100, 40
+_UNITS = {"M": (12, "month"), "Q": (4, "quarter")}
+
+
+def unfold(grid: Grid, say: Say) -> Grid:
+    """Return the grid in long form if it is such a table, either way round, or else as it is."""
+    for turned in (grid, grid.turned()):
+        if len(turned.column_numbers) > _WIDEST:
+            continue
+        for head in range(min(len(turned.row_numbers) - 1, _DEEPEST)):
+            unit, parts = _parts(list(turned.texts(head, slice(None))))
+            others = [c for c in range(len(turned.column_numbers)) if c not in parts]
+            years = next((c for c in others if parts and _has_years(turned, head, c)), None)
+            if years is not None:
+                say(f"Read a table of years by {_UNITS[unit][1]}s.")
+                return _long(turned, head, years, unit, parts, say)
+    return grid
+
+
+def _parts(texts: list[str]) -> tuple[str, dict[int, int]]:
+    """Return the unit and each column's number, if a row names every month or quarter once."""
+    stamps = {column: readings(text).get("") for column, text in enumerate(texts)}
+    for unit, (size, _) in _UNITS.items():
+        parts = {c: s.part for c, s in stamps.items() if s and (s.kind, s.year) == (unit, NO_YEAR)}
+        if sorted(parts.values()) == list(range(1, size + 1)):
+            return unit, parts
+    numbers = {c: int(text) for c, text in enumerate(texts) if text.isdecimal() and len(text) < 5}
+    return ("M", numbers) if list(numbers.values()) == list(range(1, 13)) else ("", {})
+
+
+def _has_years(grid: Grid, head: int, column: int) -> bool:
+    title = str(grid.texts(head, column))
+    if grid.column_numbers[column] > grid.column_numbers[0] and not _words.is_time(title):
+        left = grid.kinds(slice(head + 1, None), slice(column))
+        if (left == NUMBER).mean() > 0.5:
+            return False  # A total to the right of the months can look like a year.
+    stamps = [readings(text).get("") for text in grid.texts(slice(head + 1, None), column)]
+    kinds = [stamp.kind for stamp in stamps if stamp]
+    return bool(kinds) and set(kinds) == {"Y"}
+
+
+def _long(grid: Grid, head: int, years: int, unit: str, parts: dict[int, int], say: Say) -> Grid:
+    below = np.arange(head + 1, len(grid.row_numbers))
+    others = [c for c in range(len(grid.column_numbers)) if c not in parts and c != years]
+    labels = [c for c in others if c < min(parts)]
+    if unused := [c for c in others if c not in labels]:
+        names = [str(grid.texts(head, c)) or grid.column(c) for c in unused]
+        say(f"Left out {some(names, quote)}, beside the {_UNITS[unit][1]}s.")
+    filled = (grid.kinds(slice(head + 1, None), list(parts)) != EMPTY).any(axis=1)
+    again = (grid.codes[below][:, list(parts)] == grid.codes[head, list(parts)]).all(axis=1)
+    totals = [bool(_words.TOTAL.fullmatch(_words.heading(t))) for t in grid.texts(below, years)]
+    rows = below[filled & ~again & ~np.array(totals)]
+    if skipped := head + len(below) - len(rows):
+        say(f"Left out {count(skipped, grid.nouns[0])} of titles, totals or notes.")
+    added: list[Cell] = ["period", "value"]
+    for year in grid.texts(rows, years):
+        stamp = readings(year).get("")
+        added += [f"{stamp.year if stamp else year} {unit}{part}" for part in parts.values()]
+    extra = Grid.of([added], [0], frozenset())
+    size, width = len(grid.words.text), len(parts)
+    fields = {k: np.concatenate([v, getattr(extra.words, k)]) for k, v in vars(grid.words).items()}
+    new = extra.codes[0] + size
+    body = [
+        np.repeat(grid.codes[rows][:, labels], width, axis=0),
+        new[2:],
+        grid.codes[rows][:, list(parts)].ravel(),
+    ]
+    return replace(
+        grid,
+        codes=np.vstack([[*grid.codes[head, labels], *new[:2]], np.column_stack(body)]),
+        words=replace(grid.words, **fields),
+        row_numbers=np.r_[grid.row_numbers[head], np.repeat(grid.row_numbers[rows], width)],
+        column_numbers=grid.column_numbers[[*labels, years, min(parts)]],
+    )
