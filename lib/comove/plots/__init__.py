@@ -1,20 +1,34 @@
 """Results as figures. Each function returns a Matplotlib figure, made through pyplot."""
 
 from comove.plots._maps import error_surface, partner_map
+from comove.plots._panels import decompositions, fans
 from comove.plots._series import fan, forecasts, lines, panels
-from comove.plots._spectrum import eigenvector_pairs, eigenvectors, spectrum, wcorr
+from comove.plots._spectrum import (
+    eigenvector_pairs,
+    eigenvectors,
+    reconstructions,
+    red_noise,
+    roots,
+    spectrum,
+    wcorr,
+)
 from comove.plots._style import COLOURS, use_style
 
 __all__ = [
     "COLOURS",
+    "decompositions",
     "eigenvector_pairs",
     "eigenvectors",
     "error_surface",
     "fan",
+    "fans",
     "forecasts",
     "lines",
     "panels",
     "partner_map",
+    "reconstructions",
+    "red_noise",
+    "roots",
     "spectrum",
     "use_style",
     "wcorr",

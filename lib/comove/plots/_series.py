@@ -4,13 +4,14 @@ from collections.abc import Hashable, Mapping
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
-from comove.plots._style import COLOURS, PALETTE, grid_of_axes, literal
+from comove.plots._style import COLOURS, PALETTE, grid_of_axes, literal, title_of
 
 
 def lines(series: pd.DataFrame | Mapping[Hashable, pd.Series], unit: str) -> Figure:
@@ -31,7 +32,7 @@ def lines(series: pd.DataFrame | Mapping[Hashable, pd.Series], unit: str) -> Fig
     figure, (axes,) = grid_of_axes(1, 1, 2.8)
     taken = {COLOURS.get(str(name)) for name in named}
     spare = cycle([colour for colour in PALETTE if colour not in taken] or PALETTE)
-    drawn = [_draw(axes, y, COLOURS.get(str(name)) or next(spare)) for name, y in named.items()]
+    drawn = [draw(axes, y, COLOURS.get(str(name)) or next(spare)) for name, y in named.items()]
     axes.set_ylabel(literal(unit))
     if len(drawn) > 1:
         figure.legend(drawn, map(literal, named), loc="outside upper left", ncols=4)
@@ -79,15 +80,9 @@ def fan(observed: pd.Series, table: pd.DataFrame, unit: str) -> Figure:
     """
     if table["series"].nunique() != 1:
         raise InputError('Draw one series at a time: select its rows by the column "series".')
-    rows, colour = table.set_index("period"), COLOURS["Auto"]
     figure, (axes,) = grid_of_axes(1, 1, 2.8)
-    _draw(axes, observed, COLOURS["Observed"]).set_label("Observed")
-    _draw(axes, rows["forecast"], colour).set_label("Forecast")
-    levels = sorted((name[2:] for name in rows if name.startswith("lo")), key=float)
-    for depth, level in enumerate(levels, 1):
-        limits = rows[f"lo{level}"], rows[f"hi{level}"]
-        style: dict[str, Any] = {"color": colour, "alpha": 0.28 / depth, "linewidth": 0}
-        axes.fill_between(_times(rows.index), *limits, label=f"{level}% interval", **style)
+    draw(axes, observed, COLOURS["Observed"]).set_label("Observed")
+    draw_fan(axes, table)
     axes.set_ylabel(literal(unit))
     figure.legend(loc="outside upper left", ncols=4)
     return figure
@@ -118,12 +113,12 @@ def panels(
     named = _by_name(series)
     figure, axes = grid_of_axes(len(named), whole_number("columns", columns, 1), 1.45)
     for panel, (name, y) in zip(axes, named.items(), strict=True):
-        _draw(panel, y, COLOURS["Observed"]).set_linewidth(0.8)
-        panel.set_title(literal(name))
+        draw(panel, y, COLOURS["Observed"]).set_linewidth(0.8)
+        panel.set_title(title_of(name, min(columns, len(named))))
         if breaks is not None:
             ends = pd.Index(breaks.loc[breaks["series"] == name, "break"], dtype=y.index.dtype)
             for _, segment in y.groupby(ends.sort_values().searchsorted(y.index)):
-                _draw(panel, segment * 0 + segment.mean(), PALETTE[1]).set_linewidth(2)
+                draw(panel, segment * 0 + segment.mean(), PALETTE[1]).set_linewidth(2)
     figure.supylabel(literal(unit), fontsize="medium")
     return figure
 
@@ -141,10 +136,29 @@ def _times(index: pd.Index) -> pd.Index:
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
 
 
-def _draw(axes: Any, series: pd.Series, colour: str) -> Any:
-    times = _times(series.index)
-    (line,) = axes.plot(times, series.to_numpy(), color=colour)
+def draw_fan(axes: Any, table: pd.DataFrame, ticks: int = 8) -> None:
+    """Draw one series' forecast and its bands, each with a label."""
+    rows, colour = table.set_index("period"), COLOURS["Auto"]
+    draw(axes, rows["forecast"], colour, ticks=ticks).set_label("Forecast")
+    levels = sorted((name[2:] for name in rows if name.startswith("lo")), key=float)
+    for depth, level in enumerate(levels, 1):
+        limits = rows[f"lo{level}"], rows[f"hi{level}"]
+        style: dict[str, Any] = {"color": colour, "alpha": 0.28 / depth, "linewidth": 0}
+        axes.fill_between(_times(rows.index), *limits, label=f"{level}% interval", **style)
+        if len(rows) == 1:  # A band of one period has no width.
+            axes.vlines(_times(rows.index), *limits, **style | {"linewidth": 6})
+
+
+def draw(
+    axes: Any, series: pd.Series, colour: str, width: float | None = None, ticks: int = 8
+) -> Any:
+    """Draw a series against its dates, with at most so many ticks, and return the line."""
+    times, known = _times(series.index), series.notna().to_numpy()
+    # A value between two gaps makes no line.
+    alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
+    dots = {"marker": ".", "markevery": list(alone)} if alone.any() else {}
+    (line,) = axes.plot(times, series.to_numpy(), color=colour, linewidth=width, **dots)
     if isinstance(times, pd.DatetimeIndex):
-        locator = AutoDateLocator(minticks=3, maxticks=8)
+        locator = AutoDateLocator(minticks=3 if ticks >= 8 else 2, maxticks=ticks)
         axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     return line

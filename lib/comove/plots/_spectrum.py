@@ -1,13 +1,18 @@
 """The diagnostic run of an SSA or MSSA fit. Components are numbered from 0, as in the library."""
 
+from collections.abc import Iterable
+from itertools import cycle
+
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
+from comove.plots._series import draw
 from comove.plots._style import PALETTE, grid_of_axes
-from comove.ssa import MSSA, SSA
+from comove.ssa import MSSA, SSA, RedNoiseTest
 
 
 def spectrum(model: SSA | MSSA, count: int = 40) -> Figure:
@@ -98,6 +103,78 @@ def wcorr(model: SSA | MSSA, count: int = 30) -> Figure:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
     figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.04, 1)), label="Absolute w-correlation")
+    return figure
+
+
+def reconstructions(model: SSA | MSSA, count: int = 12) -> Figure:
+    """Draw what each of the leading components adds to the series.
+
+    Parameters
+    ----------
+    model, count
+        As in `spectrum`.
+
+    Returns
+    -------
+    Figure
+    """
+    figure, axes = grid_of_axes(_shown(model, count), 3, 1.2)
+    for j, panel in enumerate(axes):
+        for (_, y), colour in zip(pd.DataFrame(model.reconstruct([j])).items(), cycle(PALETTE)):
+            draw(panel, y, colour, 0.7, 5)
+        panel.set_title(str(j))
+    return figure
+
+
+def roots(model: SSA | MSSA, components: int | Iterable[int]) -> Figure:
+    """Draw a group's roots with the unit circle: those outside it grow, and those inside fade.
+
+    Parameters
+    ----------
+    model : SSA or MSSA
+        A fitted model.
+    components : int or list of int
+        As in `comove.SSA.esprit`.
+
+    Returns
+    -------
+    Figure
+    """
+    _shown(model, 1)
+    table = model.esprit(components)
+    points = table["modulus"].to_numpy() * np.exp(2j * np.pi * table["frequency"].to_numpy())
+    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
+    figure, (axes,) = grid_of_axes(1, 1, 3.4)
+    axes.plot(circle.real, circle.imag, color="0.7", linewidth=0.8)
+    for half in (points, points.conj()):
+        axes.plot(half.real, half.imag, "o", color=PALETTE[0], markersize=5)
+    axes.set(xlabel="Real part", ylabel="Imaginary part", aspect="equal")
+    return figure
+
+
+def red_noise(test: RedNoiseTest) -> Figure:
+    """Draw a series' power by period, beside what red noise would have.
+
+    Parameters
+    ----------
+    test : RedNoiseTest
+        From `comove.ssa.red_noise_test`.
+
+    Returns
+    -------
+    Figure
+    """
+    rows = test.table.set_index("period")
+    found = rows.loc[rows["significant"], "power"]
+    figure, (axes,) = grid_of_axes(1, 1, 2.8)
+    axes.loglog(rows["power"], "o", color="0.45", markersize=3, label="Series")
+    axes.plot(rows["expected"], color=PALETTE[0], label="Red noise")
+    axes.plot(rows["limit"], "--", color=PALETTE[0], label="Limit")
+    axes.plot(found.index, found, "o", color=PALETTE[1], markersize=5, label="Significant")
+    axes.set(xlabel="Period", ylabel="Power")
+    axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
+    figure.legend(loc="outside upper left", ncols=4)
     return figure
 
 

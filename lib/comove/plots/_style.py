@@ -66,6 +66,12 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def title_of(name: object, columns: int) -> str:
+    """Return a name as a panel's title, without its middle if it is wider than the panel."""
+    text, third = str(name), max(29 // columns, 4)
+    return literal(text if len(text) <= 3 * third else f"{text[: 2 * third]}…{text[1 - third :]}")
+
+
 def grid_of_axes(
     count: int, columns: int, height: float, share_x: bool = True
 ) -> tuple[Figure, list[Axes]]:

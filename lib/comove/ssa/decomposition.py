@@ -8,7 +8,7 @@ from scipy import fft
 from scipy.sparse.linalg import LinearOperator, svds
 
 from comove._base.series import Floats
-from comove.ssa.embedding import elementary_series, embed
+from comove.ssa.embedding import diagonal_lengths, elementary_series, embed
 
 # Below this many rows or columns, a full decomposition is faster than an iterative one.
 _ITERATIVE_FROM = 400
@@ -36,6 +36,14 @@ class Eigentriples:
         """For each series, the sum of its elementary reconstructions."""
         return [parts.sum(axis=1) for parts in self.elementary()]
 
+    def shares(self, series: Sequence[Floats]) -> Floats:
+        """Return each term's share of the sum of squares in the trajectory matrix of `series`."""
+        window, scale = len(self.left), self.singular_values.max() or 1.0
+        total = sum(
+            diagonal_lengths(window, len(y) - window + 1) @ (y / scale) ** 2 for y in series
+        )
+        return np.asarray((self.singular_values / scale) ** 2 / (total or 1.0))
+
 
 def decompose(series: Sequence[Floats], window: int, count: int) -> Eigentriples:
     """Return the `count` leading eigentriples, each left vector's largest entry positive."""
@@ -50,10 +58,13 @@ def decompose(series: Sequence[Floats], window: int, count: int) -> Eigentriples
     else:
         left, sigma, right = np.linalg.svd(embed(series, window), full_matrices=False)
     order = np.argsort(-sigma, kind="stable")[:count]
-    left, right = left[:, order], right[order].T
-    sign = np.sign(left[np.abs(left).argmax(axis=0), np.arange(count)])
-    blocks = np.split(right * sign, np.cumsum(widths)[:-1])
-    return Eigentriples(left * sign, sigma[order], tuple(blocks))
+    return signed(left[:, order], sigma[order], right[order].T, widths)
+
+
+def signed(left: Floats, sigma: Floats, right: Floats, widths: Sequence[int]) -> Eigentriples:
+    """Make each left vector's largest entry positive, and split the right ones by series."""
+    sign = np.sign(left[np.abs(left).argmax(axis=0), np.arange(len(sigma))])
+    return Eigentriples(left * sign, sigma, tuple(np.split(right * sign, np.cumsum(widths)[:-1])))
 
 
 def _trajectory_operator(series: Sequence[Floats], window: int) -> LinearOperator:

@@ -1,142 +1,19 @@
 """The SSA and MSSA estimators: decompose once, then reconstruct or forecast by groups."""
 
-from collections.abc import Iterable
-from typing import Self, TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import Self
 
-import numpy as np
+import pandas as pd
 
-from comove._base.arguments import one_of, whole_number, whole_numbers
-from comove._base.errors import InputError
-from comove._base.series import Checked, Data, Floats, check_many, check_one
-from comove.ssa import continuation
-from comove.ssa.decomposition import Eigentriples, decompose
-from comove.ssa.embedding import check_window, diagonal_lengths
-
-#: A number r for the first r components, or a list of 0-based indices.
-Group: TypeAlias = int | Iterable[int]
+from comove._base.arguments import one_of
+from comove._base.randomness import RandomState
+from comove._base.series import Data, check_many, check_one
+from comove.ssa import variants
+from comove.ssa.spectrum import Group, Spectrum
 
 
-class _Spectrum:
-    """What SSA and MSSA share."""
-
-    singular_values_: Floats
-    eigenvectors_: Floats
-    shares_: Floats
-
-    def __init__(self, window: int, n_components: int | None = None) -> None:
-        self.window = window
-        self.n_components = n_components
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}(window={self.window}, n_components={self.n_components})"
-
-    def reconstruct(self, components: Group) -> Data:
-        """Return the part of the data that a group of components explains.
-
-        Parameters
-        ----------
-        components : int or list of int
-            The first so many components, or a list of 0-based indices.
-
-        Returns
-        -------
-        Series, DataFrame or ndarray
-            The diagonal average of the group's matrix, in the shape of the fitted data.
-        """
-        group = self._select("components", components)
-        return self._data.like_input(group.reconstruction())
-
-    def wcorr(self, components: Group) -> Floats:
-        """Return the weighted correlations between elementary reconstructions.
-
-        Each period is weighted by the number of times it appears in the trajectory matrix.
-
-        Parameters
-        ----------
-        components : int or list of int
-            The first so many components, or a list of 0-based indices.
-
-        Returns
-        -------
-        ndarray, shape (r, r)
-            Signed, in increasing order of index. Values near 0 mean well separated components.
-        """
-        group = self._select("components", components)
-        weights = np.concatenate([diagonal_lengths(len(group.left), len(v)) for v in group.right])
-        # Correlations ignore scale, so unit singular values keep null components defined.
-        unit = Eigentriples(group.left, np.ones_like(group.singular_values), group.right)
-        parts = np.vstack(unit.elementary()) * np.sqrt(weights)[:, None]
-        parts /= np.linalg.norm(parts, axis=0)
-        return np.clip(parts.T @ parts, -1, 1)
-
-    def recurrence(self, rank: Group) -> Floats:
-        """Return the coefficients of the linear recurrence that a group of components obeys.
-
-        Parameters
-        ----------
-        rank : int or list of int
-            The first so many components, or a list of 0-based indices.
-
-        Returns
-        -------
-        ndarray, shape (window - 1,)
-            Oldest lag first: the next value is ``coefficients @ y[-(window - 1):]``.
-        """
-        return continuation.recurrence([self._select("rank", rank).left])[0]
-
-    def verticality(self, rank: Group) -> float:
-        """Return the sum of the squared last coordinates of a group's eigenvectors.
-
-        Parameters
-        ----------
-        rank : int or list of int
-            The first so many components, or a list of 0-based indices.
-
-        Returns
-        -------
-        float
-            From 0 to 1. Forecasts become unstable as it nears 1, and do not exist at 1.
-        """
-        return continuation.verticality([self._select("rank", rank).left])
-
-    def _fit(self, data: Checked) -> Self:
-        window = check_window(self.window, data)
-        count = min(window, sum(len(y) - window + 1 for y in data.series))
-        if self.n_components is not None:
-            why = "the smaller side of the trajectory matrix"
-            count = whole_number("n_components", self.n_components, 1, count, why)
-        self._data = data
-        self._triples = decompose(data.series, window, count)
-        self.singular_values_ = self._triples.singular_values
-        self.eigenvectors_ = self._triples.left
-        scale = self.singular_values_[0] or 1.0
-        total = sum(
-            diagonal_lengths(window, len(y) - window + 1) @ (y / scale) ** 2 for y in data.series
-        )
-        self.shares_ = (self.singular_values_ / scale) ** 2 / (total or 1.0)
-        return self
-
-    def _select(self, name: str, group: Group) -> Eigentriples:
-        if not hasattr(self, "_triples"):
-            raise InputError(f"This {type(self).__name__} has no data yet: call .fit(data) first.")
-        count = len(self._triples.singular_values)
-        why = f"the fit has {count} components"
-        if isinstance(group, Iterable):
-            return self._triples.select(whole_numbers(name, group, 0, count - 1, why))
-        return self._triples.select(range(whole_number(name, group, 1, count, why)))
-
-    def _forecast(self, horizon: int, rank: Group, method: str, direction: str) -> Data:
-        paths = continuation.continue_series(
-            self._select("rank", rank),
-            whole_number("horizon", horizon, 1),
-            one_of("method", method, continuation.METHODS),
-            one_of("direction", direction, continuation.DIRECTIONS),
-        )
-        return self._data.like_future(paths)
-
-
-class SSA(_Spectrum):
-    """Singular spectrum analysis of one series, with no centring or scaling.
+class SSA(Spectrum):
+    """Singular spectrum analysis of one series.
 
     Parameters
     ----------
@@ -144,11 +21,17 @@ class SSA(_Spectrum):
         The window length L, from 2 to N - 1. L and N - L + 1 give the same reconstructions.
     n_components : int, optional
         Keep only this many leading components. For a long window the others are never computed.
+    kind : {"basic", "toeplitz", "centred", "double-centred"}
+        ``"toeplitz"`` takes the shapes from the autocovariances, which suits only a stationary
+        series with a mean of zero. ``"centred"`` makes the mean window component 0, and
+        decomposes the rest. ``"double-centred"`` also makes each window's mean component 1, so
+        that the two hold a straight line exactly. These three always form the whole matrix.
 
     Attributes
     ----------
     singular_values_ : ndarray, shape (d,)
-        In decreasing order; d is min(L, N - L + 1) or `n_components`.
+        In decreasing order, after those of any centring. For basic SSA, d is min(L, N - L + 1)
+        or `n_components`.
     eigenvectors_ : ndarray, shape (L, d)
         The left singular vectors. The entry of largest size in each is positive.
     shares_ : ndarray, shape (d,)
@@ -161,6 +44,12 @@ class SSA(_Spectrum):
     >>> line.forecast(3, rank=2).round(6).tolist()
     [9.0, 10.0, 11.0]
     """
+
+    def __init__(
+        self, window: int, n_components: int | None = None, *, kind: str = "basic"
+    ) -> None:
+        super().__init__(window, n_components)
+        self.kind = kind
 
     def fit(self, series: Data) -> Self:
         """Decompose a series.
@@ -175,7 +64,9 @@ class SSA(_Spectrum):
         SSA
             This object.
         """
-        return self._fit(check_one(series))
+        data = check_one(series)
+        kind = one_of("kind", self.kind, variants.KINDS)
+        return self._fit(data, kind, variants.scales_of(data, None))
 
     def forecast(self, horizon: int, rank: Group, method: str = "recurrent") -> Data:
         """Continue the series from a group of components.
@@ -194,13 +85,52 @@ class SSA(_Spectrum):
         Series or ndarray, shape (horizon,)
             A Series continues the dates.
         """
-        return self._forecast(horizon, rank, method, "column")
+        return self._forecast(self._rule(horizon, rank, method, "column"))
+
+    def intervals(
+        self,
+        horizon: int,
+        rank: Group,
+        method: str = "recurrent",
+        *,
+        level: float | Iterable[float] = (80, 95),
+        noise: bool = True,
+        replications: int = 500,
+        block: int = 1,
+        random_state: RandomState = 0,
+    ) -> pd.DataFrame:
+        """Forecast with bootstrap intervals.
+
+        Each replication adds resampled residuals to the reconstruction, decomposes the sum and
+        forecasts it. The intervals take the signal's rank as known and its rule as lasting, so
+        they are too narrow for a series that wanders.
+
+        Parameters
+        ----------
+        horizon, rank, method
+            As in `forecast`.
+        level : float or list of float
+            The coverage in per cent.
+        noise : bool
+            Cover the future observations, noise included, or with False the signal alone.
+        replications : int
+        block : int
+            Resample runs of this many residuals, to keep their autocorrelation.
+        random_state : int, Generator or None
+
+        Returns
+        -------
+        DataFrame
+            In the form of `comove.forecast`.
+        """
+        rule = self._rule(horizon, rank, method, "column")
+        return self._intervals(rule, level, noise, replications, block, random_state)
 
 
-class MSSA(_Spectrum):
+class MSSA(Spectrum):
     """Multivariate SSA: the trajectory matrices of several series, side by side.
 
-    Series are neither centred nor scaled, so one in larger units weighs more.
+    Unless they are scaled, a series in larger units weighs more.
 
     Parameters
     ----------
@@ -208,9 +138,14 @@ class MSSA(_Spectrum):
         The window length L, from 2 to one less than the length of the shortest series.
     n_components : int, optional
         Keep only this many leading components. For a long window the others are never computed.
+    scale : {"std", "rms"} or list of float, optional
+        Divide each series by its standard deviation, its root mean square or a number of its
+        own. Reconstructions and forecasts come back in the original units.
 
     Attributes
     ----------
+    scales_ : ndarray, shape (M,)
+        What each series was divided by.
     singular_values_ : ndarray, shape (d,)
         In decreasing order; d is the smaller side of the matrix, or `n_components`.
     eigenvectors_ : ndarray, shape (L, d)
@@ -226,6 +161,16 @@ class MSSA(_Spectrum):
     [[8.0, -6.0], [9.0, -8.0]]
     """
 
+    def __init__(
+        self,
+        window: int,
+        n_components: int | None = None,
+        *,
+        scale: str | Sequence[float] | None = None,
+    ) -> None:
+        super().__init__(window, n_components)
+        self.scale = scale
+
     def fit(self, frame: Data) -> Self:
         """Decompose several series together.
 
@@ -239,7 +184,10 @@ class MSSA(_Spectrum):
         MSSA
             This object.
         """
-        return self._fit(check_many(frame))
+        data = check_many(frame)
+        self._fit(data, "basic", variants.scales_of(data, self.scale))
+        self.scales_ = self._scales
+        return self
 
     def forecast(
         self, horizon: int, rank: Group, method: str = "recurrent", direction: str = "column"
@@ -265,4 +213,36 @@ class MSSA(_Spectrum):
             An array has shape (horizon, M). A DataFrame continues the dates; if the series end
             on different dates it has more rows, with NaN outside each series' own forecasts.
         """
-        return self._forecast(horizon, rank, method, direction)
+        return self._forecast(self._rule(horizon, rank, method, direction))
+
+    def intervals(
+        self,
+        horizon: int,
+        rank: Group,
+        method: str = "recurrent",
+        direction: str = "column",
+        *,
+        level: float | Iterable[float] = (80, 95),
+        noise: bool = True,
+        replications: int = 500,
+        block: int = 1,
+        random_state: RandomState = 0,
+    ) -> pd.DataFrame:
+        """Forecast with bootstrap intervals, as `comove.SSA.intervals` does.
+
+        The residuals of one period are drawn together, which keeps the correlation between series.
+
+        Parameters
+        ----------
+        horizon, rank, method, direction
+            As in `forecast`.
+        level, noise, replications, block, random_state
+            As in `comove.SSA.intervals`.
+
+        Returns
+        -------
+        DataFrame
+            In the form of `comove.forecast`.
+        """
+        rule = self._rule(horizon, rank, method, direction)
+        return self._intervals(rule, level, noise, replications, block, random_state)

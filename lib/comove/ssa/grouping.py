@@ -1,0 +1,106 @@
+"""Decide which components belong together, and what to call them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+from scipy.cluster import hierarchy
+
+from comove._base.arguments import number_range
+from comove._base.series import Floats
+from comove.ssa.decomposition import Eigentriples
+from comove.ssa.embedding import diagonal_lengths
+
+NAMES = ("trend", "season", "cycle", "noise")
+
+_LEAST_WCORR = 0.3
+_SHORTEST_CYCLE_SEASONS, _LONGEST_CYCLE_YEARS = 1.5, 8
+_ROUNDING = 1e-10
+
+
+def wcorr(group: Eigentriples) -> Floats:
+    """Return the weighted correlations between a group's elementary reconstructions."""
+    weights = np.concatenate([diagonal_lengths(len(group.left), len(v)) for v in group.right])
+    # Correlations ignore scale, so unit singular values keep null components defined.
+    unit = Eigentriples(group.left, np.ones_like(group.singular_values), group.right)
+    parts = np.vstack(unit.elementary()) * np.sqrt(weights)[:, None]
+    parts /= np.linalg.norm(parts, axis=0)
+    return np.clip(parts.T @ parts, -1, 1)
+
+
+def clusters(group: Eigentriples, count: int | None) -> list[list[int]]:
+    """Cluster a group's components by average linkage, and return their positions in it."""
+    size = len(group.singular_values)
+    if size < 2:
+        return [[i] for i in range(size)]
+    tree = hierarchy.linkage(1 - np.abs(wcorr(group))[np.triu_indices(size, 1)], "average")
+    if count is None:
+        labels = hierarchy.fcluster(tree, 1 - _LEAST_WCORR, "distance")
+    else:
+        labels = hierarchy.cut_tree(tree, count).ravel()
+    return [np.flatnonzero(labels == label).tolist() for label in dict.fromkeys(labels)]
+
+
+def sort_components(
+    triples: Eigentriples,
+    series: Sequence[Floats],
+    period: int,
+    cycle: tuple[float, float] | None,
+    joined: bool,
+) -> dict[str, list[int]]:
+    """Name each component, or if `joined` each cluster, by where its power lies."""
+    window, sigma = len(triples.left), triples.singular_values
+    if cycle is None:
+        shortest = _SHORTEST_CYCLE_SEASONS * period if period > 1 else 2
+        longest = min(window, _LONGEST_CYCLE_YEARS * period) if period in (4, 12) else window
+        cycle = shortest, max(shortest, longest)
+    else:
+        cycle = number_range("cycle", cycle, 2)
+    size = max(np.abs(y).max() for y in series) or 1.0
+    floor = size * _noise_floor([y / size for y in series], window, period)
+    strong = np.flatnonzero(sigma > max(floor, _ROUNDING * sigma.max())).tolist()
+    signal = triples.select(strong)
+    parts = [part / size for part in signal.elementary()]
+    names = dict.fromkeys(range(len(sigma)), "noise")
+    for members in clusters(signal, None) if joined else [[i] for i in range(len(strong))]:
+        power = sum(_bands(part[:, members].sum(axis=1), window, period, cycle) for part in parts)
+        names |= dict.fromkeys((strong[i] for i in members), _name(np.asarray(power)))
+    return {name: [i for i, own in names.items() if own == name] for name in NAMES}
+
+
+def _bands(y: Floats, window: int, period: int, cycle: tuple[float, float]) -> Floats:
+    """Return a series' power in each band, in the order of `NAMES`."""
+    # The cosine transform does not join the series' ends, so a trend leaks little into others.
+    power, frequency = fft.dct(y, norm="ortho") ** 2, np.arange(len(y)) / (2 * len(y))
+    harmonic = np.maximum(np.round(frequency * period), 1) / period
+    width = min(max(1 / window, 2 / len(y)), 1 / (4 * period))
+    is_season = (np.abs(frequency - harmonic) <= width) & (period > 1)
+    bands = [is_season, frequency < 1 / cycle[1], frequency <= 1 / cycle[0]]
+    return np.bincount(np.select(bands, [1, 0, 2], 3), power, len(NAMES)).astype(float)
+
+
+def _name(power: Floats) -> str:
+    trend, season, cycle, rest = power
+    # A slow component that straddles the border of trend and cycle is still not noise.
+    if trend + cycle >= max(season, rest):
+        return "trend" if trend >= cycle else "cycle"
+    return "season" if season >= rest else "noise"
+
+
+def _noise_floor(series: Sequence[Floats], window: int, period: int) -> float:
+    """Return a singular value that white noise, at the series' own level, seldom exceeds."""
+    widths = [len(y) - window + 1 for y in series]
+    variance = np.average([_noise_variance(y, period) for y in series], weights=widths)
+    short, long = sorted([window, sum(widths)])
+    # The edge for a matrix of independent entries, widened because a Hankel matrix repeats them.
+    return float(np.sqrt(variance * long) * (1 + np.sqrt(short / long * np.log(short))))
+
+
+def _noise_variance(y: Floats, period: int) -> float:
+    """Take the level of the noise from the median of the periodogram, which ignores peaks."""
+    t, season = np.arange(len(y)), np.arange(len(y)) % (period if len(y) >= 2 * period + 2 else 1)
+    centred = [z - (np.bincount(season, z) / np.bincount(season))[season] for z in (y, t)]
+    rest = centred[0] - centred[1] * (centred[0] @ centred[1]) / (centred[1] @ centred[1])
+    taper = np.hanning(len(y) + 2)[1:-1]
+    periodogram = np.abs(fft.rfft(rest * taper)[1:]) ** 2 / (taper @ taper)
+    return float(np.median(periodogram) / np.log(2) * len(y) / (len(y) - season.max() - 2))

@@ -1,0 +1,124 @@
+"""Monte Carlo SSA: has a series more power at some period than red noise would give it?"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+
+from comove._base.arguments import real_number, whole_number
+from comove._base.errors import InputError
+from comove._base.randomness import RandomState, generator
+from comove._base.series import Data, Floats, check_one
+from comove.ssa.embedding import check_window
+from comove.ssa.variants import lag_products
+
+_FEWEST, _BATCH = 20, 200
+_MOST_PERSISTENT = 0.999
+
+
+@dataclass(frozen=True, eq=False)
+class RedNoiseTest:
+    """What `red_noise_test` returns.
+
+    Attributes
+    ----------
+    pvalue : float
+        For the hypothesis that the series is red noise.
+    persistence : float
+        The fitted autoregressive coefficient.
+    table : DataFrame
+        One row per shape, the slowest first: its ``period``, the series' ``power`` along it, the
+        power ``expected`` of the fitted noise, the ``limit`` above which it is ``significant``, and
+        its ``pvalue``. Limits and p-values allow for the search over all shapes.
+    """
+
+    pvalue: float
+    persistence: float
+    table: pd.DataFrame = field(repr=False)
+
+
+def red_noise_test(
+    series: Data,
+    window: int,
+    alpha: float = 0.05,
+    *,
+    replications: int = 999,
+    random_state: RandomState = 0,
+) -> RedNoiseTest:
+    """Test a series for waves, against a first-order autoregression with the same persistence.
+
+    The series' lag covariances are projected on cosines, which are close to red noise's own
+    eigenvectors. Its own eigenvectors would flatter it, as they are chosen to catch its power.
+    Simulated red noise goes through the same steps, the fit included.
+
+    Parameters
+    ----------
+    series : Series or array, shape (N,)
+        Remove a trend or a season first: either would count as signal, and distort the fit.
+    window : int
+        The number of lags and of shapes. A longer one tells closer periods apart.
+    alpha : float
+        The chance of finding any wave in red noise.
+    replications : int
+    random_state : int, Generator or None
+
+    Returns
+    -------
+    RedNoiseTest
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from comove.ssa import red_noise_test
+    >>> y = np.sin(2 * np.pi * np.arange(240) / 10) + np.random.default_rng(0).normal(size=240)
+    >>> table = red_noise_test(y, window=40).table
+    >>> float(table.loc[table["power"].idxmax(), "period"]), bool(table["significant"].any())
+    (10.0, True)
+    """
+    from scipy.signal import lfilter  # Slow to import, and needed only here.
+
+    checked = check_one(series)
+    y, window = checked.series[0], check_window(window, checked)
+    if len(y) < _FEWEST or not np.ptp(y):
+        raise InputError(f"The test needs a series that varies, of at least {_FEWEST} values.")
+    count, rng = whole_number("replications", replications, 19), generator(random_state)
+    if not 1 / (count + 1) <= real_number("alpha", alpha, 0, 0.5):
+        raise InputError(f"No p-value from {count} replications reaches {alpha}: raise either.")
+    # For a shape b and autocovariances c, the power b' C b is a weighted sum of the c.
+    shapes = fft.idct(np.eye(window), norm="ortho")[1:]
+    weights = lag_products(shapes, window) * np.r_[1, np.full(window - 1, 2)]
+    size = np.ptp(y)
+    (power,), (expected,), (persistence,) = _spectra(y[None] / size, weights)
+    excess = [np.log(power / expected)[None]]
+    for first in range(0, count, _BATCH):
+        shocks = rng.standard_normal((min(_BATCH, count - first), len(y)))
+        shocks[:, 0] /= np.sqrt(1 - persistence**2)
+        own, fitted, _ = _spectra(lfilter([1], [1, -persistence], shocks), weights)
+        excess.append(np.log(own / fitted))
+    every = np.vstack(excess)
+    centre, spread = every[1:].mean(axis=0), every[1:].std(axis=0)
+    scores = (every - centre) / spread
+    largest = np.sort(scores[1:].max(axis=1))[::-1]
+    pvalues = (1 + (largest[:, None] >= scores[0]).sum(axis=0)) / (count + 1)
+    critical = largest[int(alpha * (count + 1) + 1e-9) - 1]
+    columns = {
+        "period": 2 * window / np.arange(1, window),
+        "power": power * size**2,
+        "expected": expected * size**2,
+        "limit": expected * size**2 * np.exp(centre + critical * spread),
+        "pvalue": pvalues,
+        "significant": pvalues <= alpha,
+    }
+    return RedNoiseTest(float(pvalues.min()), float(persistence), pd.DataFrame(columns))
+
+
+def _spectra(rows: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return each row's power by shape, that of its fitted red noise, and its persistence."""
+    length, lags = rows.shape[1], np.arange(weights.shape[1])
+    covariances = lag_products(rows - rows.mean(axis=1, keepdims=True), len(lags)) / length
+    first = covariances[:, 1] / covariances[:, 0]
+    # The first autocorrelation is too low by about (1 + 4 phi) / N.
+    persistence = np.clip(first + (1 + 4 * first) / length, -_MOST_PERSISTENT, _MOST_PERSISTENT)
+    fitted = covariances[:, :1] * persistence[:, None] ** lags * (1 - lags / length)
+    return np.maximum(covariances @ weights.T, 1e-300), fitted @ weights.T, persistence

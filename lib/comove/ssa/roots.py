@@ -1,0 +1,27 @@
+"""ESPRIT: the periods and damping of the waves that span a subspace."""
+
+import numpy as np
+import pandas as pd
+
+from comove._base.errors import InputError
+from comove._base.series import Floats
+
+# Rounding parts a double root, such as a straight line's, into a pair about this far apart.
+_REAL = 1e-6
+
+
+def roots_table(basis: Floats) -> pd.DataFrame:
+    """Describe the eigenvalues of the matrix that shifts the subspace by one period."""
+    if basis.shape[1] >= len(basis):
+        raise InputError(
+            f"{basis.shape[1]} components fill a window of {len(basis)}, and obey no rule: take "
+            "fewer."
+        )
+    roots = np.linalg.eigvals(np.linalg.lstsq(basis[:-1], basis[1:], rcond=None)[0])
+    roots = np.where(np.abs(roots.imag) < _REAL, roots.real, roots)
+    roots = roots[roots.imag >= 0]
+    frequency, modulus = np.abs(np.angle(roots)) / (2 * np.pi), np.abs(roots)
+    with np.errstate(divide="ignore"):
+        columns = {"period": 1 / frequency, "frequency": frequency, "modulus": modulus}
+        table = pd.DataFrame(columns | {"damping": -np.log(modulus)})
+    return table.sort_values(["frequency", "damping"], ignore_index=True)
