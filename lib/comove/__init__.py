@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         datasets,
         forecasting,
         ica,
+        io,
         plots,
         simulate,
         ssa,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     )
     from comove.forecasting._forecast import forecast
     from comove.ica import FOTBI, JADE, PCA, SOBI, FastICA, InnovationICA
+    from comove.io import read_series
     from comove.ssa import MSSA, SSA, GridResult, grid_search
     from comove.stats import lead_test
 
@@ -44,8 +46,10 @@ __all__ = [
     "forecasting",
     "grid_search",
     "ica",
+    "io",
     "lead_test",
     "plots",
+    "read_series",
     "simulate",
     "ssa",
     "stats",
@@ -55,12 +59,13 @@ __all__ = [
 
 # Names load on first use, so that `comove --help` waits for neither NumPy nor Numba.
 _PACKAGES = {
-    "classical", "datasets", "forecasting", "ica", "plots", "simulate", "ssa", "stats", "studies",
-    "tables",
+    "classical", "datasets", "forecasting", "ica", "io", "plots", "simulate", "ssa", "stats",
+    "studies", "tables",
 }  # fmt: skip
 _HOMES = {
     "forecast": "forecasting._forecast",
     "lead_test": "stats",
+    "read_series": "io",
     **dict.fromkeys(["MSSA", "SSA", "GridResult", "grid_search"], "ssa"),
     **dict.fromkeys(["FOTBI", "JADE", "PCA", "SOBI", "FastICA", "InnovationICA"], "ica"),
 }

@@ -29,7 +29,7 @@ def fetch(file: PinnedFile) -> Path:
     target = _cache_path(file)
     if _is_intact(target, file):
         return target
-    timeout = _timeout()
+    timeout = timeout_seconds()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         target.unlink(missing_ok=True)
@@ -43,10 +43,10 @@ def fetch(file: PinnedFile) -> Path:
         try:
             _retrieve(location, file, target, timeout)
         except (OSError, ValueError) as error:
-            failures.append(f"{label}: {_reason(error, timeout)}")
+            failures.append(f"{label}: {reason(error, timeout)}")
         else:
             return target
-    if _is_offline():
+    if is_offline():
         failures.append("public address: skipped, as COMOVE_OFFLINE is set")
     raise DataUnavailableError(
         f"Cannot get {_name(file)} ({'; '.join(failures)}). Allow the download, or set "
@@ -79,11 +79,13 @@ def _is_intact(path: Path, file: PinnedFile) -> bool:
         return False
 
 
-def _is_offline() -> bool:
+def is_offline() -> bool:
+    """Say if the public addresses must be left alone."""
     return os.environ.get("COMOVE_OFFLINE", "").lower() not in ("", "0", "false", "no")
 
 
-def _timeout() -> float:
+def timeout_seconds() -> float:
+    """Return how long to wait for a silent server."""
     text = os.environ.get("COMOVE_TIMEOUT") or _DEFAULT_TIMEOUT
     try:
         seconds = float(text)
@@ -103,7 +105,7 @@ def _locations(file: PinnedFile) -> Iterator[tuple[str, Path | str]]:
     elif mirror:
         folder = url2pathname(urlsplit(mirror).path) if mirror.startswith("file:") else mirror
         yield "mirror", Path(folder).expanduser() / unquote(path).lstrip("/")
-    if not _is_offline():
+    if not is_offline():
         yield "public address", file.address
 
 
@@ -120,7 +122,8 @@ def _copy(source: str, destination: str, _registry: object) -> None:
     shutil.copyfile(source, destination)
 
 
-def _reason(error: Exception, timeout: float) -> str:
+def reason(error: Exception, timeout: float) -> str:
+    """Say in a few words why a download failed."""
     # The exceptions' own texts repeat the URL, which for a mirror may hold a password.
     if isinstance(error, requests.HTTPError) and error.response is not None:
         return f"HTTP status {error.response.status_code}"

@@ -1,7 +1,11 @@
 """Load data sets by name."""
 
+import os
 from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from comove._base import dates
@@ -9,6 +13,7 @@ from comove._base.arguments import one_of, whole_number
 from comove._base.errors import DataUnavailableError, InputError, notice
 from comove.datasets import download, registry
 from comove.datasets.readers import READERS, read_stand_in
+from comove.io import read_file
 
 #: For each data set that this process has asked for, whether it got the stand-in.
 #: The build reads this from a chapter's kernel, so that no page can omit its data.
@@ -31,6 +36,10 @@ class Dataset:
         One column per series.
     is_stand_in : bool
         Whether bundled series have taken the place of the real ones.
+    is_file : bool
+        Whether `name` is the path of a user's file.
+    notices : tuple of str
+        What the reader said about that file.
     """
 
     name: str
@@ -38,6 +47,8 @@ class Dataset:
     unit: str
     frame: pd.DataFrame = field(repr=False)
     is_stand_in: bool = False
+    is_file: bool = False
+    notices: tuple[str, ...] = ()
 
     def series(self, which: str | int) -> pd.Series:
         """Return one series.
@@ -147,18 +158,23 @@ def load(name: str) -> pd.DataFrame:
     return frame
 
 
-def load_or_stand_in(name: str) -> Dataset:
+def load_or_stand_in(name: str, *, monthly: bool = False) -> Dataset:
     """Return a data set or, with a notice, bundled series of a like kind if it cannot be had.
 
     Parameters
     ----------
     name : str
-        A row of `catalogue`.
+        A row of `catalogue`, or the path of a file for `comove.read_series`. A file is cut to the
+        periods that all its series share, with a notice, and never has a stand-in.
+    monthly : bool
+        Refuse a file whose series are not monthly.
 
     Returns
     -------
     Dataset
     """
+    if is_path(name):
+        return _shared_part(load_file(name), monthly)
     entry = registry.entry(name)
     try:
         return Dataset(name, entry.title, entry.unit, load(name))
@@ -167,6 +183,42 @@ def load_or_stand_in(name: str) -> Dataset:
         notice(f"Using stand-in data ({stand_in.title}) for {name}. {error}")
     USED[name] = True
     return Dataset(name, stand_in.title, stand_in.unit, _read(stand_in), is_stand_in=True)
+
+
+def is_path(name: object) -> bool:
+    """Say if a name is meant as a file. The catalogue's names come first."""
+    if isinstance(name, os.PathLike):
+        return True
+    if not isinstance(name, str) or name in registry.entries():
+        return False
+    return any(mark in name for mark in "./\\") or os.path.isfile(name)  # noqa: PTH113
+
+
+def load_file(path: str, **options: Any) -> Dataset:
+    """Read a user's file whole, and pass its notices on."""
+    reading, name = read_file(path, **options), os.fspath(path)
+    for message in reading.notices:
+        notice(message)
+    USED.setdefault(name, False)
+    return Dataset(name, Path(name).name, "Value", reading.frame, False, True, reading.notices)
+
+
+def _shared_part(data: Dataset, monthly: bool) -> Dataset:
+    frame = data.frame
+    if monthly and frame.index.freqstr != "M":
+        raise InputError(
+            f"{data.name} is not monthly, and this needs monthly series: for others, use comove "
+            "report."
+        )
+    rows = np.flatnonzero(frame.notna().all(axis=1))
+    remedy = "choose some with comove read --series, and save its output"
+    if not rows.size:
+        raise InputError(f"The series in {data.name} share no period: {remedy}.")
+    shared = frame.iloc[rows[0] : rows[-1] + 1]
+    if len(shared) < len(frame):
+        first, last = (dates.label(frame.index, row) for row in rows[[0, -1]])
+        notice(f"Using {first} to {last}, which all the series share. For more, {remedy}.")
+    return replace(data, frame=shared)
 
 
 def _read(stand_in: registry.StandIn) -> pd.DataFrame:

@@ -20,9 +20,14 @@ LONGEST = 1500
 _Members = dict[str, Fit | Spectra]
 
 
+def seasonal_length(period: int) -> int:
+    """Return the fewest observations from which seasonal ARIMA models are estimated."""
+    return max(3 * period, 20)
+
+
 def arima_models(length: int, period: int) -> list[Orders]:
     """Return the models to average. They differ in how long they expect growth to last."""
-    if period > 1 and length >= max(3 * period, 20):
+    if period > 1 and length >= seasonal_length(period):
         season = (0, 1, 1)
         persistent = Orders((1, 1, 1), season, period)
         return [airline(period), persistent, Orders((3, 0, 0), season, period, constant=True)]

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from comove._base import dates
-from comove._base.arguments import one_of, whole_number
-from comove._base.errors import InputError, naming, notice
+from comove._base.arguments import check_levels, one_of, true_or_false, whole_number
+from comove._base.errors import FitError, InputError, naming, notice
 from comove._base.parallel import parallel_map
-from comove._base.series import Checked, Data, check_many, check_table
+from comove._base.series import Checked, Data, check_gappy, check_table
 from comove.classical._adjustment import logs_suit
 from comove.classical._calendar import check_country
-from comove.forecasting import _intervals
+from comove.forecasting import _intervals, _preparing
 from comove.forecasting._auto import LONGEST, Auto, RegARIMA
 from comove.forecasting._by_name import BY_NAME, JOINT, WITH_HOLIDAYS, Setting
 from comove.forecasting._model import EachSeries, Forecaster, check_forecaster
@@ -27,10 +27,12 @@ _LONGEST_HORIZON = 10_000
 class _Job(NamedTuple):
     model: Forecaster
     data: pd.Series | pd.DataFrame
+    filled: np.ndarray
     future: pd.Index
     levels: list[float]
     period: int
-    subject: str | None
+    subject: str
+    skip: bool
 
 
 def forecast(
@@ -41,6 +43,7 @@ def forecast(
     country: str | None = None,
     *,
     period: int | None = None,
+    skip_failures: bool = False,
     n_jobs: int | None = 1,
 ) -> pd.DataFrame:
     """Forecast one or more series, with intervals from the model's own recent errors.
@@ -54,7 +57,8 @@ def forecast(
     ----------
     frame : DataFrame, Series or array, shape (N,) or (N, M)
         Evenly spaced, oldest first. A series may start late or end early, unless the model takes
-        all of them together. Each is forecast from its own last value.
+        all of them together. Each is forecast from its own last value. Gaps inside a series are
+        filled from its level and season, with a notice.
     horizon : int
         How many periods.
     model : str or Forecaster
@@ -69,6 +73,8 @@ def forecast(
         Whose public holidays to count: an ISO code such as ``"DE"`` or ``"GB-ENG"``.
     period : int, optional
         The length of the season; by default from the dates. Data without dates have none.
+    skip_failures : bool
+        Leave out a series that cannot be forecast, with a notice, instead of raising an error.
     n_jobs : int or None
         Processes, one series to each; -1 for every core, or None to follow ``COMOVE_JOBS``.
 
@@ -90,22 +96,30 @@ def forecast(
     0  Sales   2007       5.0   2.2   7.8
     1  Sales   2008       5.0   1.0   9.0
     """
-    checked = check_table(frame, in_time=True) if _is_joint(model) else check_many(frame)
+    is_joint, skip = _is_joint(model), true_or_false("skip_failures", skip_failures)
+    steps, levels = whole_number("horizon", horizon, 1, _LONGEST_HORIZON), check_levels(level)
+    checked = check_gappy(_preparing.usable(frame) if skip else frame)
     if checked.columns.has_duplicates:
         raise InputError("A column's name repeats: give each series a name of its own.")
-    steps = whole_number("horizon", horizon, 1, _LONGEST_HORIZON)
-    levels, country = _intervals.check_levels(level), check_country(country, checked.index)
+    country = check_country(country, checked.index)
     if country and model not in WITH_HOLIDAYS:
         notice(f"country has no effect on this model: it is for {', '.join(WITH_HOLIDAYS)}.")
-    for column, y in enumerate(checked.series):
-        if len(y) < 2:
-            raise InputError(f"{checked.describe(column)} has one observation: add earlier ones.")
     season = dates.seasonal_period(checked.index, period, default=0)
     if not season and isinstance(model, str):
         notice("The index tells no season, so none is modelled: give period if there is one.")
-    jobs = _jobs(checked, model, steps, levels, season or 1, country)
-    done = parallel_map(_run, jobs, n_jobs=n_jobs, description="Forecasts")
-    table = pd.concat(done, ignore_index=True)
+    whole = _preparing.filled(checked, season or 1)
+    if is_joint:
+        check_table(whole.to_frame(), in_time=True)
+    if model in ("auto", "regarima") and season > 1:
+        _preparing.tell_of_short_series(whole, season)
+    jobs = _jobs(checked, whole, model, steps, levels, season or 1, country, skip)
+    done = parallel_map(_attempt, jobs, n_jobs=n_jobs, description="Forecasts")
+    failures = [result for result in done if isinstance(result, str)]
+    if len(failures) == len(done):
+        raise InputError(f"No series can be forecast. {failures[0]}" if done[1:] else failures[0])
+    for failure in failures:
+        notice(f"No forecast. {failure}")
+    table = pd.concat([result for result in done if not isinstance(result, str)], ignore_index=True)
     for name in table.loc[table.iloc[:, 3:].isna().any(axis=1), "series"].unique():
         notice(f"{name!r} has no intervals: the model could not forecast any of its past values.")
     return table
@@ -119,42 +133,60 @@ def _is_joint(model: object) -> bool:
 
 def _jobs(
     checked: Checked,
+    whole: Checked,
     model: str | Forecaster,
     steps: int,
     levels: list[float],
     period: int,
     country: str | None,
+    skip: bool,
 ) -> list[_Job]:
-    frame, index = checked.to_frame(), dates.extend(checked.index, steps)
+    frame, index = whole.to_frame(), dates.extend(checked.index, steps)
     frame.columns = ["series" if name is None else name for name in frame.columns]
-    parts: list[tuple[pd.Series | pd.DataFrame, int, str | None]] = [(frame, len(frame), None)]
+    filled = checked.to_frame().isna().to_numpy()
+    parts = [(frame, filled, len(frame), "")]
     if checked.is_flat or not _is_joint(model):
         parts = [
-            (frame.iloc[start:end, i], end, None if checked.is_flat else checked.describe(i))
+            (frame.iloc[start:end, i], filled[start:end, [i]], end, checked.describe(i))
             for i, (start, end) in enumerate(zip(checked.starts, checked.ends, strict=True))
         ]
     jobs = []
-    for data, end, subject in parts:
+    for data, gaps, end, subject in parts:
         setting = Setting(len(data), period, country)
         chosen = BY_NAME[model](setting) if isinstance(model, str) else model
-        jobs.append(_Job(chosen, data, index[end : end + steps], levels, period, subject))
+        future, subject = index[end : end + steps], "" if checked.is_flat else subject
+        jobs.append(_Job(chosen, data, gaps, future, levels, period, subject, skip))
     return jobs
+
+
+def _attempt(job: _Job) -> pd.DataFrame | str:
+    try:
+        with naming(job.subject) if job.subject else nullcontext():
+            return _run(job)
+    except (FitError, ValueError, ArithmeticError) as error:
+        if not job.skip:
+            raise
+        return str(error) if isinstance(error, InputError | FitError) else f"{job.subject}: {error}"
 
 
 def _run(job: _Job) -> pd.DataFrame:
     frame, steps, model = pd.DataFrame(job.data), len(job.future), deepcopy(job.model)
-    with naming(job.subject) if job.subject else nullcontext():
-        model.fit(job.data.copy())
-        paths = checked_forecast(model.forecast(steps), job.data, (steps, frame.shape[1]))
+    model.fit(job.data.copy())
+    paths = checked_forecast(model.forecast(steps), job.data, (steps, frame.shape[1]))
     past = _intervals.record(job.model, job.data, steps) if job.levels else None
     blocks = []
     for column, (name, series) in enumerate(frame.items()):
         y, values = series.to_numpy(), {"forecast": paths[:, column]}
         if past is not None:
-            own = past._replace(paths=past.paths[..., column])
+            # A filled value knows its future, so it is neither an origin nor an outcome.
+            gaps = job.filled[:, column]
+            unfair = gaps[np.array(past.sizes, dtype=int) - 1, None]
+            own = past._replace(paths=np.where(unfair, np.nan, past.paths[..., column]))
             log = logs_suit(y[-LONGEST:], job.period)
             for level in job.levels:
-                limits = _intervals.bounds(y, own, paths[:, column], level, log)
+                limits = _intervals.bounds(
+                    np.where(gaps, np.nan, y), own, paths[:, column], level, log
+                )
                 values[f"lo{level:g}"], values[f"hi{level:g}"] = limits
         if y.min() == 0 and (y == 0).sum() > 1:
             values = {key: np.maximum(value, 0) for key, value in values.items()}

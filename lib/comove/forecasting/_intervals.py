@@ -1,6 +1,5 @@
 """Prediction intervals from the errors that a model has lately made out of sample."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,6 @@ import pandas as pd
 from scipy.optimize import isotonic_regression
 from scipy.stats import t as student
 
-from comove._base.arguments import real_number
 from comove._base.errors import InputError
 from comove._base.series import Floats
 from comove.forecasting._model import Forecaster
@@ -25,14 +23,6 @@ class Record(NamedTuple):
 
     sizes: range
     paths: Floats
-
-
-def check_levels(level: object) -> list[float]:
-    """Read one or more levels in per cent, or None for none."""
-    if level is None:
-        return []
-    given = level if isinstance(level, Iterable) and not isinstance(level, str) else [level]
-    return list(dict.fromkeys(real_number("A level, in per cent,", x, 1, 99.99) for x in given))
 
 
 def record(model: Forecaster, data: pd.Series | pd.DataFrame, horizon: int) -> Record:

@@ -1,6 +1,7 @@
 """What a page says about its own making: profile, parameters, data, and the data catalogue."""
 
 import re
+from pathlib import Path
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
@@ -63,6 +64,9 @@ def _run_box(chapter: Chapter, used: dict[str, bool]) -> str:
             settings.append(f"{text} (changed)" if name in chapter.changed else text)
     sources = []
     for name, stand_in in used.items():
+        if name not in registry.entries():
+            sources.append(markdown_text(f"the file {Path(name).name}"))
+            continue
         entry = registry.entry(name)
         source = entry.stand_in if stand_in else entry
         label = f"stand-in for {name}" if stand_in else name

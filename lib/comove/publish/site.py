@@ -11,6 +11,7 @@ from comove._base.errors import notice
 from comove._base.parallel import worker_count
 from comove.publish.chapter import Chapter
 from comove.publish.execution import Terminal, execute
+from comove.publish.own_data import fit_to_files
 from comove.publish.provenance import add_boxes, catalogue_page
 from comove.publish.rendering import keep_one_chapter, render
 from comove.publish.results import store_scorecard
@@ -41,7 +42,8 @@ def run(
     jobs: int | None,
 ) -> tuple[Path, Path]:
     """Execute one chapter into ``out/run/NAME``, and return its notebook and its page."""
-    chapter = Chapter.read(*book.chapter(name), profile, given)
+    given = list(given)
+    chapter = fit_to_files(Chapter.read(*book.chapter(name), profile, given), set(dict(given)))
     config = book.settings("_config.yml")
     target, workers = out / "run" / chapter.name, worker_count(jobs)
     book.check_outside(target)

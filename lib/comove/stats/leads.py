@@ -115,13 +115,35 @@ def lead_test(
     season = dates.seasonal_period(checked.index, period, default=0)
     if not season:
         notice("The index tells no season, so none is removed: give period if there is one.")
-    depth = min(max(season, 4), 12) if lags is None else whole_number("lags", lags, 1)
+    depth = default_lags(season) if lags is None else whole_number("lags", lags, 1)
     country = _calendar.check_country(country, checked.index)
-    shocks = [_shocks(checked, i, season or 1, country) for i in range(len(names))]
+    shocks = [shocks_of(checked, i, season or 1, country) for i in range(len(names))]
     own, rng = shocks.pop(position := names.index(target)), generator(random_state)
     if not np.nan_to_num(own).any():
         raise InputError(f"{checked.describe(position)} has no shocks: its own past predicts it.")
-    names.pop(position)
+    return compare_shocks(own, shocks, checked.columns.delete(position), depth, alpha, count, rng)
+
+
+def default_lags(period: int) -> int:
+    """Return one season, but from 4 to 12 periods."""
+    return min(max(period, 4), 12)
+
+
+def overlap_enough(first: Floats, second: Floats, depth: int) -> bool:
+    """Say if two series of shocks share enough periods for `compare_shocks`."""
+    return bool(np.isfinite(first + second).sum() >= 2 * depth + _SPARE)
+
+
+def compare_shocks(
+    own: Floats,
+    shocks: list[Floats],
+    names: pd.Index,
+    depth: int,
+    alpha: float,
+    count: int,
+    rng: np.random.Generator,
+) -> LeadTest:
+    """Test the candidates' shocks as leaders of the target's `own`, against `count` placebos."""
     pairs = list(zip(names, shocks, strict=True))
     forward = [_regress(own, other, depth, name) for name, other in pairs]
     reverse = [_regress(other, own, depth, name) for name, other in pairs]
@@ -135,12 +157,12 @@ def lead_test(
         "leads": pvalues <= alpha,
         "reverse_pvalue": _pvalues(reverse, count, rng),
     }
-    table = pd.DataFrame(columns, checked.columns.delete(position))
+    table = pd.DataFrame(columns, names)
     table = table.sort_values("statistic", key=np.abs, ascending=False, kind="stable")
     return LeadTest(float(pvalues.min()), list(table.index[table["leads"]]), table)
 
 
-def _shocks(checked: Checked, column: int, period: int, country: str | None) -> Floats:
+def shocks_of(checked: Checked, column: int, period: int, country: str | None) -> Floats:
     """Return a series' residuals on the shared index, with NaN where it has none."""
     y, start, end = checked.series[column], checked.starts[column], checked.ends[column]
     orders = _adjustment.working_model(len(y), period)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         practice,
         scorecard,
         tsica,
+        your_data,
     )
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "practice",
     "scorecard",
     "tsica",
+    "your_data",
 ]
 
 

@@ -10,19 +10,22 @@ from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove.datasets import Dataset, load_or_stand_in
+from comove.datasets.loading import is_path
 
 __all__ = ["breaks", "describe", "samples", "yearly_growth"]
 
 _STARTS = {"industries-uk": "1998-01", "industries-de": "1991-01", "industries-fr": "1990-01"}
 
 
-def samples(end: str = "2014-02") -> tuple[Dataset, Dataset, Dataset]:
+def samples(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, Dataset, Dataset]:
     """Return the UK, German and French series, each from the paper's first month.
 
     Parameters
     ----------
     end : str
         The last month to keep, as YYYY-MM. A source that ends earlier is kept whole.
+    file : str, optional
+        A file of monthly series. It takes the place of the UK's, and is not cut at `end`.
 
     Returns
     -------
@@ -32,11 +35,15 @@ def samples(end: str = "2014-02") -> tuple[Dataset, Dataset, Dataset]:
     last = dates.month("end", end)
     if last < pd.Period("2003-12", "M"):
         raise InputError(f"end is {end!r}, too early to leave a sample: choose 2003-12 or later.")
-    uk, germany, france = (
-        replace(data, frame=data.frame.loc[_STARTS[data.name] : str(last)])
-        for data in map(load_or_stand_in, _STARTS)
-    )
-    return uk, germany, france
+    if file is not None and not is_path(file):
+        raise InputError(f"{file!r} is not a file: give the path of one, or None for the UK.")
+
+    def sample(name: str) -> Dataset:
+        data = load_or_stand_in(name)
+        return replace(data, frame=data.frame.loc[_STARTS[name] : str(last)])
+
+    first = sample("industries-uk") if file is None else load_or_stand_in(file, monthly=True)
+    return first, sample("industries-de"), sample("industries-fr")
 
 
 def yearly_growth(frame: pd.DataFrame, formula: str = "stated") -> pd.DataFrame:

@@ -28,7 +28,7 @@ def sample(name: str = "ipi-1975", end: str = "2010-10", including: str | None =
     Parameters
     ----------
     name : str
-        A data set. Its first four series are taken.
+        A data set, or a file of monthly series. Its first four series are taken.
     end : str
         The last month, as YYYY-MM.
     including : str, optional
@@ -41,11 +41,12 @@ def sample(name: str = "ipi-1975", end: str = "2010-10", including: str | None =
     if name == "ipi-1975" and not _can_load(name) and _can_load("ipi-eu"):
         notice("ipi-1975 cannot be had, so the sample is ipi-eu's, from 1991.")
         name = "ipi-eu"
-    data = datasets.load_or_stand_in(name)
+    data = datasets.load_or_stand_in(name, monthly=True)
     names = list(data.frame.columns[:4])
     if including is not None and (wanted := data.series(including).name) not in names:
         names[-1] = wanted
-    return replace(data, frame=data.frame[names].dropna()).until(end)
+    shared = data.frame[names].dropna().index
+    return replace(data, frame=data.frame.loc[shared[0] : shared[-1], names]).until(end)
 
 
 def logs(frame: pd.DataFrame) -> pd.DataFrame:

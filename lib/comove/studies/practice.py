@@ -8,7 +8,7 @@ import pandas as pd
 
 from comove import forecasting as f
 from comove._base import dates
-from comove._base.arguments import one_of, whole_number
+from comove._base.arguments import check_levels, one_of, whole_number
 from comove._base.parallel import parallel_map
 from comove.classical._adjustment import logs_suit
 from comove.datasets import Dataset, registry
@@ -24,7 +24,7 @@ __all__ = ["country_of", "employment", "intervals", "ladder", "relative", "run"]
 _COUNTRIES = {"industries-uk": "GB-ENG", "industries-de": "DE", "industries-fr": "FR"}
 
 
-def country_of(data: Dataset) -> str:
+def country_of(data: Dataset) -> str | None:
     """Return whose holidays apply to one of `comove.studies.industries.samples`.
 
     Parameters
@@ -33,9 +33,11 @@ def country_of(data: Dataset) -> str:
 
     Returns
     -------
-    str
-        England's for the UK, and those of the United States for a stand-in.
+    str or None
+        England's for the UK, those of the United States for a stand-in, and None for a file.
     """
+    if data.is_file:
+        return None
     return "US" if data.is_stand_in else _COUNTRIES[one_of("data set", data.name, _COUNTRIES)]
 
 
@@ -160,7 +162,7 @@ def intervals(
         One row per ``series``, ``horizon``, ``origin`` and ``level``, with the ``period``, the
         ``actual`` value, the ``forecast``, the limits ``lo`` and ``hi``, and if they ``cover`` it.
     """
-    levels = _intervals.check_levels(level)
+    levels = check_levels(level)
     (whole,), steps = plan(frame, {"Auto": model}, test_size, horizons)
     whole_number("A horizon", steps[-1], 1, 36, "later steps are extrapolated")
     tasks = [whole._replace(data=y) for _, y in pd.DataFrame(whole.data).items()]

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 
 from comove._base.errors import InputError
 from comove._base.markup import markdown_text, spreadsheet_text
-from comove.tables._values import as_text
+from comove.tables._values import as_text, to_significant
 
 # A table with more rows than this can be folded away and downloaded.
 _LONG = 12
@@ -79,6 +79,7 @@ def table(
     published: pd.DataFrame | None = None,
     errors: pd.DataFrame | None = None,
     folded: bool = False,
+    significant: int | None = None,
 ) -> Table:
     """Present a DataFrame, with published values in brackets beside ours.
 
@@ -98,6 +99,8 @@ def table(
         Standard errors of our values, matched in the same way.
     folded : bool
         Show the table closed until the reader opens it.
+    significant : int, optional
+        Show each float to so many significant digits instead, for rows in different units.
 
     Returns
     -------
@@ -126,7 +129,12 @@ def table(
             for depth, key in enumerate(keys, 1)
         ]
         for column, decimals in places.items():
-            ours = markdown_text(as_text(frame[column].iloc[i], decimals))
+            value = frame[column].iloc[i]
+            is_scaled = significant is not None and isinstance(value, float)
+            text = (
+                to_significant(value, significant or 1) if is_scaled else as_text(value, decimals)
+            )
+            ours = markdown_text(text)
             if pd.notna(error := spread[column].iloc[i]):
                 ours += f'<span class="standard-error"> ±{as_text(float(error), decimals)}</span>'
             row.append(ours + beside(theirs[column].iloc[i], decimals))

@@ -22,3 +22,13 @@ def as_text(value: object, digits: int = 2) -> str:
     if isinstance(value, pd.Period) and value.freqstr == "M":
         return value.strftime("%B %Y")
     return str(value)
+
+
+def to_significant(value: float, count: int) -> str:
+    """Write a number to so many significant digits, but keep all those before its point."""
+    if not np.isfinite(value) or not value:
+        return as_text(value, 0)
+    size = int(f"{value:.{count - 1}e}".partition("e")[2])
+    if -6 <= size < 15:
+        return as_text(value, max(count - 1 - size, 0))
+    return f"{value:.{count - 1}e}".replace("-", "−")

@@ -1,0 +1,50 @@
+"""The ``comove`` command. Each action imports what it needs, so that help comes at once."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from comove import __version__
+from comove._base.errors import DataUnavailableError, FitError, InputError, notice
+from comove.cli import _book, _data, _files
+from comove.cli._arguments import FAILED, INTERRUPTED, MISTAKE, Parser
+from comove.publish.errors import BuildError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    try:
+        options = _parser().parse_args(arguments)
+        status: int = options.action(options)
+        sys.stdout.flush()
+    except InputError as error:
+        notice(" ".join(str(error).splitlines()))
+        return MISTAKE
+    except (DataUnavailableError, FitError) as error:
+        notice(" ".join(str(error).splitlines()))
+        return FAILED
+    except BuildError as error:
+        notice(f"{error}\nNothing was replaced.")
+        return FAILED
+    except BrokenPipeError:  # The reader has had enough, as in `comove data list | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except OSError as error:
+        place = f"Cannot use {error.filename} ({error.strerror})" if error.filename else error
+        notice(f"{place}: check the path, its permissions and the free space.")
+        return MISTAKE
+    except KeyboardInterrupt:
+        notice("Interrupted. The same command resumes from the cached results.")
+        return INTERRUPTED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    purpose = "Build the book Common Movements, and run its methods on your own series."
+    parser = Parser(prog="comove", description=purpose, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"comove {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for group in (_files, _book, _data):
+        group.add_commands(commands)
+    return parser

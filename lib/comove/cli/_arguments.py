@@ -1,0 +1,44 @@
+"""What the commands' parsers share."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any, NoReturn
+
+from comove._base.arguments import whole_number
+from comove._base.errors import InputError
+
+FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser whose complaints are one line."""
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[:1].upper()}{message[1:]}. See {self.prog} --help.")
+
+
+def command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
+    """Add a command. Abbreviated flags would stop working when a later flag shares their start."""
+    return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    """Add the option for the number of processes."""
+    parser.add_argument("--jobs", type=_jobs, metavar="N", help="processes (default: every core)")
+
+
+def path(text: str) -> Path:
+    """Read the name of a file or a folder."""
+    if not text.strip():
+        raise argparse.ArgumentTypeError("give a name")
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser fails on a name like ~x)
+
+
+def _jobs(text: str) -> int:
+    try:
+        return -1 if text == "-1" else whole_number("N", int(text), 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a whole number of at least 1, or -1 for every core"
+        ) from None

@@ -1,0 +1,158 @@
+"""Today's industrial production, from Eurostat's API."""
+
+import io
+import json
+import os
+import re
+from collections.abc import Iterable
+from itertools import product
+
+import pandas as pd
+import requests
+
+from comove._base import dates
+from comove._base.arguments import one_of
+from comove._base.errors import DataUnavailableError, InputError, notice
+from comove.datasets import download
+from comove.io import _jsonstat, _limits, read_series
+from comove.io._notes import quote, some
+from comove.io._options import as_texts
+
+_ADDRESS = "https://ec.europa.eu/eurostat/api/dissemination/statistics/1.0/data"
+_TABLE = "sts_inpr_m"
+# The eight industries of the book's studies.
+_INDUSTRIES = ("C24", "C25", "C20", "C27", "D35", "C28", "C10", "C29")
+_REMEDIES = {
+    404: "check the codes and the unit",
+    413: "ask for fewer countries or industries, or try again later",
+}
+
+
+def eurostat(
+    countries: str | Iterable[str] = ("DE", "FR"),
+    industries: str | Iterable[str] | None = None,
+    *,
+    adjustment: str = "NSA",
+    unit: str = "I21",
+    since: str | None = None,
+) -> pd.DataFrame:
+    """Download the latest monthly indices of industrial production. Nothing is cached.
+
+    Parameters
+    ----------
+    countries : str or list of str
+        Eurostat's codes, such as ``"DE"`` or ``"EU27_2020"``.
+    industries : str or list of str, optional
+        NACE codes, such as ``"C24"`` or ``"B-D"``. By default the book's eight.
+    adjustment : {"NSA", "CA", "SCA"}
+        None, for the calendar, or for the calendar and the season.
+    unit : str
+        ``"I21"`` is the index with 2021 = 100, and ``"I15"`` that with 2015 = 100.
+    since : str, optional
+        The first month, as YYYY-MM.
+
+    Returns
+    -------
+    DataFrame
+        As from `comove.read_series`. A series is named by its industry, its country, or both as in
+        ``"DE / C24"``, whichever there are several of. One with no values gets a notice.
+
+    Raises
+    ------
+    DataUnavailableError
+        If Eurostat cannot be reached, refuses, or has no values at all.
+    """
+    wanted = {
+        "geo": _codes("countries", countries),
+        "nace_r2": _codes("industries", _INDUSTRIES if industries is None else industries),
+    }
+    query = wanted | {
+        "format": ["JSON"],
+        "lang": ["EN"],
+        "indic_bt": ["PRD"],
+        "s_adj": [one_of("adjustment", adjustment, ("NSA", "CA", "SCA"))],
+        "unit": _codes("unit", unit)[:1],
+    }
+    first = None if since is None else dates.month("since", since)
+    try:
+        frame = _series(_ask(query), wanted)
+    except _UnusableReplyError as error:
+        raise DataUnavailableError(f"Eurostat's reply cannot be used. {error}") from None
+    if first is not None and frame.loc[first:].empty:
+        raise InputError(f"since is {since!r}, but the data end in {frame.index[-1]}: lower it.")
+    return frame.loc[first:]
+
+
+class _UnusableReplyError(Exception):
+    """The reply is at fault, and not the user's input."""
+
+
+def _codes(name: str, given: object) -> list[str]:
+    codes = [code.strip().upper() for text in as_texts(given) for code in text.split(",")]
+    if not codes or not all(re.fullmatch(r"[A-Z0-9][A-Z0-9_-]*", code) for code in codes):
+        raise InputError(f"{name} is {given!r}: give Eurostat's codes, such as DE, C24 or I21.")
+    return list(dict.fromkeys(codes))
+
+
+def _ask(query: dict[str, list[str]]) -> str:
+    address, timeout = os.environ.get("COMOVE_EUROSTAT"), download.timeout_seconds()
+    if not address and download.is_offline():
+        raise DataUnavailableError("Eurostat was not asked, as COMOVE_OFFLINE is set: unset it.")
+    url, body = f"{(address or _ADDRESS).rstrip('/')}/{_TABLE}", bytearray()
+    try:
+        with requests.get(url, query, timeout=timeout, stream=True) as reply:
+            for chunk in reply.iter_content(1 << 16):
+                body += chunk
+                if len(body) > _limits.BYTES:
+                    raise _UnusableReplyError(f"It is too large: {_REMEDIES[413]}.")
+    except (OSError, ValueError) as error:
+        raise DataUnavailableError(
+            f"Cannot reach Eurostat ({download.reason(error, timeout)}): check the connection, and "
+            "try again."
+        ) from None
+    text = body.decode("utf-8", "replace")
+    _refuse_errors(text, reply.status_code)
+    return text
+
+
+def _refuse_errors(text: str, status: int) -> None:
+    """Raise what Eurostat reports, which it may do even under the status 200."""
+    try:
+        content = json.loads(text)
+        fault = content.get("error") or ("value" not in content and content.get("warning")) or {}
+        fault = fault[0] if isinstance(fault, list) else fault
+        status, label = int(fault.get("status", status)), fault.get("label")
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        fault, label = {}, None
+    if fault or status != 200:
+        said = f", {' '.join(str(label).split())[:200]!r}" if label else ""
+        remedy = _REMEDIES.get(status, "try again later" if status >= 500 else _REMEDIES[404])
+        raise DataUnavailableError(f"Eurostat gave no data (status {status}{said}): {remedy}.")
+
+
+def _series(text: str, wanted: dict[str, list[str]]) -> pd.DataFrame:
+    try:
+        head, *body = _jsonstat.rows_of(text)
+    except InputError as error:
+        raise _UnusableReplyError(f"It is no whole data set: {_REMEDIES[413]}.") from error
+    rows = pd.DataFrame(body, columns=head)
+    if "time" not in rows or "geo" not in rows:
+        raise _UnusableReplyError("It has no months or no countries: try again later.")
+    if (rows["OBS_VALUE"] == "").all():
+        raise DataUnavailableError(f"Eurostat has no values for these series: {_REMEDIES[404]}.")
+    present = [key for key in wanted if key in rows]
+    keys = [key for key in present if len({*wanted[key], *rows[key]}) > 1] or present[-1:]
+    rows["series"] = rows[keys].agg(" / ".join, axis=1)
+    names = [" / ".join(codes) for codes in product(*(wanted[key] for key in keys))]
+    valued = list(rows.loc[rows["OBS_VALUE"] != "", "series"].unique())
+    if absent := [name for name in names if name not in valued]:
+        notice(f"Eurostat has no values for {some(absent, quote, 12)}: unknown, or confidential.")
+    file = io.StringIO()
+    table = rows.loc[rows["series"].isin(valued), ["series", "time", "OBS_VALUE", "OBS_FLAG"]]
+    table.to_csv(file, index=False)
+    file.seek(0)
+    try:
+        frame = read_series(file, separator=",", decimal=".")
+    except InputError as error:
+        raise _UnusableReplyError(str(error)) from None
+    return frame[[name for name in dict.fromkeys([*names, *valued]) if name in frame]]

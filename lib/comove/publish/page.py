@@ -1,0 +1,85 @@
+"""Write an executed chapter as one HTML page, with no code, no script and no other file.
+
+It knows the little of MyST that a report uses: glued text, links to the book, and captions.
+"""
+
+import ast
+import datetime
+import html
+import re
+from importlib.resources import files
+from itertools import count
+
+from markdown_it import MarkdownIt
+from nbformat import NotebookNode
+
+from comove import __version__
+from comove._base.markup import markdown_text
+
+GENERATOR = '<meta name="generator" content="comove report">'
+
+_GLUED = "application/papermill.record/text/plain"
+_ROLE = re.compile(r"\{(glue:text|doc)\}`([^`<]*)[^`]*`")
+_HEADING = re.compile(r"<h2>(.*?)</h2>")
+
+
+def page_of(notebook: NotebookNode, subject: str) -> str:
+    """Return the page. Its title is `subject`, in the place of the chapter's."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    glued = {
+        output.metadata["scrapbook"]["name"]: ast.literal_eval(output.data[_GLUED])
+        for output in outputs
+        if _GLUED in output.get("data", {})
+    }
+    parts, figures = [], count(1)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            parts.append(MarkdownIt().render(_resolve(cell.source, glued)))
+        elif "remove-cell" not in cell.metadata.get("tags", []):
+            for data in (output.get("data", {}) for output in cell.outputs):
+                if "image/png" in data:
+                    parts.append(_figure(cell, data["image/png"], next(figures), glued))
+                elif "text/html" in data:
+                    parts.append(f'<div class="output">{data["text/html"]}</div>')
+    numbers, body = count(1), "\n".join(parts)
+    links = (f'<a href="#part-{i}">{text}</a>' for i, text in enumerate(_HEADING.findall(body), 1))
+    contents = " ".join(links)
+    body = _HEADING.sub(lambda found: f'<h2 id="part-{next(numbers)}">{found[1]}</h2>', body)
+    title, style = html.escape(subject), files(__package__).joinpath("page.css").read_text("utf-8")
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+{GENERATOR}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>Report on {title}</title>
+<style>{style}</style>
+</head>
+<body>
+<h1>Report on {title}</h1>
+<nav>{contents}</nav>
+{body}
+<footer>Made by comove {__version__} on {datetime.date.today()}. The book <cite>Common
+Movements</cite> teaches the methods.</footer>
+</body>
+</html>
+"""
+
+
+def _resolve(source: str, glued: dict[str, str]) -> str:
+    def text(role: re.Match[str]) -> str:
+        return role[2].strip() if role[1] == "doc" else markdown_text(glued[role[2]])
+
+    return _ROLE.sub(text, source)
+
+
+def _figure(cell: NotebookNode, image: str, number: int, glued: dict[str, str]) -> str:
+    settings = cell.metadata["mystnb"]
+    caption = MarkdownIt().renderInline(_resolve(settings["figure"]["caption"], glued))
+    alt = html.escape(settings["image"]["alt"])
+    return (
+        f'<figure><img alt="{alt}" src="data:image/png;base64,{image.strip()}">'
+        f"<figcaption><b>Figure {number}.</b> {caption}</figcaption></figure>"
+    )

@@ -1,0 +1,68 @@
+"""Run the chapter ``your_data`` on a file, and write it as one page."""
+
+import json
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from comove._base.errors import InputError
+from comove._base.parallel import worker_count
+from comove._base.paths import bundled_book
+from comove.io import read_file
+from comove.publish.chapter import Chapter
+from comove.publish.execution import Terminal, execute
+from comove.publish.page import GENERATOR, page_of
+
+_CHAPTER = "your_data"
+_BOOK_ONLY = "book-only"
+
+
+def report(
+    file: str,
+    reading: dict[str, Any],
+    out: Path | None,
+    horizon: int | None,
+    country: str | None,
+    jobs: int | None,
+) -> Path:
+    """Write the report, and return its path; `reading` holds the options of `read_file`."""
+    source = Path(os.path.expanduser(file)).absolute()  # noqa: PTH111
+    if file == "-" or (source.exists() and not source.is_file()):
+        raise InputError(f"{file} is not a file: save the series in one, and give its path.")
+    read_file(file, **reading)  # A fault in the file is reported before a kernel starts.
+    target = _target(source, out)
+    chapter = Chapter.read(_CHAPTER, bundled_book() / "notebooks" / f"{_CHAPTER}.md", None)
+    cells = chapter.notebook.cells
+    cells[:] = [cell for cell in cells if _BOOK_ONLY not in cell.metadata.get("tags", [])]
+    values = {"dataset": str(source), "reading": json.dumps(reading)}
+    chapter = replace(chapter, changed=values | {"horizon": horizon, "country": country})
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".comove-") as scratch:
+        try:
+            notebook, _ = execute(chapter, worker_count(jobs), Terminal())
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"Chapter {_CHAPTER}: ")) from None
+        draft = Path(scratch, "page")
+        draft.write_text(page_of(notebook, source.name), encoding="utf-8", errors="replace")
+        draft.replace(target)
+    return target
+
+
+def _target(source: Path, out: Path | None) -> Path:
+    name = f"{source.stem}-report.html"
+    target = Path(name) if out is None else out / name if out.is_dir() else out
+    if target.exists() and not _may_replace(target, source, is_named=target == out):
+        raise InputError(f"{target} exists, and is no report: choose another --out.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    return target
+
+
+def _may_replace(target: Path, source: Path, is_named: bool) -> bool:
+    """Allow an earlier report, or a page that the user named, but never data."""
+    if not target.is_file() or target.samefile(source):
+        return False
+    with target.open("rb") as page:
+        start = page.read(400)
+    is_page = target.suffix.lower() in (".html", ".htm")
+    return GENERATOR.encode() in start or not start or (is_named and is_page)
