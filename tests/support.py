@@ -9,6 +9,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(__file__).parent / "reference"
+LAYOUTS = Path(__file__).parent / "io" / "layouts"
+AGENCY = ROOT.parent / "shared" / "inputs" / "agency"
 
 
 def r_cases(name):
@@ -34,3 +36,11 @@ def monthly(length, seed=0, start="2000-01", name="output"):
     season = np.resize(rng.normal(0, 5, 12), length)
     values = 100 + rng.normal(0, 1, length).cumsum() + season + rng.normal(0, 1, length)
     return pd.Series(values, pd.period_range(start, periods=length, freq="M"), name=name)
+
+
+def agency_file(name):
+    """Return a real export from beside the checkout. It belongs to its agency, and is not copied."""
+    path = AGENCY / name
+    if not path.is_file():
+        pytest.skip(f"needs the agencies' exports in {AGENCY}")
+    return path

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -15,6 +16,21 @@ from comove.studies import scorecard
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+# The slowest chapters run every cell on less work here. `make book` runs them at their own sizes.
+SMALLER = {
+    "components": {"replications": 2},
+    "ipi_forecasts": {"search": "airline", "later_test_size": 24},
+    "leading_indicators": {"window_step": 200, "lags": [0]},
+    "placebo": {
+        "window_step": 200,
+        "lags": [0],
+        "coarse_windows": 1,
+        "replications": 2,
+        "simulations": 10,
+    },
+    "practice": {"test_size": 12, "job_step": 8},
+    "your_data": {"most": 2},
+}
 
 
 def test_the_conda_environment_agrees_with_the_package():
@@ -53,6 +69,15 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
         )
 
     assert str(tmp_path) in python("-c", "import comove; print(comove.__file__)").stdout
+    for name, sizes in SMALLER.items():
+        chapter = tmp_path / "installed/comove/_book/notebooks" / f"{name}.md"
+        text = chapter.read_text(encoding="utf-8")
+        for parameter, size in sizes.items():
+            text, found = re.subn(
+                rf"(?m)^({parameter}\b[^=\n]*= ).*", rf"\g<1>{size!r}", text, count=1
+            )
+            assert found, parameter
+        chapter.write_text(text, encoding="utf-8")
     done = python("-m", "comove", "build")
     assert done.returncode == 0, done.stderr
     assert "ran on stand-in data" in done.stderr

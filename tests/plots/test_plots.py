@@ -81,3 +81,14 @@ def test_a_fan_has_a_band_between_each_levels_limits():
         }
     with pytest.raises(cm.InputError, match="one series at a time"):
         cm.plots.fan(monthly(40), table.assign(series=[*"abc"]), "Index")
+
+
+def test_the_toolbox_plots_draw_the_models_own_numbers():
+    y = monthly(96)
+    model, test = cm.SSA(24).fit(y), cm.ssa.red_noise_test(y.diff()[1:], 24)
+    drawn = cm.plots.reconstructions(model, 3).axes[2].lines[0]
+    np.testing.assert_allclose(drawn.get_ydata(), model.reconstruct([2]))
+    points = cm.plots.roots(model, 5).axes[0].lines[1].get_xydata()
+    np.testing.assert_allclose(np.hypot(*points.T), model.esprit(5)["modulus"])
+    limit = cm.plots.red_noise(test).axes[0].lines[2]
+    np.testing.assert_allclose(limit.get_xydata(), test.table[["period", "limit"]])

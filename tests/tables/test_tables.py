@@ -95,3 +95,9 @@ def test_a_stored_verdict_stands_beside_ours_unless_its_rule_was_another():
         ["A [b] New", "1", "partly 0.5 (1 of 2)", "–"],
     ]
     assert page(table).a["href"] == "#there"
+
+
+def test_significant_digits_suit_each_row():
+    frame = pd.DataFrame({"x": [83166711.4, 99.996, -0.000123456, 2.5e-30, 0.0]})
+    cells = [row[1] for row in cm.tables.table(frame, "Sizes.", "sizes", significant=4)._rows[1:]]
+    assert cells == ["83,166,711", "100.0", "−0.0001235", "2.500e−30", "0"]

@@ -57,9 +57,8 @@ def find_axis(grid: Grid, options: Options) -> Axis:
 
 
 def _score(axis: Axis) -> float:
-    numbers = axis.grid.kinds(slice(None), slice(None)) == NUMBER
-    numbers[:, list(axis.columns)] = False
-    rows = np.flatnonzero(numbers.any(axis=1))
+    own = (axis.grid.kinds(slice(None), list(axis.columns)) == NUMBER).sum(axis=1)
+    rows = np.flatnonzero(axis.grid.numbers_by_row > own)
     return axis.weight * len({tuple(axis.stamps[row].values()) for row in rows} - {()})
 
 
@@ -172,7 +171,8 @@ def _with_parts(years: Axis, first: int) -> Iterator[Axis]:
         texts = grid.texts(slice(None), column)
         unit = _unit(heads[column], texts[first:], abs(column - own) == 1)
         parts = {text: _part(text, unit) for text in set(texts[first:])}
-        if sum(bool(parts[text]) for text in texts[first:] if text) < 2:
+        finer = {text for text, part in parts.items() if part and part.kind != "Y"}
+        if sum(text in finer for text in texts[first:]) < 2:
             continue
         stamps: list[Readings] = []
         year, run = NO_YEAR, list[Stamp]()

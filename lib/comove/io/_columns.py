@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from comove._base.errors import InputError
 from comove.io import _limits, _words
 from comove.io._axis import Axis
 from comove.io._grid import Array
@@ -13,6 +14,7 @@ from comove.io._headings import JOINT, headings, is_counter, refuse_unnamed
 from comove.io._notes import NoTableError, Say, quote, some
 from comove.io._numbers import MISSING, NUMBER, TEXT
 from comove.io._rows import Rows
+from comove.io._stamps import YEARS, readings
 
 FLAG = re.compile(r"|[bcdefimnprsuz]{1,4}|[A-Z]|\*+|[(\[][A-Za-z]{1,3}[)\]]")
 
@@ -49,7 +51,7 @@ def assign_columns(axis: Axis, rows: Rows, body: Array, times: Array, say: Say) 
         for column in numeric
         if len(numeric) > 1
         and (
-            _words.is_time(heads[column])
+            (_words.is_time(heads[column]) and _may_count_time(axis, body, column))
             or (column == 0 and is_counter(heads[0], grid.words.point[grid.codes[rows.body, 0]]))
         )
     ]
@@ -57,6 +59,7 @@ def assign_columns(axis: Axis, rows: Rows, body: Array, times: Array, say: Say) 
     wordy = [c for c in others if c not in numeric and c not in unused and texts[c] + marks[c]]
     keys, groups = _keys(axis, heads, body, times, wordy, numeric)
     values = _values(axis, heads, body, groups, [c for c in numeric if c not in keys], bool(keys))
+    _refuse_second_table(axis, heads, body, values)
     if heading_rows and (unnamed := [c for c in values if not heads[c]]):
         raise refuse_unnamed(axis, body, unnamed[0])
     if not heading_rows:
@@ -87,6 +90,16 @@ def assign_columns(axis: Axis, rows: Rows, body: Array, times: Array, say: Say) 
     return Columns(names, groups, values, flags, heading_rows)
 
 
+def _may_count_time(axis: Axis, body: Array, column: int) -> bool:
+    """Say if numbers can be years or other parts of dates: "data" and "time" also head values."""
+    words, codes = axis.grid.words, axis.grid.codes[body, column]
+    values = np.fmin(words.point[codes], words.comma[codes])[words.kind[codes] == NUMBER]
+    steps = np.diff(values)
+    is_sorted = (steps >= 0).mean() > 0.7 or (steps <= 0).mean() > 0.7 if steps.size else True
+    is_year = ((values >= YEARS.start) & (values < YEARS.stop)).all()
+    return bool(is_sorted and (is_year or (values == np.abs(np.round(values))).all()))
+
+
 def _align(axis: Axis, heads: Array, used: list[int], numeric: list[int], body: Array) -> Array:
     """Move the headings one to the right if, as R writes them, the dates have none."""
     grid = axis.grid
@@ -96,6 +109,23 @@ def _align(axis: Axis, heads: Array, used: list[int], numeric: list[int], body: 
     has_points = all(any("." in text for text in grid.texts(body, c)) for c in numeric[-1:])
     is_whole = grid.codes[body, -1].all() and not _words.is_time(heads[0])
     return np.roll(heads, 1) if has_points and is_whole else heads
+
+
+def _refuse_second_table(axis: Axis, heads: Array, body: Array, values: list[int]) -> None:
+    """Refuse other dates, under the same heading, that have series of their own beside them."""
+    grid, own = axis.grid, axis.columns[0]
+    for column in range(max(own, values[-1])):
+        if column in axis.columns or column in values:
+            continue
+        if heads[column].rstrip(" .0123456789") != heads[own].rstrip(" .0123456789"):
+            continue
+        pairs = zip(body, grid.texts(body, own), grid.texts(body, column), strict=True)
+        for row, ours, theirs in pairs:
+            if readings(theirs) and readings(theirs) != readings(ours):
+                raise InputError(
+                    f"In {grid.row(row)}, {quote(ours)} stands beside {quote(theirs)}, as if two "
+                    "tables had dates of their own: save each table in a file of its own."
+                )
 
 
 def _key_texts(axis: Axis, body: Array, column: int) -> Array:
@@ -162,7 +192,11 @@ def _values(
     words = [_words.heading(heads[column]) for column in numeric]
     main = [c for c, word in zip(numeric, words, strict=True) if _words.VALUE.fullmatch(word)]
     if len(main) != 1 or not (is_long or "obs value" in words):
-        return numeric
+        coded = [c for c, word in zip(numeric, words, strict=True) if _words.CODE.fullmatch(word)]
+        fixed = [
+            c for c in coded if _refine(groups, axis.grid.texts(body, c)).max() == groups.max()
+        ]
+        return [column for column in numeric if column not in fixed] or numeric
     if "obs value" in words:
         return main
     changing = [

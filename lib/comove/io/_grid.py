@@ -1,8 +1,10 @@
 """A file's cells, each distinct one read once, and where they stood."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 
 from comove.io import _limits
 from comove.io._notes import NoTableError
-from comove.io._numbers import EMPTY, value_of
+from comove.io._numbers import EMPTY, NUMBER, value_of
 
 #: Text, or a number that a workbook stored as such.
 Cell: TypeAlias = str | float
@@ -19,6 +21,7 @@ Array: TypeAlias = NDArray[Any]
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
 _CONTROLS = re.compile(r"\s*[\x00-\x1f\x7f-\x9f\u2028\u2029][\s\x00-\x1f\x7f-\x9f]*")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 # How spreadsheets are told that something is text.
 _GUARDED = re.compile(r"=\"([^\"]*)\"|'([-=+@].*)")
 
@@ -95,6 +98,11 @@ class Grid:
         """Return the kinds of some cells."""
         return self.words.kind[self.codes[rows, columns]]
 
+    @cached_property
+    def numbers_by_row(self) -> Array:
+        """How many cells of each row are numbers."""
+        return (self.words.kind[self.codes] == NUMBER).sum(axis=1)
+
     def row(self, position: int) -> str:
         """Name a row as the user knows it."""
         return f"{self.nouns[0]} {self.row_numbers[position]}"
@@ -105,6 +113,8 @@ class Grid:
 
 
 def _tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
     if not text.isprintable():
         text = _CONTROLS.sub(" ", _INVISIBLE.sub("", text))
     text = text.strip()

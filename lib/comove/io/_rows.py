@@ -41,7 +41,10 @@ def split_rows(axis: Axis) -> Rows:
     )
     for row in rows[~dated & (kinds[:, numeric] == NUMBER).any(axis=1)]:
         label = axis.label(row)
-        if _words.TOTAL.fullmatch(_words.heading(label)) or _words.is_time(label):
+        title = (
+            label if inside[row] else label or next(filter(None, axis.grid.texts(row, slice(None))))
+        )
+        if _words.TOTAL.fullmatch(_words.heading(title)) or _words.is_time(label):
             continue
         is_next = row == last + 1 and not label and (kinds[row] != EMPTY).any()
         is_part = any(map(str.isalpha, label)) and _has_dates(axis, row)

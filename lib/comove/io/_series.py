@@ -46,6 +46,8 @@ def series_in(
     _limits.check(len(columns.names) * len(calendar.index), _limits.VALUES, "values and gaps")
     names, index, width = _distinct(columns.names, say), calendar.index, len(columns.values)
     _refuse_repeats(axis, body, times, columns, index)
+    if columns.groups.any():
+        _doubt_twins(names, say)
     flags, flag_rows = _flags(axis, rows, body, columns)
     _describe_rows(grid, rows, body, columns, flag_rows, say)
 
@@ -90,6 +92,15 @@ def _distinct(names: list[str], say: Say) -> list[str]:
     return distinct
 
 
+def _doubt_twins(names: list[str], say: Say) -> None:
+    """In long form, one slip in a name starts a second series."""
+    first: dict[str, str] = {}
+    for name in names:
+        if (twin := first.setdefault(_words.heading(name), name)) != name:
+            say(f"{quote(twin)} and {quote(name)} were read as two series: check their spelling.")
+            return
+
+
 def _refuse_repeats(
     axis: Axis, body: Array, times: Array, columns: Columns, index: pd.PeriodIndex
 ) -> None:
@@ -100,6 +111,9 @@ def _refuse_repeats(
     rows = body[[int((slots == slots[second]).argmax()), second]]
     name = columns.names[columns.groups[second] * len(columns.values)]
     places = " and ".join(f"{axis.grid.row(row)} ({quote(axis.label(row))})" for row in rows)
+    labels = {_words.fold(axis.label(row)) for row in rows}
+    if len(labels) > 1 and len({CLOCK.sub("", label) for label in labels}) == 1:
+        raise InputError(f"{places} fall on one day: sum or average the series by day first.")
     raise InputError(
         f"{dates.label(index, times[second])} appears twice"
         f"{f' for {quote(name)}' if columns.groups.any() else ''}, in {places}: keep one "

@@ -31,6 +31,7 @@ KEY = re.compile(
     r"|ticker|geo|ref area|country|region|industry|sector|nace\w*( r2)?|land|pays|pais|paese|reihe"
 )
 VALUE = re.compile(r"(obs |observation )?values?|wert|valeur|valore?|y")
+CODE = re.compile(r"(.* )?(code|codigo|codice|id)")
 FLAG = re.compile(r".*\b(flags?|status|statut|footnotes?)\b.*|obs conf")
 REMARK = re.compile(r".*\b(notes?|comments?|remarks?|bemerkung\w*|commentaires?|symbol)\b.*")
 UPDATE = re.compile(r".*(update|releas|revis|vintage|realtime|extract|mise a jour|\bstand\b).*")

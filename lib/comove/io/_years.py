@@ -21,12 +21,21 @@ def unfold(grid: Grid, say: Say) -> Grid:
             continue
         for head in range(min(len(turned.row_numbers) - 1, _DEEPEST)):
             unit, parts = _parts(list(turned.texts(head, slice(None))))
+            if len(parts) == turned.codes.shape[1] - 1 and not turned.codes[head, -1]:
+                turned = _with_heading_moved(turned, head)  # As R prints it: years have none.
+                parts = {column + 1: part for column, part in parts.items()}
             others = [c for c in range(len(turned.column_numbers)) if c not in parts]
             years = next((c for c in others if parts and _has_years(turned, head, c)), None)
             if years is not None:
                 say(f"Read a table of years by {_UNITS[unit][1]}s.")
                 return _long(turned, head, years, unit, parts, say)
     return grid
+
+
+def _with_heading_moved(grid: Grid, head: int) -> Grid:
+    codes = grid.codes.copy()
+    codes[head] = np.roll(codes[head], 1)
+    return replace(grid, codes=codes)
 
 
 def _parts(texts: list[str]) -> tuple[str, dict[int, int]]:

@@ -12,7 +12,7 @@ from comove.plots._spectrum import (
     spectrum,
     wcorr,
 )
-from comove.plots._style import COLOURS, use_style
+from comove.plots._style import COLOURS, literal, use_style
 
 __all__ = [
     "COLOURS",
@@ -24,6 +24,7 @@ __all__ = [
     "fans",
     "forecasts",
     "lines",
+    "literal",
     "panels",
     "partner_map",
     "reconstructions",

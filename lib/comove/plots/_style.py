@@ -62,7 +62,16 @@ def use_style() -> None:
 
 
 def literal(text: object) -> str:
-    """Return a label that Matplotlib will not read as mathematics."""
+    """Return a label that Matplotlib will not read as mathematics.
+
+    Parameters
+    ----------
+    text : str
+
+    Returns
+    -------
+    str
+    """
     return str(text).replace("$", r"\$")
 
 

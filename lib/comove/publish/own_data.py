@@ -22,7 +22,10 @@ _FOLLOWERS = {
 
 
 def fit_to_files(chapter: Chapter, given: set[str]) -> Chapter:
-    """Give each follower that is not among the names `given` a value from the file."""
+    """Give each follower that is not among the names `given` a value from the file.
+
+    A window is shortened to whole years within a third of the file, but not below two years.
+    """
     changed = dict(chapter.changed)
     for name, followers in _FOLLOWERS.items():
         # With no default data set the file joins the book's, and `end` belongs to those.
@@ -38,4 +41,9 @@ def fit_to_files(chapter: Chapter, given: set[str]) -> Chapter:
                 changed[key] = names.pop(0) if names[1:] else names[0]
             else:
                 changed[key] = str(frame.index[0 if followers[key] == "first period" else -1])
+    has_window = isinstance(chapter.defaults.get("window"), int)
+    if is_path(changed.get("dataset")) and "window" not in given and has_window:
+        years = len(read_file(changed["dataset"]).frame.dropna()) // 36
+        if 12 * max(years, 2) < chapter.defaults["window"]:
+            changed["window"] = 12 * max(years, 2)
     return replace(chapter, changed=changed)

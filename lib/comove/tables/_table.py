@@ -60,7 +60,7 @@ class Table:
             return content
         safe = self.data.map(spreadsheet_text).rename(columns=spreadsheet_text)
         payload = base64.b64encode(safe.to_csv(index=False).encode("utf-8-sig")).decode()
-        subject = html.escape(" ".join(re.split(r"[.:,] ", self.caption)[0].split()))
+        subject = html.escape(" ".join(re.split(r"[.:,](?: |$)", self.caption)[0].split()))
         summary = f"{subject if self._folded else 'Table'}: {len(self.data)} rows"
         return (
             f'<details class="long-table"{"" if self._folded else " open"}>\n'
