@@ -30,11 +30,13 @@ parts:
   - caption: Results
     numbered: 1
     chapters:
+      - file: notebooks/your_data
       - file: notebooks/scorecard
   - caption: Reference
     chapters:
       - file: book/notation
       - file: book/data
+      - file: book/files
       - file: book/errata
       - file: book/commands
       - file: book/api
