@@ -122,6 +122,11 @@ def test_intervals_cover_a_lasting_signal(noise):
     assert 0.7 < np.mean(hits) < 0.88
 
 
+def test_intervals_surround_the_forecast_of_a_wandering_series():
+    rows = cm.SSA(60).fit(monthly(150)).intervals(24, 14, noise=False, replications=100)
+    assert (rows["lo80"] < rows["forecast"]).all() and (rows["forecast"] < rows["hi80"]).all()
+
+
 def test_a_copy_is_no_second_witness():
     y = monthly(72)
     alone = cm.SSA(24).fit(y).intervals(3, 1, noise=False)

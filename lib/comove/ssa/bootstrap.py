@@ -45,7 +45,8 @@ def errors(
     residuals = [inflation * (own - own.mean()) for own in residuals]
     span = max(start + len(y) for start, y in zip(starts, series, strict=True))
     found = np.empty((replications, len(series), rule.steps))
-    for replication in found:
+    ahead = np.empty_like(found)
+    for replication, own_noise in zip(found, ahead, strict=True):
         shared = _positions(span, span + rule.steps, block, rng)
         drawn = []
         for start, own in zip(starts, residuals, strict=True):
@@ -59,8 +60,10 @@ def errors(
             replication[:] = np.subtract(future, rule.forecast(refit))
         except InputError as error:
             raise InputError(f"A resampled series has no forecast. {error}") from None
-        replication += noise * np.array([e[-rule.steps :] for e in drawn])
-    return found
+        own_noise[:] = [e[-rule.steps :] for e in drawn]
+    # A reconstruction is not exactly of its rank, so forecasting it again shifts every replication
+    # alike. That shift says nothing about the data.
+    return found - found.mean(axis=0) + noise * ahead
 
 
 def _positions(length: int, count: int, block: int, rng: np.random.Generator) -> np.ndarray:
