@@ -39,7 +39,7 @@ def monthly(length, seed=0, start="2000-01", name="output"):
 
 
 def agency_file(name):
-    """Return a real export from beside the checkout. It belongs to its agency, and is not copied."""
+    """Return a real export from beside the checkout, into which it may not be copied."""
     path = AGENCY / name
     if not path.is_file():
         pytest.skip(f"needs the agencies' exports in {AGENCY}")

@@ -25,7 +25,7 @@ def test_the_page_is_whole_and_names_stay_text(tmp_path, monkeypatch, capfd):
     html = target.read_text(encoding="utf-8")
     page = BeautifulSoup(html, "html.parser")
     assert page.h1.text == f"Report on {path.name}"
-    assert f"{path.name} holds 2 series, over 72 months" in " ".join(page.text.split())
+    assert f"({path.name}) hold 2 series, over 72 months" in " ".join(page.text.split())
     assert not page.select("script, link, i, pre") and str(tmp_path) not in html
     assert [image["src"][:10] for image in page.select("img")] == ["data:image"] * 4
     assert all(link["href"].startswith(("#", "data:")) for link in page.select("a"))

@@ -71,7 +71,7 @@ def _effects(task: Task) -> dict[str, Any]:
     dated = effects["period"].notna()
     return {
         "logs": bool(model.logs_.iloc[0]),
-        "calendar": list(effects.loc[~dated, "effect"]),
+        "calendar": [name.replace("easter", "Easter") for name in effects.loc[~dated, "effect"]],
         "outliers": sorted(effects.loc[dated, "period"]),
     }
 
