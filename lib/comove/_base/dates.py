@@ -30,8 +30,8 @@ def label(index: pd.Index, position: int) -> str:
     value = index[position]
     if isinstance(value, pd.Timestamp) and value == value.normalize():
         return str(value.date())
-    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
-        return str(value.asfreq("D", "end"))
+    if isinstance(value, pd.Period):
+        return labels(index[[position]])[0]
     return str(value) if _is_dated(index) else f"row {value}"
 
 

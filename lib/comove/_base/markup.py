@@ -2,6 +2,9 @@
 
 import re
 
+#: What precedes the type of a glued value. MyST-NB reads such outputs, and Jupyter hides them.
+GLUED = "application/papermill.record/"
+
 _MARKUP = re.compile(r"[\\`*_{}\[\]<>|$&~]")
 
 

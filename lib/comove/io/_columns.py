@@ -141,6 +141,11 @@ def _refine(groups: Array, texts: Array) -> Array:
     return pd.factorize(groups * (codes.max() + 1) + codes)[0]
 
 
+def _varies(axis: Axis, body: Array, groups: Array, column: int) -> bool:
+    """Say if a column changes within any group."""
+    return bool(_refine(groups, axis.grid.texts(body, column)).max() > groups.max())
+
+
 def _repeats(groups: Array, times: Array) -> int:
     return len(times) - int(_refine(groups, times).max()) - 1
 
@@ -193,15 +198,11 @@ def _values(
     main = [c for c, word in zip(numeric, words, strict=True) if _words.VALUE.fullmatch(word)]
     if len(main) != 1 or not (is_long or "obs value" in words):
         coded = [c for c, word in zip(numeric, words, strict=True) if _words.CODE.fullmatch(word)]
-        fixed = [
-            c for c in coded if _refine(groups, axis.grid.texts(body, c)).max() == groups.max()
-        ]
+        fixed = [c for c in coded if not _varies(axis, body, groups, c)]
         return [column for column in numeric if column not in fixed] or numeric
     if "obs value" in words:
         return main
-    changing = [
-        c for c in numeric if _refine(groups, axis.grid.texts(body, c)).max() > groups.max()
-    ]
+    changing = [c for c in numeric if _varies(axis, body, groups, c)]
     return [column for column in numeric if column in main or column in changing]
 
 

@@ -16,6 +16,7 @@ _FOLLOWERS = {
         "start": "first period",
         "end": "last period",
         "temperature_end": "last period",
+        "window": "shorter window",
     },
     "stock_dataset": {"stock_end": "last period"},
 }
@@ -30,20 +31,22 @@ def fit_to_files(chapter: Chapter, given: set[str]) -> Chapter:
     for name, followers in _FOLLOWERS.items():
         # With no default data set the file joins the book's, and `end` belongs to those.
         kept = given | ({"end"} if chapter.defaults.get(name) is None else set())
-        free = [k for k in followers if k not in kept and isinstance(chapter.defaults.get(k), str)]
+        free = [key for key in followers if key not in kept and _can_follow(chapter, key)]
         if not free or not is_path(changed.get(name)):
             continue
         frame = read_file(changed[name]).frame
         named = [changed.get(key) for key in followers if key in given]
         names = [column for column in frame.columns if column not in named] or list(frame.columns)
         for key in free:
-            if followers[key].endswith("series"):
+            if followers[key] == "next series":
                 changed[key] = names.pop(0) if names[1:] else names[0]
+            elif followers[key] == "shorter window":
+                if (window := 12 * max(len(frame.dropna()) // 36, 2)) < chapter.defaults[key]:
+                    changed[key] = window
             else:
                 changed[key] = str(frame.index[0 if followers[key] == "first period" else -1])
-    has_window = isinstance(chapter.defaults.get("window"), int)
-    if is_path(changed.get("dataset")) and "window" not in given and has_window:
-        years = len(read_file(changed["dataset"]).frame.dropna()) // 36
-        if 12 * max(years, 2) < chapter.defaults["window"]:
-            changed["window"] = 12 * max(years, 2)
     return replace(chapter, changed=changed)
+
+
+def _can_follow(chapter: Chapter, key: str) -> bool:
+    return isinstance(chapter.defaults.get(key), int if key == "window" else str)

@@ -14,11 +14,11 @@ from markdown_it import MarkdownIt
 from nbformat import NotebookNode
 
 from comove import __version__
-from comove._base.markup import markdown_text
+from comove._base.markup import GLUED, markdown_text
 
 GENERATOR = '<meta name="generator" content="comove report">'
 
-_GLUED = "application/papermill.record/text/plain"
+_GLUED = f"{GLUED}text/plain"
 _ROLE = re.compile(r"\{(glue:text|doc)\}`([^`<]*)[^`]*`")
 _HEADING = re.compile(r"<h2>(.*?)</h2>")
 

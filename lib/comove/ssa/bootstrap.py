@@ -37,7 +37,7 @@ def errors(
     rng: np.random.Generator,
 ) -> Floats:
     """Return what happened minus what was forecast, by replication, series and step."""
-    signals, future = triples.select(rule.group).reconstruction(), rule.forecast(triples)
+    signals = triples.select(rule.group).reconstruction()
     count, rank = sum(map(len, series)), len(rule.group)
     # A signal of rank r has r roots, and r weights in each series, which absorb some noise.
     inflation = np.sqrt(count / max(count - rank * (1 + len(series)), count / 2))
@@ -57,13 +57,13 @@ def errors(
         rebuilt = [signal + e[: -rule.steps] for signal, e in zip(signals, drawn, strict=True)]
         refit = variants.KINDS[rule.kind](rebuilt, len(triples.left), max(rule.group) + 1)
         try:
-            replication[:] = np.subtract(future, rule.forecast(refit))
+            replication[:] = rule.forecast(refit)
         except InputError as error:
             raise InputError(f"A resampled series has no forecast. {error}") from None
         own_noise[:] = [e[-rule.steps :] for e in drawn]
     # A reconstruction is not exactly of its rank, so forecasting it again shifts every replication
     # alike. That shift says nothing about the data.
-    return found - found.mean(axis=0) + noise * ahead
+    return found.mean(axis=0) - found + noise * ahead
 
 
 def _positions(length: int, count: int, block: int, rng: np.random.Generator) -> np.ndarray:

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Hashable
 from contextlib import redirect_stderr
-from functools import partial
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from comove import forecasting as f
 from comove._base.errors import FitError, InputError
 from comove._base.series import check_many
 from comove.classical._gaps import check_fillable, fill
+from comove.forecasting._auto import LONGEST
 from comove.forecasting._forecast import forecast
 from comove.ssa import SSA
 from comove.stats.leads import shocks_of
@@ -57,17 +58,21 @@ def _plain(message: str, task: Task) -> str:
     return message[:1].upper() + message[1:]
 
 
-def filled(y: pd.Series, period: int) -> pd.Series:
-    """Return a series that varies, with its gaps filled."""
+def _check_usable(y: pd.Series) -> None:
     if y.nunique() < 2:
         raise InputError("It never changes.")
     check_fillable(y.to_numpy())
+
+
+def filled(y: pd.Series, period: int) -> pd.Series:
+    """Return a series that varies, with its gaps filled."""
+    _check_usable(y)
     return pd.Series(fill(y.to_numpy(), period), y.index, name=y.name)
 
 
 def _effects(task: Task) -> dict[str, Any]:
     model = f.Adjusted(f.Naive(), task.country, period=task.period)
-    effects = model.fit(filled(task.y, task.period).iloc[-1500:]).effects_
+    effects = model.fit(filled(task.y, task.period).iloc[-LONGEST:]).effects_
     dated = effects["period"].notna()
     return {
         "logs": bool(model.logs_.iloc[0]),
@@ -86,7 +91,7 @@ def _parts(task: Task) -> pd.DataFrame:
 
 
 def _shocks(task: Task) -> pd.Series:
-    y = filled(task.y, task.period).iloc[-1500:]
+    y = filled(task.y, task.period).iloc[-LONGEST:]
     shocks = pd.Series(shocks_of(check_many(y), 0, task.period, task.country), y.index)
     if not shocks.fillna(0).any():
         raise InputError("Its own past predicts it exactly.")
@@ -95,7 +100,7 @@ def _shocks(task: Task) -> pd.Series:
 
 def _backtest(task: Task) -> pd.DataFrame:
     y, period = task.y, task.period
-    filled(y, period)
+    _check_usable(y)
     # Filling a gap uses the values after it, so all of those must precede the first origin.
     unbroken = len(y) - 1 - np.flatnonzero(y.isna()).max(initial=-1)
     size = min(_LONGEST_TEST, len(y) // 4, unbroken - 1)
@@ -107,17 +112,16 @@ def _backtest(task: Task) -> pd.DataFrame:
     y = pd.concat(
         [pd.Series(fill(y.iloc[:-size].to_numpy(), period), y.index[:-size]), y.iloc[-size:]]
     )
-    makers: dict[Hashable, Callable[[], f.Forecaster]] = {
-        "Auto": partial(f.Auto, task.country, period=period),
-        "Airline": partial(f.Airline, period),
-        "Seasonal naive": partial(f.SeasonalNaive, period),
-        "Naive": f.Naive,
+    models: dict[Hashable, f.Forecaster] = {
+        "Auto": f.Auto(task.country, period=period),
+        "Airline": f.Airline(period),
+        **({"Seasonal naive": f.SeasonalNaive(period)} if period > 1 else {}),
+        "Naive": f.Naive(),
     }
-    models = {k: make() for k, make in makers.items() if period > 1 or k != "Seasonal naive"}
-    y, steps = y.iloc[-1500:], range(1, min(task.horizon, size // 2) + 1)
+    y, steps = y.iloc[-LONGEST:], range(1, min(task.horizon, size // 2) + 1)
     for name in list(models)[1:]:
         try:
-            makers[name]().fit(y.iloc[:-size])
+            deepcopy(models[name]).fit(y.iloc[:-size])
         except (InputError, FitError):
             del models[name]  # Its column stays empty.
     rows = f.backtest(y, models, size, steps).forecasts

@@ -2,10 +2,8 @@
 
 from IPython.display import display
 
+from comove._base.markup import GLUED
 from comove.tables._values import as_text
-
-# MyST-NB reads outputs of this type, and Jupyter does not show them.
-_HIDDEN_TEXT = "application/papermill.record/"
 
 
 def glue(**values: object) -> None:
@@ -18,6 +16,6 @@ def glue(**values: object) -> None:
         reads "a, b and c".
     """
     for name, value in values.items():
-        metadata = {"scrapbook": {"name": name, "mime_prefix": _HIDDEN_TEXT}}
+        metadata = {"scrapbook": {"name": name, "mime_prefix": GLUED}}
         # MyST-NB reads the text as a Python literal: unquoted, "1,225" would become a pair.
-        display({f"{_HIDDEN_TEXT}text/plain": repr(as_text(value))}, raw=True, metadata=metadata)
+        display({f"{GLUED}text/plain": repr(as_text(value))}, raw=True, metadata=metadata)
