@@ -132,6 +132,7 @@ def test_a_copy_is_no_second_witness():
     alone = cm.SSA(24).fit(y).intervals(3, 1, noise=False)
     both = cm.MSSA(24).fit(pd.DataFrame({"a": y, "b": y})).intervals(3, 1, noise=False)
     assert_close(both["hi80"][:3] - both["lo80"][:3], alone["hi80"] - alone["lo80"], 0.15)
+    assert_close(both["hi80"][:3], both["hi80"][3:])
     assert list(alone["period"]) == list(pd.period_range("2006-01", periods=3, freq="M"))
 
 
