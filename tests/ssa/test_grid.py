@@ -4,6 +4,8 @@ import pytest
 
 import comove as cm
 import textbook
+from comove.ssa.sweep import Sweep
+from comove.studies._partner_search import Search, best_choices
 from support import assert_close, monthly
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -44,7 +46,7 @@ def test_every_rank_equals_refitting_the_textbook_version(name, method):
 def test_the_longest_window_of_the_study_equals_the_textbook_version(method):
     frame = monthly(290).to_frame()
     grid = cm.grid_search(frame, horizons=[12], method=method, windows=[129])
-    choices = [(129, rank) for rank in (1, 16, 17, 64, 113)]
+    choices = [(129, rank) for rank in (1, 16, 17, 64, 90, 113)]
     assert_equals_textbook(grid, frame, choices, 32, method)
 
 
@@ -53,6 +55,36 @@ def test_a_series_of_finite_rank_is_forecast_exactly(method):
     t = np.arange(80)
     grid = cm.grid_search(3 + t / 5 + np.sin(t / 2), 12, method=method, windows=[10, 25])
     assert grid.rmse.xs(4, level="rank").to_numpy().max() < 1e-9
+
+
+@each_method
+def test_nearly_equal_eigenvalues_give_the_textbook_version(method):
+    t = np.arange(100)
+    # Whole periods in the window give all four waves one eigenvalue at some origins.
+    waves = np.sin(np.pi * t / 6) + np.cos(np.pi * t / 3)
+    frame = pd.DataFrame(waves + 1e-6 * np.random.default_rng(0).normal(size=100))
+    grid = cm.grid_search(frame, 14, [1, 3], method, windows=[12, 24])
+    for window in (12, 24):
+        for rank in range(1, 9):
+            expected = textbook.errors(frame, window, rank, 14, 3, method)
+            np.testing.assert_allclose(grid.errors(window, rank)[3].iloc[2:], expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_giving_up_hopeless_ranks_changes_no_choice(seed):
+    pair = pd.concat([monthly(90, seed), monthly(90, seed + 10, name="other")], axis=1)
+    horizons, windows = [(1, 3, 12), (2,), (5, 16)][seed % 3], tuple(range(2, 38))
+    sweep = Sweep(tuple(pair.to_numpy().T.copy()), (0, 0), 2, 16, horizons, ("recurrent", "vector"))
+    found = best_choices(Search(sweep, windows))
+    assert len(found) == 4 * len(horizons)
+    for choice in found:
+        ordered = pair.iloc[:, :: 1 - 2 * choice["target"]]
+        whole = cm.grid_search(ordered, 16, [choice["horizon"]], choice["method"], windows)
+        best = whole.best(choice["horizon"])
+        assert (choice["window"], choice["rank"]) == best[:2]
+        assert choice["rmse"] == pytest.approx(best.rmse, abs=1e-8)
+    bounded = sweep.errors(37, to_beat=np.full((2, 2, len(horizons)), found[0]["rmse"]))
+    assert np.isnan(bounded).sum() > np.isnan(sweep.errors(37)).sum()
 
 
 @each_method

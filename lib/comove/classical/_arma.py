@@ -7,6 +7,7 @@ covariance matrix, so a step costs O(r) for a state of size r, where the usual f
 import numpy as np
 
 from comove._base.compiling import compiled
+from comove._base.lanes import LANES, load, spread, store
 from comove._base.series import Floats
 
 
@@ -70,25 +71,63 @@ def innovations(rows: Floats, ar: Floats, ma: Floats) -> tuple[Floats, float, Fl
     Returns the standardised one-step errors, the sum of the logs of their variances, and each
     row's forecasts for the next r periods.
     """
-    size = max(len(ar), len(ma) + 1)
-    gamma = autocovariances(ar, ma, size)
-    variance, gain, change = gamma[0], gamma[1:].copy(), gamma[1:].copy()
-    states, errors = np.zeros((len(rows), size)), np.empty_like(rows)
-    log_determinant = 0.0
-    for t in range(rows.shape[1]):
-        log_determinant += np.log(variance)
-        for m in range(len(rows)):
-            error = rows[m, t] - states[m, 0]
-            errors[m, t] = error / np.sqrt(variance)
-            _advance(states[m], ar)
+    size, length = max(len(ar), len(ma) + 1), rows.shape[1]
+    gains, variances = _gains(ar, autocovariances(ar, ma, size), length)
+    errors, states = np.empty_like(rows), np.empty((len(rows), size))
+    shrink = 1 / np.sqrt(variances)
+    for first in range(0, len(rows), LANES):
+        count = min(LANES, len(rows) - first)
+        # The state at time t is rows t to t + size - 1 of `ahead`, so no step has to shift it.
+        seen, ahead = np.zeros((length, LANES)), np.zeros((length + size, LANES))
+        for m in range(count):
+            for t in range(length):
+                seen[t, m] = rows[first + m, t]
+        for t in range(length):
+            error, new = load(seen, t) - load(ahead, t), spread(0.0)
+            store(seen, t, error * spread(shrink[t]))
+            for i in range(len(ar)):
+                new = new + spread(ar[i]) * load(ahead, t + size - 1 - i)
+            store(ahead, t + size, new)
+            error = error * spread(shrink[t] * shrink[t])
             for i in range(size):
-                states[m, i] += gain[i] * (error / variance)
-        ratio = change[0] / variance
-        variance -= change[0] * ratio
-        _advance(change, ar)
+                store(ahead, t + 1 + i, load(ahead, t + 1 + i) + spread(gains[t, i]) * error)
+        for m in range(count):
+            for t in range(length):
+                errors[first + m, t] = seen[t, m]
+            for i in range(size):
+                states[first + m, i] = ahead[length + i, m]
+    return errors, _sum_of_logs(variances), states
+
+
+@compiled
+def _gains(ar: Floats, gamma: Floats, length: int) -> tuple[Floats, Floats]:
+    """Return the covariance of each period's error with the next state, and its variance."""
+    size = len(gamma) - 1
+    gains, variances = np.empty((length + 1, size)), np.empty(length)
+    variance, change = gamma[0], np.empty(length + size)
+    for i in range(size):
+        gains[0, i] = change[i] = gamma[i + 1]
+    for t in range(length):
+        variances[t], ratio, new = variance, change[t] / variance, 0.0
+        variance -= change[t] * ratio
+        for i in range(len(ar)):
+            new += ar[i] * change[t + size - 1 - i]
+        change[t + size] = new
         for i in range(size):
-            gain[i], change[i] = gain[i] - ratio * change[i], change[i] - ratio * gain[i]
-    return errors, log_determinant, states
+            place = np.uintp(t + 1 + i)  # Unsigned, so that it needs no check for a negative index.
+            gain, moved = gains[t, i], change[place]
+            gains[t + 1, i], change[place] = gain - ratio * moved, moved - ratio * gain
+    return gains, variances
+
+
+@compiled
+def _sum_of_logs(values: Floats) -> float:
+    total, product = 0.0, 1.0
+    for value in values:
+        product *= value
+        if not 1e-100 < product < 1e100:  # A logarithm costs as much as the rest of a period.
+            total, product = total + np.log(product), 1.0
+    return float(total + np.log(product))
 
 
 @compiled
@@ -142,13 +181,3 @@ def _solve(system: Floats, values: Floats) -> None:
                     system[i, j] -= factor * system[k, j]
     for k in range(size):
         values[k] /= system[k, k]
-
-
-@compiled
-def _advance(state: Floats, ar: Floats) -> None:
-    size, new = len(state), 0.0
-    for i in range(len(ar)):
-        new += ar[i] * state[size - 1 - i]
-    for i in range(size - 1):
-        state[i] = state[i + 1]
-    state[size - 1] = new

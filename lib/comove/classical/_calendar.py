@@ -121,6 +121,7 @@ def _countries() -> dict[str, list[str]]:
     return holidays.list_supported_countries()
 
 
+@cache
 def _rules(country: str, year: int | None = None) -> holidays.HolidayBase:
     code, _, region = country.partition("-")
     return holidays.country_holidays(code, region or None, year)

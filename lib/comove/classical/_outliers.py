@@ -1,6 +1,7 @@
 """Find spikes, fading shocks and level shifts in the residuals of an ARIMA model."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ def patterns(outliers: Sequence[Outlier], length: int) -> Floats:
     return np.where(since < 0, 0.0, left ** np.maximum(since, 0))
 
 
+@lru_cache(maxsize=1024)
 def threshold(count: int) -> float:
     """Return the t-ratio that makes an outlier, by Bonferroni's bound over `count` dates."""
     return float(norm.isf(FALSE_ALARMS / (2 * count)))

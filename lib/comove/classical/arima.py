@@ -170,6 +170,8 @@ def _expand(coefficients: tuple[Floats, ...], period: int) -> tuple[Floats, Floa
 
 def _invertible(ma: Floats) -> Floats:
     """Reflect MA roots into the unit circle, which changes neither likelihood nor forecasts."""
+    if np.abs(ma).sum() < 1:  # Then no root is outside.
+        return ma
     roots = np.roots(np.r_[1, ma])
     outside = np.abs(roots) > 1
     if not outside.any():

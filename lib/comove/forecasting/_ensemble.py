@@ -12,10 +12,9 @@ from comove._base.dates import seasonal_period
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
 from comove.forecasting._model import EachSeries
-from comove.ssa import kernels
 from comove.ssa.embedding import embed
+from comove.ssa.kernels import KERNELS
 
-_KERNELS = {"recurrent": kernels.recurrent_forecasts, "vector": kernels.vector_forecasts}
 # The vector forecasts of one window cost its fourth power.
 _LONGEST_DEFAULT = 120
 
@@ -70,7 +69,7 @@ class SSAEnsemble(EachSeries[Spectra]):
             (name, len(basis), method, rank)
             for name, state in zip(self._data.columns, self._states, strict=True)
             for basis in state.bases
-            for method in _KERNELS
+            for method in KERNELS
             for rank in range(1, len(basis))
         ]
         columns = pd.MultiIndex.from_tuples(labels, names=["series", "window", "method", "rank"])
@@ -123,9 +122,9 @@ def median_path(spectra: Spectra, horizon: int) -> Floats:
 def _paths(spectra: Spectra, horizon: int) -> Floats:
     changes = np.hstack(
         [
-            kernel(basis, spectra.changes[None, 2 - 2 * len(basis) :].copy(), horizon)[0]
+            kernel(basis, spectra.changes[None], horizon, np.arange(1, len(basis)))[0]
             for basis in spectra.bases
-            for kernel in _KERNELS.values()
+            for kernel in KERNELS.values()
         ]
     )
     if not spectra.scale:

@@ -13,12 +13,10 @@ import numpy as np
 from comove._base.errors import InputError
 from comove._base.series import Floats
 from comove.ssa.decomposition import Eigentriples
+from comove.ssa.kernels import VERTICALITY_MARGIN
 
 METHODS = ("recurrent", "vector")
 DIRECTIONS = ("column", "row")
-
-#: A verticality this close to 1 cannot be told from 1, and the forecast does not exist.
-VERTICALITY_MARGIN = 1e-12
 
 
 def verticality(blocks: Sequence[Floats]) -> float:

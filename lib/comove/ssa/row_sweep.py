@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from comove._base.series import Floats
-from comove.ssa.continuation import VERTICALITY_MARGIN
 from comove.ssa.embedding import elementary_series
+from comove.ssa.kernels import VERTICALITY_MARGIN
 
 
 def one_step_errors(series: Floats, span: int, test_size: int) -> Floats:

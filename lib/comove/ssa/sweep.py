@@ -5,18 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from comove._base.compiling import compiled
 from comove._base.series import Floats
-from comove.ssa import kernels
 from comove.ssa.embedding import embed
-
-_KERNELS = {"recurrent": kernels.recurrent_forecasts, "vector": kernels.vector_forecasts}
+from comove.ssa.kernels import KERNELS
+from comove.ssa.updating import add_column
 
 # Forming X X' squares the condition number: its eigenvectors are off by about 1e-16 times the
 # largest eigenvalue over the nearest gap. Below this relative gap, X itself is decomposed.
 _SMALLEST_GAP = 1e-11
-
-# Small matrices are decomposed together, up to this many entries, to save the cost of each call.
-_BATCH_VALUES = 2**15
 
 
 @dataclass(frozen=True)
@@ -39,61 +36,112 @@ class Sweep:
         now = self.starts[0] + len(self.series[0]) - self.test_size + origin
         return [y[: max(now - start, 0)] for y, start in zip(self.series, self.starts, strict=True)]
 
-    def errors(self, window: int) -> Floats:
+    def errors(self, window: int, to_beat: Floats | None = None) -> Floats:
         """Return actual minus forecast: shape (methods, targets, ranks, horizons, test periods).
 
-        The first h - 1 test periods have no forecast at horizon h, and hold NaN.
+        The first h - 1 test periods have no forecast at horizon h, and hold NaN. A search can pass
+        the RMSEs `to_beat`, of shape (methods, targets, horizons). A sum of squares only grows, so
+        a rank that already exceeds them all is given up, and its later errors are NaN too.
         """
-        size, longest = self.test_size, self.horizons[-1]
-        paths = np.full((len(self.methods), size, self.targets, longest, window - 1), np.nan)
+        size, horizons = self.test_size, np.array(self.horizons)
+        shape = (len(self.methods), self.targets, window - 1, len(horizons))
+        errors, spent = np.full((*shape, size), np.nan), np.zeros(shape)
+        limits = np.full((*shape[:2], len(horizons)), np.inf) if to_beat is None else to_beat
+        running = [
+            (KERNELS[name], errors[m], spent[m], limits[m]) for m, name in enumerate(self.methods)
+        ]
+        ranks = [np.arange(1, window)] * len(running)
         # The targets' last months: all that the forecasts start from or are scored on.
         ends = np.array([y[2 - 2 * window - size :] for y in self.series[: self.targets]])
         for origin, basis in enumerate(self._bases(window, size - self.horizons[0] + 1)):
-            recent = np.ascontiguousarray(ends[:, origin : origin + 2 * window - 2])
-            steps = min(longest, size - origin)
-            for m, method in enumerate(self.methods):
-                paths[m, origin, :, :steps] = _KERNELS[method](basis, recent, steps)
-        shape = (len(self.methods), self.targets, window - 1, len(self.horizons), size)
-        errors = np.full(shape, np.nan)
-        for k, h in enumerate(self.horizons):
-            forecasts = paths[:, : size - h + 1, :, h - 1].transpose(0, 2, 3, 1)
-            errors[..., k, h - 1 :] = ends[:, None, h - 1 - size :] - forecasts
+            known, steps = ends[:, : origin - size].copy(), min(self.horizons[-1], size - origin)
+            for m, (kernel, *books) in enumerate(running):
+                if len(ranks[m]):
+                    paths = kernel(basis, known, steps, ranks[m])
+                    ranks[m] = _score(paths, ends, origin, horizons, ranks[m], *books)
+            if not any(map(len, ranks)):
+                break
         return errors
 
     def _bases(self, window: int, origins: int) -> Iterator[Floats]:
         """Yield the eigenvectors at each origin, in decreasing order of eigenvalue."""
-        before = self.known(0)
         # A power of two changes no digit, and keeps the squares in range.
-        scale = 2.0 ** -int(np.frexp(max(np.abs(y).max() for y in before))[1])
-        # The column that each series adds at each origin: none at the first, or once it has ended.
-        added = np.zeros((origins, window, len(before)))
-        for m, (y, seen) in enumerate(zip(self.series, before, strict=True)):
-            new = embed([y[len(seen) - window : len(seen) + origins - 1]], window).T[1:]
-            added[1 : len(new) + 1, :, m] = new * scale
-        matrix = embed(before, window) * scale
-        gram = matrix @ matrix.T
-        batch = max(_BATCH_VALUES // window**2, 1)
-        for first in range(0, origins, batch):
-            columns = added[first : first + batch]
-            grams = columns @ columns.transpose(0, 2, 1)
-            grams[0] += gram
-            gram = np.cumsum(grams, axis=0, out=grams)[-1]
-            values, vectors = np.linalg.eigh(grams)
-            bases = np.ascontiguousarray(vectors[..., ::-1])
-            for i in np.flatnonzero(~(np.diff(values).min(1) > _SMALLEST_GAP * values[:, -1])):
-                whole = embed(self.known(first + int(i)), window)
-                bases[i] = np.linalg.svd(whole, full_matrices=False)[0]
-            yield from bases
+        scale = 2.0 ** -int(np.frexp(max(np.abs(y).max() for y in self.series))[1])
+        series = [
+            (y * scale, len(seen)) for y, seen in zip(self.series, self.known(0), strict=True)
+        ]
+        matrix = embed(self.known(0), window) * scale
+        values, basis = np.linalg.eigh(matrix @ matrix.T)
+        values, basis, is_exact = values[::-1].copy(), basis[:, ::-1].copy(), False
+        for origin in range(origins):
+            for y, seen in series if origin else ():
+                if (end := seen + origin) <= len(y):
+                    basis, values = add_column(basis, values, y[end - window : end])
+            if not is_exact and not _are_apart(values):
+                matrix = embed(self.known(origin), window) * scale
+                basis, sigma, _ = np.linalg.svd(matrix, full_matrices=False)
+                basis, values, is_exact = np.ascontiguousarray(basis), sigma**2, True
+            yield basis
+
+
+@compiled
+def _are_apart(values: Floats) -> bool:
+    """Tell if falling eigenvalues are all far enough from each other, and from zero."""
+    gap = values[-1]
+    for j in range(1, len(values)):
+        gap = min(gap, values[j - 1] - values[j])
+    return bool(gap > _SMALLEST_GAP * values[0])
+
+
+@compiled
+def _score(
+    paths: Floats,
+    ends: Floats,
+    origin: int,
+    horizons: np.ndarray,
+    ranks: np.ndarray,
+    errors: Floats,
+    spent: Floats,
+    limits: Floats,
+) -> np.ndarray:
+    """Enter one origin's errors, and return the ranks that can still beat one of the `limits`.
+
+    `spent` is each sum of squares so far, as a share of the sum that its limit allows.
+    """
+    size = errors.shape[-1]
+    kept, count = np.empty_like(ranks), 0
+    for b in range(len(ranks)):
+        row, has_hope = ranks[b] - 1, False
+        for m in range(len(paths)):
+            for k in range(len(horizons)):
+                period, limit = origin + horizons[k] - 1, limits[m, k]
+                if period < size:
+                    error = ends[m, period - size] - paths[m, horizons[k] - 1, b]
+                    errors[m, row, k, period] = error
+                    spent[m, row, k] += (error / limit) ** 2 / (size - horizons[k] + 1)
+                has_hope |= period < size - 1 and (limit == np.inf or spent[m, row, k] < 1 + 1e-9)
+        if has_hope:
+            kept[count] = ranks[b]
+            count += 1
+    return kept[:count]
 
 
 def root_mean_square(errors: Floats, horizons: tuple[int, ...]) -> Floats:
     """Reduce (..., horizons, test periods) to (..., horizons); a failed forecast gives NaN."""
-    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        # hypot accumulates the root of the sum of squares without overflow or underflow.
-        columns = [
-            np.hypot.reduce(errors[..., k, h - 1 :], axis=-1, initial=0.0)
-            / np.sqrt(errors.shape[-1] - h + 1)
-            for k, h in enumerate(horizons)
-        ]
-    rmse = np.stack(columns, axis=-1)
-    return np.where(np.isfinite(rmse), rmse, np.nan)
+    rows = np.ascontiguousarray(errors).reshape(-1, *errors.shape[-2:])
+    return _root_mean_square(rows, np.array(horizons)).reshape(errors.shape[:-1])
+
+
+@compiled
+def _root_mean_square(errors: Floats, horizons: np.ndarray) -> Floats:
+    rmse = np.empty(errors.shape[:2])
+    for row in range(len(errors)):
+        for k in range(len(horizons)):
+            # In units of the largest error, no square overflows or underflows.
+            scored, unit, total = errors[row, k, horizons[k] - 1 :], 1e-300, 0.0
+            for error in scored:
+                unit = max(unit, abs(error))
+            for error in scored:
+                total += (error / unit) ** 2
+            rmse[row, k] = unit * np.sqrt(total / len(scored))
+    return rmse

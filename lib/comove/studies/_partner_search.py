@@ -20,12 +20,15 @@ def best_choices(search: Search) -> list[dict[str, Any]]:
     """Return the window and rank of least RMSE for each method, target and horizon."""
     sweep = search.sweep
     best: dict[tuple[int, ...], dict[str, Any]] = {}
+    least = np.full((len(sweep.methods), sweep.targets, len(sweep.horizons)), np.inf)
     for window in search.windows:
-        errors = sweep.errors(window)
-        rmse = np.nan_to_num(root_mean_square(errors, sweep.horizons), nan=np.inf)
+        errors = sweep.errors(window, to_beat=least)
+        rmse = root_mean_square(errors, sweep.horizons)
+        rmse[np.isnan(rmse)] = np.inf
         for (m, target, k), row in np.ndenumerate(rmse.argmin(axis=2)):
             score, horizon = rmse[m, target, row, k], sweep.horizons[k]
-            if (m, target, k) not in best or score < best[m, target, k]["rmse"]:
+            if (m, target, k) not in best or score < least[m, target, k]:
+                least[m, target, k] = score
                 best[m, target, k] = {
                     "target": target,
                     "method": sweep.methods[m],
