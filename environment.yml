@@ -16,9 +16,11 @@ dependencies:
       - holidays>=0.60
       - ipykernel>=7,<8
       - ipython>=8.20
-      - joblib>=1.4
+      - joblib>=1.5
       - jupyter-book>=1.0.4.post1,<2
+      - jupyter-client>=8
       - jupytext>=1.19,<2
+      - llvmlite>=0.44
       - markdown-it-py>=3
       - matplotlib>=3.9
       - myst-nb>=1.4,<2

@@ -13,8 +13,8 @@ def isolated(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("COMOVE_CACHE", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    for name in ("COMOVE_MIRROR", "COMOVE_JOBS", "COMOVE_TIMEOUT", "COMOVE_EUROSTAT"):
-        monkeypatch.delenv(name, raising=False)
+    for name in ("MIRROR", "JOBS", "TIMEOUT", "EUROSTAT", "SCHEDULER"):
+        monkeypatch.delenv(f"COMOVE_{name}", raising=False)
     return mirror
 
 

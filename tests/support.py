@@ -1,6 +1,7 @@
 """Helpers that several test modules share."""
 
 import json
+import time
 from pathlib import Path
 
 import numpy as np
@@ -44,3 +45,12 @@ def agency_file(name):
     if not path.is_file():
         pytest.skip(f"needs the agencies' exports in {AGENCY}")
     return path
+
+
+def until(condition, seconds=120):
+    """Wait for something that must happen. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return found

@@ -1,5 +1,7 @@
 import importlib
 import sys
+import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -49,29 +51,57 @@ def test_a_damaged_entry_is_computed_again(damage):
     assert CALLS == [1]
 
 
-def test_a_change_in_imported_code_changes_the_key(tmp_path, monkeypatch):
+def test_another_results_file_is_not_taken_for_this_one():
+    run([1, 2], [5, 6])
+    first, second = (cache.entry(total, np.array(task)).path for task in ([1, 2], [5, 6]))
+    first.write_bytes(second.read_bytes())
+    assert run([1, 2]) == [3]
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    """A function that imports a kernel by way of a method, and a way to edit them all."""
     (tmp_path / "study.py").write_text("def f(x):\n    from comove.method import g\n")
     (tmp_path / "method.py").write_text("from comove import kernel\n")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(cache, "PACKAGE", tmp_path)
-    function = importlib.import_module("study").f
 
-    def key(kernel, unrelated):
+    def entry(kernel, unrelated):
         (tmp_path / "kernel.py").write_text(kernel)
         (tmp_path / "plots.py").write_text(unrelated)
-        cache._code_digest.cache_clear()
-        return cache.entry(function, 1)
+        cache._digest.cache_clear()
+        return cache.entry(importlib.import_module("study").f, 1)
 
-    assert key("a = 1", "b = 1") == key("a = 1", "b = 2") != key("a = 2", "b = 2")
+    yield entry
     del sys.modules["study"]
+    cache._sources.cache_clear()
 
 
-def test_a_change_in_the_code_of_an_argument_changes_the_key(monkeypatch):
-    def key(edited):
-        monkeypatch.setattr(cache, "_code_digest", lambda module: module == edited)
-        return cache.entry(total, {"models": [cm.forecasting.Airline()]})
+def test_a_change_in_imported_code_changes_the_key(study):
+    assert study("a = 1", "b = 1") == study("a = 1", "b = 2") != study("a = 2", "b = 2")
 
-    assert key(None) == key("comove.forecasting._naive") != key("comove.forecasting._arima")
+
+def test_a_new_version_of_a_numerical_package_changes_the_key(study, monkeypatch):
+    before = study("", "")
+    monkeypatch.setattr(cache, "version", lambda name: "99")
+    assert study("", "") != before
+
+
+def test_code_edited_after_it_was_loaded_stores_nothing(study, capsys):
+    entry = study("a = 1", "")
+    entry.write(7)
+    assert entry.read() is cache.MISSING
+    assert "restart Python" in capsys.readouterr().err
+    entry._replace(loaded_at=time.time()).write(7)
+    assert entry.read() == 7
+
+
+def test_the_code_of_an_argument_is_part_of_the_key():
+    def files(argument):
+        return {Path(source).name for source in cache.entry(total, argument).sources}
+
+    assert "_arima.py" in files({"models": [cm.forecasting.Airline()]}) - files(1)
+    assert "_naive.py" not in files({"models": [cm.forecasting.Airline()]})
 
 
 def test_an_unwritable_cache_still_gives_results(tmp_path, monkeypatch, capsys):

@@ -1,5 +1,3 @@
-import signal
-import subprocess
 import sys
 from pathlib import Path
 
@@ -96,22 +94,6 @@ def test_a_failing_cell_names_its_chapter_and_leaves_the_site(book, cell, status
     assert (result, out) == (status, "")
     assert message in err
     assert status == 1 or "Traceback" not in err
-    assert site.read_text() == "the previous site"
-
-
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_build_says_so_and_leaves_the_site(book, stop):
-    site = previous_site()
-    book.write("import sys, time\nprint('working', file=sys.stderr, flush=True)\ntime.sleep(60)")
-    # A test run in the background would otherwise pass on an ignored SIGINT.
-    start = "import signal, runpy; signal.signal(2, signal.default_int_handler); "
-    command = [sys.executable, "-c", f"{start}runpy.run_module('comove', run_name='__main__')"]
-    with subprocess.Popen([*command, "build"], stderr=subprocess.PIPE, text=True) as build:
-        assert "working\n" in iter(build.stderr.readline, "")
-        build.send_signal(stop)
-        rest = build.stderr.read()
-    assert (build.returncode, rest.count("\n")) == (130, 1)
-    assert "resumes" in rest
     assert site.read_text() == "the previous site"
 
 

@@ -1,1 +1,6 @@
 """What every layer shares: errors, input checks, the cache and the parallel map."""
+
+import time
+
+#: The library was read after this. A source that changed later may not be the code that runs.
+LOADED_AT = time.time()

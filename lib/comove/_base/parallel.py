@@ -1,21 +1,25 @@
-"""The one parallel map: all cores, a progress bar, and results that survive an interruption."""
+"""The one parallel map: all cores or a cluster, a progress bar, and results that outlast a stop."""
 
 import os
-from collections.abc import Callable, Sequence
-from pathlib import Path
+import threading
+import time
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing, nullcontext
 from typing import Any, TypeVar
 
 import joblib
+from filelock import FileLock
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from comove._base import cache
+from comove._base import cache, cluster, settings
 from comove._base.arguments import whole_number
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _QUIET_SECONDS = 2.0
+_WATCH_SECONDS = 0.5
 
 
 def worker_count(n_jobs: int | None) -> int:
@@ -40,29 +44,83 @@ def parallel_map(
 ) -> list[Result]:
     """Return ``[function(task) for task in tasks]``, computed on `n_jobs` processes.
 
-    With `cached`, each result is stored as soon as it exists and is never computed again.
+    If `n_jobs` is None and ``COMOVE_SCHEDULER`` is set, that cluster does the work. With `cached`,
+    each result is stored as soon as it exists and is never computed again.
     """
-    workers = worker_count(n_jobs)
+    workers, address = worker_count(n_jobs), settings.scheduler() if n_jobs is None else None
     entries = [cache.entry(function, task) if cached else None for task in tasks]
-    results: list[Any] = [cache.read(entry) if entry else cache.MISSING for entry in entries]
-    todo = [i for i, result in enumerate(results) if result is cache.MISSING]
-    if not todo:
+    results: list[Any] = [cache.MISSING] * len(tasks)
+
+    def look_up() -> dict[int, Task]:
+        for i, entry in enumerate(entries):
+            if entry and results[i] is cache.MISSING:
+                results[i] = entry.read()
+        return {i: tasks[i] for i, result in enumerate(results) if result is cache.MISSING}
+
+    if not look_up():
         return results
-    calls = (joblib.delayed(_run)(function, tasks[i], i, entries[i]) for i in todo)
-    bar = tqdm(
-        desc=description, total=len(tasks), initial=len(tasks) - len(todo), delay=_QUIET_SECONDS
-    )
-    # The matrices are small: BLAS threads would only compete with the workers for cores.
-    with bar, threadpool_limits(1), joblib.parallel_config("loky", inner_max_num_threads=1):
-        pool = joblib.Parallel(min(workers, len(todo)), return_as="generator_unordered")
-        for i, result in pool(calls):
-            results[i] = result
-            bar.update()
+    turns = os.environ.get(settings.TURNS) if n_jobs is None else None
+    with FileLock(turns, is_singleton=True) if turns else nullcontext():
+        todo = look_up()  # Whoever had the turn may have done the same work.
+        if address and todo:
+            finished = _on_cluster(address, function, todo, entries)
+        else:
+            finished = _on_this_machine(min(workers, len(todo) or 1), function, todo, entries)
+        done = len(tasks) - len(todo)
+        bar = tqdm(desc=description, total=len(tasks), initial=done, delay=_QUIET_SECONDS)
+        with bar, closing(finished):
+            for i, result in finished:
+                results[i] = result
+                bar.update()
     return results
 
 
-def _run(function: Callable[[Any], Any], task: Any, i: int, entry: Path | None) -> tuple[int, Any]:
-    result = function(task)
-    if entry:
-        cache.write(entry, result)
+def _on_this_machine(
+    workers: int,
+    function: Callable[[Any], Any],
+    todo: Mapping[int, Any],
+    entries: Sequence[cache.Entry | None],
+) -> Generator[tuple[int, Any], None, None]:
+    calls = (joblib.delayed(_run)(function, task, i, entries[i]) for i, task in todo.items())
+    watch = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    # The matrices are small: BLAS threads would only compete with the workers for cores.
+    with threadpool_limits(1), joblib.parallel_config("loky", inner_max_num_threads=1):
+        yield from joblib.Parallel(workers, return_as="generator_unordered", **watch)(calls)
+
+
+def _on_cluster(
+    address: str,
+    function: Callable[[Any], Any],
+    todo: Mapping[int, Any],
+    entries: Sequence[cache.Entry | None],
+) -> Generator[tuple[int, Any], None, None]:
+    for i, result in cluster.results(address, function, todo):
+        if entry := entries[i]:
+            entry.write(result)
+        yield i, result
+
+
+def _run(
+    function: Callable[[Any], Any], task: Any, i: int, entry: cache.Entry | None
+) -> tuple[int, Any]:
+    # Another build that shares the cache may have got there first.
+    result = entry.read() if entry else cache.MISSING
+    if result is cache.MISSING:
+        result = function(task)
+        if entry:
+            entry.write(result)
     return i, result
+
+
+def _end_with(parent: int) -> None:
+    """End this worker when its parent has gone, as a killed one cannot say."""
+
+    def watch() -> None:
+        while os.getppid() == started_by:
+            time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    os.environ.pop(settings.TURNS, None)  # The parent holds the turn for it.
+    # On Windows a launcher may stand between the two, and a parent's id outlives it.
+    started_by = parent if os.name == "posix" else os.getppid()
+    threading.Thread(target=watch, daemon=True).start()

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from comove import __version__
 from comove._base.errors import DataUnavailableError, FitError, InputError, notice
+from comove._base.settings import using_scheduler
 from comove.cli import _book, _data, _files
 from comove.cli._arguments import FAILED, INTERRUPTED, MISTAKE, Parser
 from comove.publish.errors import BuildError
@@ -16,7 +17,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     try:
         options = _parser().parse_args(arguments)
-        status: int = options.action(options)
+        with using_scheduler(getattr(options, "scheduler", None)):
+            status: int = options.action(options)
         sys.stdout.flush()
     except InputError as error:
         notice(" ".join(str(error).splitlines()))

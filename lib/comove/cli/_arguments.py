@@ -24,8 +24,11 @@ def command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
 
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:
-    """Add the option for the number of processes."""
+    """Add the options that say where parallel work is done."""
     parser.add_argument("--jobs", type=_jobs, metavar="N", help="processes (default: every core)")
+    parser.add_argument(
+        "--scheduler", type=_address, metavar="ADDRESS", help="use the Dask cluster at this address"
+    )
 
 
 def path(text: str) -> Path:
@@ -33,6 +36,12 @@ def path(text: str) -> Path:
     if not text.strip():
         raise argparse.ArgumentTypeError("give a name")
     return Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser fails on a name like ~x)
+
+
+def _address(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("give an address like tcp://HOST:8786")
+    return text
 
 
 def _jobs(text: str) -> int:

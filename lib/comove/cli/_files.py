@@ -4,6 +4,7 @@ import argparse
 import sys
 from typing import Any
 
+from comove._base.settings import scheduler
 from comove.cli._arguments import add_jobs, command, path
 
 _READING = {
@@ -76,7 +77,7 @@ def _forecast(options: argparse.Namespace) -> int:
     from comove.forecasting._forecast import forecast
 
     # Starting other processes takes longer than a few series do.
-    jobs = options.jobs or (None if frame.shape[1] > 4 else 1)
+    jobs = None if scheduler() else options.jobs or (None if frame.shape[1] > 4 else 1)
     settings = (options.horizon, options.model, options.level or (80, 95), options.country)
     print_forecasts(forecast(frame, *settings, skip_failures=True, n_jobs=jobs))
     return 0

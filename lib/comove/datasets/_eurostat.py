@@ -13,6 +13,7 @@ import requests
 from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import DataUnavailableError, InputError, notice
+from comove._base.settings import timeout_seconds
 from comove.datasets import download
 from comove.io import _jsonstat, _limits, read_series
 from comove.io._notes import quote, some
@@ -95,7 +96,7 @@ def _codes(name: str, given: object) -> list[str]:
 
 
 def _ask(query: dict[str, list[str]]) -> str:
-    address, timeout = os.environ.get("COMOVE_EUROSTAT"), download.timeout_seconds()
+    address, timeout = os.environ.get("COMOVE_EUROSTAT"), timeout_seconds()
     if not address and download.is_offline():
         raise DataUnavailableError("Eurostat was not asked, as COMOVE_OFFLINE is set: unset it.")
     url, body = f"{(address or _ADDRESS).rstrip('/')}/{_TABLE}", bytearray()

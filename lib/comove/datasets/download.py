@@ -1,7 +1,6 @@
 """Get a pinned file from the cache, a mirror or its public address, in that order."""
 
 import logging
-import math
 import os
 import shutil
 import warnings
@@ -14,14 +13,13 @@ import requests
 
 from comove._base.errors import DataUnavailableError, InputError
 from comove._base.paths import cache_folder
+from comove._base.settings import timeout_seconds
 from comove.datasets.registry import PinnedFile
 
 with warnings.catch_warnings():
     # In a notebook, pooch asks for widgets for a progress bar that we never draw.
     warnings.filterwarnings("ignore", "IProgress not found")
     import pooch
-
-_DEFAULT_TIMEOUT = "30"
 
 
 def fetch(file: PinnedFile) -> Path:
@@ -82,18 +80,6 @@ def _is_intact(path: Path, file: PinnedFile) -> bool:
 def is_offline() -> bool:
     """Say if the public addresses must be left alone."""
     return os.environ.get("COMOVE_OFFLINE", "").lower() not in ("", "0", "false", "no")
-
-
-def timeout_seconds() -> float:
-    """Return how long to wait for a silent server."""
-    text = os.environ.get("COMOVE_TIMEOUT") or _DEFAULT_TIMEOUT
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds < math.inf:
-        raise InputError(f"COMOVE_TIMEOUT is {text!r}: give a positive number of seconds.")
-    return seconds
 
 
 def _locations(file: PinnedFile) -> Iterator[tuple[str, Path | str]]:

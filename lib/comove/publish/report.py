@@ -4,6 +4,7 @@ import json
 import os
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from comove._base.paths import bundled_book
 from comove.io import read_file
 from comove.publish.chapter import Chapter
 from comove.publish.execution import Terminal, execute
+from comove.publish.kernels import own_kernels
 from comove.publish.page import GENERATOR, page_of
 
 _CHAPTER = "your_data"
@@ -40,7 +42,9 @@ def report(
     chapter = replace(chapter, changed=values | {"horizon": horizon, "country": country})
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".comove-") as scratch:
         try:
-            notebook, _ = execute(chapter, worker_count(jobs), Terminal())
+            with own_kernels(worker_count(jobs)) as kernels:
+                run = partial(execute, kernels=kernels, terminal=Terminal())
+                ((notebook, _),) = kernels.each(run, [chapter])
         except InputError as error:
             raise InputError(str(error).removeprefix(f"Chapter {_CHAPTER}: ")) from None
         draft = Path(scratch, "page")

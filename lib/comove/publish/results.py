@@ -5,7 +5,7 @@ from comove._base.paths import PACKAGE
 from comove.publish.sources import Book
 
 
-def store_scorecard(book: Book, workers: int) -> None:
+def store_scorecard(book: Book, workers: int | None) -> None:
     """Write ``data/results/`` from cached results, in a checkout but never in an installation."""
     data = book.root / "data"
     if not (data / "catalogue.toml").is_file() or data.resolve().is_relative_to(PACKAGE):

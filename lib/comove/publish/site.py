@@ -3,14 +3,17 @@
 import shutil
 import time
 from collections.abc import Iterable
+from itertools import compress
 from pathlib import Path
 
 import nbformat
 
+from comove._base import settings
 from comove._base.errors import notice
 from comove._base.parallel import worker_count
 from comove.publish.chapter import Chapter
 from comove.publish.execution import Terminal, execute
+from comove.publish.kernels import own_kernels
 from comove.publish.own_data import fit_to_files
 from comove.publish.provenance import add_boxes, catalogue_page
 from comove.publish.rendering import keep_one_chapter, render
@@ -29,7 +32,7 @@ def build(book: Book, out: Path, profile: str, jobs: int | None) -> Path:
         stage, on_stand_in = _execute(book, chapters, scratch, workers)
         replace(target, render(stage), scratch)
     if profile == "paper" and "scorecard" in set(book.chapters()) - set(on_stand_in):
-        store_scorecard(book, workers)
+        store_scorecard(book, None if settings.scheduler() else workers)
     return target / "index.html"
 
 
@@ -61,19 +64,24 @@ def _execute(
     book: Book, chapters: list[Chapter], scratch: Path, workers: int
 ) -> tuple[Path, list[str]]:
     """Return a copy of the sources with these chapters executed, and those that used stand-ins."""
-    stage, terminal, on_stand_in = scratch / "sources", Terminal(), []
+    stage, terminal = scratch / "sources", Terminal()
     book.copy_to(stage)
     (stage / "_catalogue.txt").write_text(catalogue_page(), encoding="utf-8")
-    for position, chapter in enumerate(chapters, 1):
-        notice(f"[{position}/{len(chapters)}] Running {chapter.name} ({chapter.profile} profile)")
-        start = time.monotonic()
-        notebook, used = execute(chapter, workers, terminal)
+
+    def run_one(position: int) -> bool:
+        chapter, start = chapters[position], time.monotonic()
+        count = f"[{position + 1}/{len(chapters)}]"
+        terminal.notice(f"{count} Running {chapter.name} ({chapter.profile} profile)")
+        notebook, used = execute(chapter, kernels, terminal)
         add_boxes(notebook, chapter, used)
         nbformat.write(notebook, stage / "notebooks" / f"{chapter.name}.ipynb")
         (stage / "notebooks" / f"{chapter.name}.md").unlink()
-        notice(f"Finished {chapter.name} in {time.monotonic() - start:.0f} s")
-        if any(used.values()):
-            on_stand_in.append(chapter.name)
+        terminal.notice(f"Finished {chapter.name} in {time.monotonic() - start:.0f} s")
+        return any(used.values())
+
+    with own_kernels(workers) as kernels:
+        stand_ins = kernels.each(run_one, range(len(chapters)))
+    on_stand_in = [chapter.name for chapter in compress(chapters, stand_ins)]
     if on_stand_in:
         notice(f"These chapters ran on stand-in data, and say so: {', '.join(on_stand_in)}.")
     notice("Rendering the pages")

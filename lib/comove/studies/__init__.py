@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         placebo,
         practice,
         scorecard,
+        screening,
         tsica,
         your_data,
     )
@@ -33,6 +34,7 @@ __all__ = [
     "placebo",
     "practice",
     "scorecard",
+    "screening",
     "tsica",
     "your_data",
 ]

@@ -1,0 +1,42 @@
+"""The environment variables that more than one part of the library reads."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from comove._base.errors import InputError
+
+SCHEDULER = "COMOVE_SCHEDULER"
+#: A build names a lock file here, so that its chapters use the cores in turn.
+TURNS = "_COMOVE_TURNS"
+
+_DEFAULT_TIMEOUT = "30"
+
+
+def timeout_seconds() -> float:
+    """Return how long to wait for a silent server."""
+    text = os.environ.get("COMOVE_TIMEOUT") or _DEFAULT_TIMEOUT
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise InputError(f"COMOVE_TIMEOUT is {text!r}: give a positive number of seconds.")
+    return seconds
+
+
+def scheduler() -> str | None:
+    """Return the address of the Dask scheduler, if there is one."""
+    return os.environ.get(SCHEDULER) or None
+
+
+@contextmanager
+def using_scheduler(address: str | None) -> Iterator[None]:
+    """Name a scheduler to this process and those that it starts. None changes nothing."""
+    before = os.environ.get(SCHEDULER, "")
+    os.environ[SCHEDULER] = address or before
+    try:
+        yield
+    finally:
+        os.environ[SCHEDULER] = before

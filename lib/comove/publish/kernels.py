@@ -1,0 +1,119 @@
+"""Kernels of this very Python for a build's chapters, and the way to end them all at once."""
+
+import json
+import os
+import shutil
+import signal
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+
+from comove._base import cluster, settings
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+PORTABLE = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_NAME = "comove-build"
+# A kernel ends its idle workers abruptly, and joblib would report that it tidied up after them.
+_CLEAN_UP = "ignore:resource_tracker:UserWarning"
+# One chapter starts up or draws while the other computes.
+_AT_ONCE = 2
+
+
+class Kernels:
+    """Starts kernels with one set of settings, and knows those that it started."""
+
+    def __init__(self, folder: Path, jobs: int) -> None:
+        self._jobs = jobs
+        started: list[AsyncKernelManager] = []
+        specs = KernelSpecManager(kernel_dirs=[str(_write_spec(folder, jobs))])
+
+        class Manager(AsyncKernelManager):
+            def __init__(self, **options: Any) -> None:
+                super().__init__(kernel_spec_manager=specs, **options)
+                started.append(self)
+
+        self._started = started
+        #: For `papermill.execute_notebook`.
+        self.options: dict[str, Any] = {"kernel_name": _NAME, "kernel_manager_class": Manager}
+
+    def each(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """Apply a function that uses a kernel. A failure or an interruption ends all kernels."""
+        with ThreadPoolExecutor(min(self._jobs, _AT_ONCE)) as pool:
+            futures = []
+            failed: list[BaseException] = []
+
+            def attempt(item: Item) -> Any:
+                try:
+                    return None if failed else function(item)
+                except BaseException as error:
+                    failed.append(error)
+                    raise
+
+            try:
+                futures += [pool.submit(attempt, item) for item in items]
+                while wait(futures, 0.2, FIRST_EXCEPTION).not_done and not failed:
+                    pass
+            except KeyboardInterrupt as error:
+                failed.insert(0, error)
+            while not all(future.done() for future in futures):
+                with suppress(KeyboardInterrupt):
+                    self._terminate()  # Again and again, since one may be just starting.
+                    wait(futures, 0.2)
+        if failed:
+            raise failed[0]
+        return [future.result() for future in futures]
+
+    def _terminate(self) -> None:
+        # The signal goes to a kernel's process group, so also to its workers and their programs.
+        for manager in self._started:
+            if manager.provisioner:
+                with suppress(OSError, AssertionError, AttributeError):  # It ended meanwhile.
+                    run_sync(manager.provisioner.terminate)()
+
+
+@contextmanager
+def own_kernels(jobs: int) -> Iterator[Kernels]:
+    """Yield a source of kernels whose parallel work uses `jobs` processes, or the cluster."""
+    if address := settings.scheduler():
+        cluster.check(address)
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # To act as Ctrl-C does.
+    try:
+        with tempfile.TemporaryDirectory(prefix="comove-", ignore_cleanup_errors=True) as scratch:
+            yield Kernels(Path(scratch), jobs)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _write_spec(scratch: Path, jobs: int) -> Path:
+    environment = {
+        "COMOVE_JOBS": str(jobs),
+        settings.TURNS: str(scratch / "turns.lock"),
+        "IPYTHONDIR": str(scratch / "ipython"),  # The user's start-up files stay out.
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        # Threads gain nothing on matrices this small, and their number changes the last digits.
+        **dict.fromkeys(["MKL_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1"),
+        "PYTHONWARNINGS": ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), _CLEAN_UP])),
+        "TMPDIR": str(scratch),  # What an ended kernel leaves goes with this folder.
+        "TQDM_MININTERVAL": "0.5" if sys.stderr.isatty() else "5",
+        # tqdm draws nothing on a terminal that reports no size, as some in containers do.
+        "TQDM_NCOLS": str(shutil.get_terminal_size().columns - 1),
+        "TQDM_NROWS": "20",
+    }
+    launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    quiet = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
+    folder = scratch / "kernels" / _NAME
+    folder.mkdir(parents=True)
+    (scratch / "ipython").mkdir()
+    spec = {**PORTABLE, "argv": [*launch, *quiet], "env": environment}
+    (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    return folder.parent

@@ -1,0 +1,113 @@
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from comove._base.paths import cache_folder
+from support import until
+
+# Each task leaves its mark. While the file `hold` exists, all but the first two wait.
+TASKS = """import os, time
+from pathlib import Path
+
+def square(k):
+    Path(f"started-{k}-{os.getpid()}").touch()
+    while k > 1 and Path("hold").exists():
+        time.sleep(0.05)
+    return k * k
+"""
+CELL = """import sys
+sys.path.insert(0, ".")
+from tasks import square
+from comove._base.parallel import parallel_map
+print("total", sum(parallel_map(square, range(6), n_jobs=None, description="", cached=True)))"""
+
+
+@pytest.fixture
+def start(book):
+    """Return a way to start builds of a chapter whose third and fourth tasks hang."""
+    book.write(CELL)
+    Path("tasks.py").write_text(TASKS)
+    Path("hold").touch()
+    # A test run in the background would otherwise pass on an ignored SIGINT.
+    code = "import signal, runpy; signal.signal(2, signal.default_int_handler); "
+    command = [sys.executable, "-c", f"{code}runpy.run_module('comove', run_name='__main__')"]
+    builds = []
+
+    def launch(*options):
+        arguments = [*command, "build", "--jobs", "2", *options]
+        builds.append(subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True))
+        return builds[-1]
+
+    yield launch
+    Path("hold").unlink(missing_ok=True)
+    for build in builds:
+        build.kill()
+        build.wait()
+        build.stderr.close()
+
+
+def starts(task):
+    return len(list(Path().glob(f"started-{task}-*")))
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def stop_midway(build, how):
+    """Signal a build whose workers are both busy, and wait until all its processes have ended."""
+    until(lambda: starts(2) and starts(3))
+    family = psutil.Process(build.pid).children(recursive=True)
+    assert len(family) >= 3  # A kernel and two workers.
+    build.send_signal(how)
+    until(lambda: all(map(has_ended, family)), 30)
+    return build.communicate()[1]
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_build_says_so_and_leaves_the_site_and_no_process(start, how):
+    (site := Path("_build/html/index.html")).parent.mkdir(parents=True)
+    site.write_text("the previous site")
+    err = stop_midway(build := start(), how)
+    assert build.returncode == 130
+    assert err.endswith("comove: Interrupted. The same command resumes from the cached results.\n")
+    assert "Traceback" not in err and "Warning" not in err
+    assert site.read_text() == "the previous site"
+
+
+def test_a_killed_build_leaves_no_process_and_resumes(start):
+    stop_midway(start(), signal.SIGKILL)
+    Path("hold").unlink()
+    again = start()
+    assert again.wait() == 0, again.stderr.read()
+    assert [starts(task) for task in range(6)] == [1, 1, 2, 2, 1, 1]
+    assert "total 55" in Path("_build/html/notebooks/sums.html").read_text()
+
+
+def test_two_builds_share_a_cache(start):
+    builds = [start("--out", name) for name in ("first", "second")]
+    until(lambda: starts(2) == 2)  # Both are computing the same result, and will both store it.
+    Path("hold").unlink()
+    assert [build.wait() for build in builds] == [0, 0]
+    for name in ("first", "second"):
+        assert "total 55" in Path(name, "html/notebooks/sums.html").read_text()
+    assert [path.suffix for path in (cache_folder() / "results").iterdir()] == [".pickle"] * 6
+
+
+def test_a_failing_chapter_ends_the_one_beside_it(book):
+    book.write("import os, time\nopen('pid', 'w').write(str(os.getpid()))\ntime.sleep(600)")
+    Path("notebooks/sums.md").rename("notebooks/slow.md")
+    book.write("import os, time\nwhile not os.path.exists('pid'): time.sleep(0.05)\n1 / 0")
+    with Path("_toc.yml").open("a") as contents:
+        contents.write("- file: notebooks/slow\n")
+    status, _, err = book.command("build", "--jobs", "2")
+    assert status == 1
+    assert "Chapter sums failed with ZeroDivisionError" in err
+    assert not psutil.pid_exists(int(Path("pid").read_text()))
