@@ -3,6 +3,7 @@ OPTIONS ?=
 
 BIN := .venv/bin
 READY := .venv/.installed
+PEERS := .venv-peers
 MIRROR := ../shared/data/mirror
 
 ifndef COMOVE_MIRROR
@@ -11,13 +12,13 @@ export COMOVE_MIRROR := $(abspath $(MIRROR))
 endif
 endif
 
-.PHONY: book test lint clean
+.PHONY: book test lint benchmarks clean
 
 book: $(READY)
 	$(BIN)/comove build $(OPTIONS)
 
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 # ruff reads notebooks, so the chapters are converted first. 88 columns fit the book's page.
 lint: $(READY)
@@ -32,6 +33,14 @@ lint: $(READY)
 	$(BIN)/ruff format --check --line-length 88 _build/lint/*.ipynb
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+benchmarks: $(READY) $(PEERS)/.installed
+	TQDM_DISABLE=1 $(BIN)/python benchmarks/run.py $(PEERS)/bin/python
+
+$(PEERS)/.installed: benchmarks/peers.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/python -m pip install --quiet --requirement benchmarks/peers.txt
+	touch $@
 
 clean:
 	rm -rf _build
