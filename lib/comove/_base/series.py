@@ -95,6 +95,9 @@ def check_table(data: Data, in_time: bool) -> Checked:
 
 def check_values(data: Data, name: str, at_least: int = 1) -> Floats:
     """Check a sample whose dates do not matter; `name` is the argument that held it."""
+    is_plain = type(data) in (np.ndarray, pd.Series) and data.ndim == 1 and data.dtype == np.float64
+    if is_plain and len(data) >= max(at_least, 1) and np.isfinite(values := np.array(data)).all():
+        return values  # Simulations call this very often, and a DataFrame takes long to make.
     frame, _ = as_frame(data)
     if frame.shape[1] != 1:
         raise InputError(f"{name} has {frame.shape[1]} columns: pass one series at a time.")
@@ -139,7 +142,8 @@ def _check(data: Data, ragged: bool, in_time: bool = True, gaps: bool = False) -
             raise InputError(f"{_describe(name)} has no values: leave it out.")
         span = slice(observed[0], observed[-1] + 1) if ragged else slice(0, len(values))
         known = observed if gaps else span
-        _refuse_holes(values[known], frame.index[known], _describe(name))
+        if not np.isfinite(values[known]).all():
+            _refuse_holes(values[known], frame.index[known], _describe(name))
         series.append(values[span])
         starts.append(int(span.start))
     return Checked(

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import stats
 
 from comove._base.arguments import one_of, whole_number
 from comove._base.errors import InputError
-from comove._base.series import Data, Floats, check_pair
+from comove._base.series import Data, check_pair
 from comove.stats.result import Significance
 
 # Errors that differ by less than this share of their size differ by rounding alone.
@@ -127,19 +128,21 @@ def kspa(e1: Data, e2: Data, alternative: str = "two-sided") -> Significance:
     lead = np.searchsorted(np.sort(first), pooled, "right")
     lead -= np.searchsorted(np.sort(second), pooled, "right")
     gap = int((np.abs(lead) if two_sided else lead).max())
-    return Significance(gap / len(first), _chance_of_gap(pooled, gap, two_sided))
+    ends = tuple(np.diff(pooled, append=np.inf) > 0)
+    return Significance(gap / len(first), _chance_of_gap(ends, gap, two_sided))
 
 
-def _chance_of_gap(pooled: Floats, gap: int, two_sided: bool) -> float:
+@lru_cache(maxsize=256)
+def _chance_of_gap(ends: tuple[bool, ...], gap: int, two_sided: bool) -> float:
     """Return the share of the ways to halve sorted values in which one half leads by `gap`.
 
-    SciPy's exact p-value ignores ties; here the lead counts only at the end of a run of them.
+    SciPy's exact p-value ignores ties; here the lead counts only at the `ends` of their runs.
     """
-    n = len(pooled) // 2
+    n = len(ends) // 2
     from_first = np.arange(n + 1)
     chance = np.zeros(n + 1)  # of each count from the first half, with no such lead so far
     chance[0], reached = 1.0, 0.0
-    for drawn, run_ends in enumerate(np.append(np.diff(pooled) > 0, True)):
+    for drawn, run_ends in enumerate(ends):
         moving = chance * (n - from_first) / (2 * n - drawn)
         chance -= moving
         chance[1:] += moving[:-1]

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Mapping
 from comove._base.errors import InputError
 from comove.ica import FOTBI, JADE, PCA, SOBI, InnovationICA, Separator
 
+# A cached result's key holds the library's source, and scikit-learn's version.
+_KNOWN = ("comove.", "sklearn.kernel_ridge", "sklearn.neural_network.")
+
 
 def check_named(name: str, given: object, kind: type) -> None:
     """Refuse anything but a dict of objects of this kind."""
@@ -24,7 +27,7 @@ def separators_or_default(given: Mapping[str, Separator] | None) -> Mapping[str,
 def are_ours(objects: Iterable[object]) -> bool:
     """Say if results may be cached: an edit to a user's class, even in ours, would be missed."""
     return all(
-        type(item).__module__.startswith("comove.")
+        type(item).__module__.startswith(_KNOWN)
         and are_ours(
             part for part in getattr(item, "__dict__", {}).values() if hasattr(part, "fit")
         )

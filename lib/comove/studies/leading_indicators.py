@@ -282,7 +282,7 @@ def _plan(
             continue
         pair = pd.concat([frame[target], frame[partner].shift(lag)], axis=1)
         # Two series over the same periods have one decomposition, whichever is the target.
-        if lag == 0 and partner in targets and pair.isna().nunique(axis=1).max() == 1:
+        if lag == 0 and partner in targets and np.array_equal(*pair.isna().to_numpy().T):
             if targets.index(target) < targets.index(partner):
                 plan += job(pair, (target, partner, 0), (partner, target, 0))
         else:

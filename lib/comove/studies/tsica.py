@@ -18,6 +18,7 @@ from comove.forecasting import AR, TSICA, Forecaster, LagRegression
 from comove.forecasting._backtest import plan
 from comove.forecasting._origins import Task, walk
 from comove.ica import ConvergenceWarning
+from comove.studies._named import are_ours
 
 __all__ = ["correlation_experiment", "predictors", "windows"]
 
@@ -72,7 +73,8 @@ def windows(
 ) -> pd.DataFrame:
     """Repeat a one-origin experiment along a sample: learn on a window, then forecast a path.
 
-    Test periods do not overlap, and the last one ends with the sample.
+    Test periods do not overlap, and the last one ends with the sample. Results are cached, unless
+    a model is your own.
 
     Parameters
     ----------
@@ -99,7 +101,8 @@ def windows(
         kept = min(whole_number("count", count, 1), len(ends))
         ends = ends[np.linspace(len(ends) - 1, 0, kept).round().astype(int)[::-1]]
     tasks = [plan(frame.iloc[end - size - steps : end], models, steps, steps)[0] for end in ends]
-    found = parallel_map(_score_window, tasks, n_jobs=n_jobs, description="Windows")
+    cached = are_ours(models.values())
+    found = parallel_map(_score_window, tasks, n_jobs=n_jobs, description="Windows", cached=cached)
     scores = pd.concat(found, ignore_index=True)
     for name, failed in scores.dropna(subset="failure").groupby("model", sort=False):
         lost, reason = failed["origin"].nunique(), failed["failure"].iloc[0]

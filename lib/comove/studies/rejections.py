@@ -1,0 +1,79 @@
+"""How often do the tests of equal accuracy reject, when the truth is known?"""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from comove import stats
+from comove._base.arguments import real_number, whole_number
+from comove._base.parallel import parallel_map
+
+__all__ = ["rates"]
+
+_BATCH = 500
+_LEVEL = 0.1
+
+
+def rates(
+    test_size: int,
+    horizon: int,
+    correlation: float = 0.0,
+    ratio: float = 1.0,
+    replications: int = 10_000,
+    random_state: int = 0,
+    n_jobs: int | None = None,
+) -> pd.Series:
+    """Simulate two forecasts' errors, and test them at the 10% level. Results are cached.
+
+    Each error is the sum of `horizon` successive normal surprises, as for a random walk.
+
+    Parameters
+    ----------
+    test_size, horizon : int
+        A test has ``test_size - horizon + 1`` errors, which must be more than `horizon`.
+    correlation : float
+        Between the two forecasts' surprises.
+    ratio : float
+        The size of the first forecast's errors, relative to the second's. At 1, every rejection is
+        a false alarm.
+    replications, random_state : int
+    n_jobs : int or None
+        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+
+    Returns
+    -------
+    Series
+        The per cent of replications in which "DM rejects", in which "KSPA rejects", and in which
+        the Diebold-Mariano test met a "Negative variance".
+    """
+    size, count = (
+        whole_number("test_size", test_size, 2),
+        whole_number("replications", replications, 1),
+    )
+    design = (
+        size,
+        whole_number("horizon", horizon, 1, size // 2, "half of test_size"),
+        real_number("correlation", correlation, -1, 1),
+        real_number("ratio", ratio, 0),
+        whole_number("random_state", random_state, 0),
+    )
+    tasks = [(*design, range(i, min(i + _BATCH, count))) for i in range(0, count, _BATCH)]
+    found = parallel_map(_outcomes, tasks, n_jobs=n_jobs, description="Tests", cached=True)
+    names = ["DM rejects", "KSPA rejects", "Negative variance"]
+    return pd.Series(100 * np.vstack(found).mean(axis=0), names)
+
+
+def _outcomes(task: tuple[int, int, float, float, int, range]) -> np.ndarray:
+    size, horizon, correlation, ratio, seed, replications = task
+    rows = []
+    for replication in replications:
+        first, other = np.random.default_rng([seed, replication]).normal(size=(2, size))
+        second = correlation * first + np.sqrt(1 - correlation**2) * other
+        e1, e2 = (np.convolve(x, np.ones(horizon), "valid") for x in (ratio * first, second))
+        with warnings.catch_warnings():  # The last outcome counts these cases instead.
+            warnings.simplefilter("ignore", stats.NegativeVarianceWarning)
+            test = stats.diebold_mariano(e1, e2, horizon)
+        rejects = test.pvalue < _LEVEL, stats.kspa(e1, e2).pvalue < _LEVEL
+        rows.append((*rejects, test.variance == "bartlett"))
+    return np.array(rows)
