@@ -16,5 +16,5 @@ def test_both_tests_find_a_forecast_that_is_far_better():
 
 
 def test_a_horizon_that_leaves_too_few_errors_is_refused():
-    with pytest.raises(cm.InputError, match="horizon is 7.*half of test_size"):
+    with pytest.raises(cm.InputError, match=r"horizon is 7.*half of test_size"):
         rejections.rates(12, 7)
