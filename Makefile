@@ -3,6 +3,7 @@ OPTIONS ?=
 
 BIN := .venv/bin
 READY := .venv/.installed
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 PEERS := .venv-peers
 MIRROR := ../shared/data/mirror
 
@@ -12,13 +13,17 @@ export COMOVE_MIRROR := $(abspath $(MIRROR))
 endif
 endif
 
-.PHONY: book test lint benchmarks clean
+.PHONY: book test check-site lint benchmarks clean
 
 book: $(READY)
 	$(BIN)/comove build $(OPTIONS)
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(PYTEST)
+
+# Opens the pages that `make book` built, in Chromium.
+check-site: $(READY)
+	$(PYTEST) tests/site
 
 # ruff reads notebooks, so the chapters are converted first. 88 columns fit the book's page.
 lint: $(READY)

@@ -12,6 +12,17 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
+# With an address here, or in COMOVE_REPOSITORY, each chapter gets a button that opens it on Binder.
+repository:
+  url: ""
+  branch: main
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: common-movements.tex
+
 html:
   extra_footer: Text and figures CC BY 4.0; code MIT.
 
@@ -36,6 +47,7 @@ sphinx:
       - numpydoc
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options:
       navbar_persistent: [] # Otherwise phones get no chapter menu.
     bibtex_reference_style: author_year
@@ -43,7 +55,19 @@ sphinx:
     nb_merge_streams: true
     # Tables arrive as MyST, so that they are numbered, and as HTML for Jupyter.
     nb_render_markdown_format: myst
-    nb_mime_priority_overrides: [[html, text/markdown, 5]]
+    nb_mime_priority_overrides: [[html, text/markdown, 5], [latex, text/markdown, 5]]
     autodoc_typehints: none
     autodoc_member_order: bysource
     numpydoc_show_class_members: false
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany
+      makeindex: ""
+      printindex: ""
+      sphinxsetup: hmargin=2cm, vmargin=2.4cm
+      preamble: |
+        \AtBeginEnvironment{tabulary}{\scriptsize\setlength{\tabcolsep}{3pt}}
+        \AtBeginEnvironment{tabular}{\scriptsize\setlength{\tabcolsep}{3pt}}
+        \AtBeginEnvironment{longtable}{\scriptsize\setlength{\tabcolsep}{3pt}}
+    latex_domain_indices: false

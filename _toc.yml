@@ -34,6 +34,8 @@ parts:
       - file: notebooks/scorecard
   - caption: Reference
     chapters:
+      - file: book/teaching
+      - file: book/glossary
       - file: book/notation
       - file: book/data
       - file: book/files
@@ -41,5 +43,7 @@ parts:
       - file: book/commands
       - file: book/api
       - file: book/performance
+      - file: book/publishing
       - file: book/contributing
+      - file: book/record
       - file: book/bibliography

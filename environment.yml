@@ -34,6 +34,7 @@ dependencies:
       - papermill>=2.7,<3
       - platformdirs>=4
       - pooch>=1.8
+      - pybtex>=0.24
       - python-dateutil>=2.8
       - pyyaml>=6
       - rdata>=0.11

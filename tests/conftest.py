@@ -13,7 +13,7 @@ def isolated(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("COMOVE_CACHE", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    for name in ("MIRROR", "JOBS", "TIMEOUT", "EUROSTAT", "SCHEDULER"):
+    for name in ("MIRROR", "JOBS", "TIMEOUT", "EUROSTAT", "SCHEDULER", "REPOSITORY"):
         monkeypatch.delenv(f"COMOVE_{name}", raising=False)
     return mirror
 

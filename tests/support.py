@@ -1,6 +1,7 @@
 """Helpers that several test modules share."""
 
 import json
+import os
 import time
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(__file__).parent / "reference"
+SITE = Path(os.environ.get("COMOVE_SITE", ROOT / "_build" / "html"))
 LAYOUTS = Path(__file__).parent / "io" / "layouts"
 AGENCY = ROOT.parent / "shared" / "inputs" / "agency"
 

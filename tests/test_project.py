@@ -1,10 +1,13 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
+from importlib.metadata import packages_distributions
 
+import jupytext
 import yaml
 from bs4 import BeautifulSoup
 from packaging.requirements import Requirement
@@ -50,6 +53,26 @@ def test_every_requirement_is_pinned_within_its_range():
         assert all(version in wanted.specifier for version in versions), line
 
 
+def test_the_chapters_import_only_what_the_package_installs():
+    installed = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
+    providers = packages_distributions()
+    for path in Book(ROOT).chapters().values():
+        code = "\n".join(c.source for c in jupytext.read(path).cells if c.cell_type == "code")
+        modules = set(re.findall(r"(?m)^ *(?:from|import) (\w+)", code))
+        assert "comove" in modules
+        for module in modules - {"comove"} - sys.stdlib_module_names:
+            assert installed & set(map(canonicalize_name, providers[module])), (path.name, module)
+
+
+def test_the_citation_and_the_workflow_agree_with_the_package():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert (citation["version"], citation["authors"]) == (PROJECT["version"], PROJECT["authors"])
+    jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text())["jobs"]
+    assert (jobs["build"]["needs"], jobs["deploy"]["needs"]) == ("test", "build")
+    builds = [step["run"] for step in jobs["build"]["steps"] if "make book" in step.get("run", "")]
+    assert builds == ['make book OPTIONS="--profile paper --real-data"']
+
+
 def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
     # With no options, build makes the wheel from the source distribution, as a release does.
     make = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
@@ -91,12 +114,20 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
         else:
             assert page.h1.find_next_sibling()["class"][-1] == "stand-in", name
             assert not page.select(".published"), name
+            assert "[Published" not in page.text, name
         assert not page.select(".output.text_plain:not(span)"), name
         assert all(" " in image["alt"] for image in page.select("img")), name
         least = 0 if name == "scorecard" else 3
         assert len(page.select(".solution")) == len(page.select(".exercise")) >= least, name
+        assert len(page.select(".goals li")) >= least, name
         assert str(tmp_path) not in html, name
         pages[f"{name}.html"] = page
+    # A downloaded chapter runs by itself, with the installed package and no book around it.
+    downloads = elsewhere / "_build/html/_sources/notebooks"
+    for name in ("ica", "placebo"):
+        (alone := tmp_path / name).mkdir()
+        done = python("-m", "jupyter", "execute", shutil.copy(downloads / f"{name}.ipynb", alone))
+        assert done.returncode == 0, done.stderr
     links = [link["href"].split("#") for link in pages["scorecard.html"].select("td a")]
     rows = len(scorecard.stored().claims) + len(cm.datasets.published("exhibits"))
     assert len(links) == rows and all(pages[file].find(id=label) for file, label in links)

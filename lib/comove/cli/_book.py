@@ -7,11 +7,19 @@ from comove._base.errors import notice
 from comove.cli._arguments import add_jobs, command, path
 from comove.publish.parameters import PROFILES
 
+_EDITIONS = {
+    "--student": "leave out every solution",
+    "--pdf": "also typeset the book, which needs TeX",
+    "--real-data": "fail if a chapter would use stand-in data",
+}
+
 
 def add_commands(commands: Any) -> None:
     """Add ``build``, ``run`` and ``init``."""
     build = command(commands, "build", "execute every chapter and render the book into DIR/html")
     build.set_defaults(action=_build)
+    for flag, purpose in _EDITIONS.items():
+        build.add_argument(flag, action="store_true", help=purpose)
     run = command(
         commands, "run", "execute one chapter into DIR/run/CHAPTER, as a notebook and a page"
     )
@@ -41,7 +49,9 @@ def add_commands(commands: Any) -> None:
 def _build(options: argparse.Namespace) -> int:
     from comove.publish import site, sources
 
-    print(site.build(sources.Book.find(), options.out, options.profile or "quick", options.jobs))
+    edition = site.Edition(options.student, options.pdf, options.real_data)
+    settings = (options.out, options.profile or "quick", options.jobs, edition)
+    print(*site.build(sources.Book.find(), *settings), sep="\n")
     return 0
 
 

@@ -1,5 +1,6 @@
-"""Results as figures. Each function returns a Matplotlib figure, made through pyplot."""
+"""Results as figures. Each function returns a Matplotlib figure, or an explorer with controls."""
 
+from comove.plots._explorers import explore_placebos, explore_rotations, explore_ssa
 from comove.plots._maps import error_surface, partner_map
 from comove.plots._panels import decompositions, fans
 from comove.plots._series import fan, forecasts, lines, panels
@@ -20,6 +21,9 @@ __all__ = [
     "eigenvector_pairs",
     "eigenvectors",
     "error_surface",
+    "explore_placebos",
+    "explore_rotations",
+    "explore_ssa",
     "fan",
     "fans",
     "forecasts",

@@ -13,6 +13,7 @@ from nbformat import NotebookNode
 from comove._base.errors import InputError
 from comove.publish.parameters import declared, overrides
 from comove.publish.sources import read_text
+from comove.publish.student import without_solutions
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,17 @@ class Chapter:
 
     @classmethod
     def read(
-        cls, name: str, path: Path, profile: str | None, given: Iterable[tuple[str, str]] = ()
+        cls,
+        name: str,
+        path: Path,
+        profile: str | None,
+        given: Iterable[tuple[str, str]] = (),
+        student: bool = False,
     ) -> "Chapter":
         """Read a MyST notebook, with a profile and parameters as typed on the command line."""
+        text = without_solutions(read_text(path), path.name) if student else read_text(path)
         try:
-            notebook = jupytext.reads(read_text(path), fmt="md:myst")
+            notebook = jupytext.reads(text, fmt="md:myst")
         except (MystMetadataParsingError, yaml.YAMLError) as error:
             reason = " ".join(str(error).split())
             raise InputError(f"Chapter {name} has metadata that are not YAML: {reason}") from None

@@ -3,7 +3,6 @@
 It knows the little of MyST that a report uses: glued text, links to the book, and captions.
 """
 
-import ast
 import datetime
 import html
 import re
@@ -14,23 +13,18 @@ from markdown_it import MarkdownIt
 from nbformat import NotebookNode
 
 from comove import __version__
-from comove._base.markup import GLUED, markdown_text
+from comove._base.markup import markdown_text
+from comove.publish.myst import glued_values
 
 GENERATOR = '<meta name="generator" content="comove report">'
 
-_GLUED = f"{GLUED}text/plain"
 _ROLE = re.compile(r"\{(glue:text|doc)\}`([^`<]*)[^`]*`")
 _HEADING = re.compile(r"<h2>(.*?)</h2>")
 
 
 def page_of(notebook: NotebookNode, subject: str) -> str:
     """Return the page. Its title is `subject`, in the place of the chapter's."""
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    glued = {
-        output.metadata["scrapbook"]["name"]: ast.literal_eval(output.data[_GLUED])
-        for output in outputs
-        if _GLUED in output.get("data", {})
-    }
+    glued = glued_values(notebook)
     parts, figures = [], count(1)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":

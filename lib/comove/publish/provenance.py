@@ -1,6 +1,5 @@
 """What a page says about its own making: profile, parameters, data, and the data catalogue."""
 
-import re
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -9,15 +8,14 @@ from nbformat.v4 import new_markdown_cell
 from comove._base.markup import markdown_text
 from comove.datasets import registry
 from comove.publish.chapter import Chapter
-
-_TITLE = re.compile(r"^# .*$", re.MULTILINE)
+from comove.publish.myst import TITLE
 
 
 def add_boxes(notebook: NotebookNode, chapter: Chapter, used: dict[str, bool]) -> None:
     """Put the boxes that say what produced a chapter under its title."""
     boxes = "\n\n".join([*_stand_in_box(used), _run_box(chapter, used)])
     for cell in notebook.cells:
-        if cell.cell_type == "markdown" and (title := _TITLE.search(cell.source)):
+        if cell.cell_type == "markdown" and (title := TITLE.search(cell.source)):
             cell.source = f"{cell.source[: title.end()]}\n\n{boxes}\n{cell.source[title.end() :]}"
             return
     title_cell = new_markdown_cell(f"# {markdown_text(chapter.name)}\n\n{boxes}", id="title")

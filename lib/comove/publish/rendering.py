@@ -1,6 +1,7 @@
 """Render staged sources with Jupyter Book, with warnings as errors."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,17 +9,31 @@ from typing import Any
 
 import yaml
 
+from comove._base.errors import InputError
 from comove.publish.errors import BuildError
 
 _JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
 _BIBLIOGRAPHY = "book/bibliography"
 _REPORT_LINES = 40
+_REPOSITORY = re.compile(r"https://[\w.:-]+(/[\w.-]+){2,}/?")
+_BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
 
 
-def render(stage: Path) -> Path:
-    """Render the executed book in `stage`, and return the folder of its pages."""
+def render(stage: Path, builder: str = "html") -> Path:
+    """Render the executed book in `stage`, and return the folder of its "html" or "latex"."""
     done = subprocess.run(
-        [*_JUPYTER_BOOK, "build", ".", "-W", "-n", "--keep-going", "--all", "-q"],
+        [
+            *_JUPYTER_BOOK,
+            "build",
+            ".",
+            "-W",
+            "-n",
+            "--keep-going",
+            "--all",
+            "-q",
+            "--builder",
+            builder,
+        ],
         cwd=stage,
         env=os.environ | {"NO_COLOR": "1", "PYTHONUTF8": "1"},
         stdout=subprocess.PIPE,
@@ -34,7 +49,28 @@ def render(stage: Path) -> Path:
         ]
         report = "\n".join(faults or lines[-_REPORT_LINES:])
         raise BuildError(f"The pages did not render cleanly.\n{report}")
-    return stage / "_build" / "html"
+    return stage / "_build" / builder
+
+
+def with_launch_buttons(config: dict[str, Any], student: bool) -> dict[str, Any]:
+    """Add buttons for Binder and the repository, if its address is known."""
+    repository, launch, page = (
+        dict(config.get(key) or {}) for key in ("repository", "launch_buttons", "html")
+    )
+    if student:  # The repository holds the solutions.
+        hosts = dict.fromkeys(["binderhub_url", "jupyterhub_url", "colab_url", "deepnote_url"], "")
+        buttons = dict.fromkeys(["use_repository_button", "use_edit_page_button"], False)
+        return config | {"launch_buttons": launch | hosts, "html": page | buttons}
+    address = os.environ.get("COMOVE_REPOSITORY") or repository.get("url")
+    if not address:
+        return config
+    if not _REPOSITORY.fullmatch(str(address)):
+        raise InputError(f"The repository is {address!r}: give it as https://HOST/OWNER/NAME.")
+    return config | {
+        "repository": {"branch": "main"} | repository | {"url": address.removesuffix(".git")},
+        "launch_buttons": _BINDER | launch,
+        "html": {"use_repository_button": True} | page,
+    }
 
 
 def keep_one_chapter(stage: Path, name: str, config: dict[str, Any]) -> None:

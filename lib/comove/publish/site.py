@@ -3,37 +3,62 @@
 import shutil
 import time
 from collections.abc import Iterable
-from itertools import compress
+from dataclasses import dataclass
 from pathlib import Path
-
-import nbformat
 
 from comove._base import settings
 from comove._base.errors import notice
 from comove._base.parallel import worker_count
+from comove.publish import pdf, stage
 from comove.publish.chapter import Chapter
+from comove.publish.errors import BuildError
 from comove.publish.execution import Terminal, execute
 from comove.publish.kernels import own_kernels
 from comove.publish.own_data import fit_to_files
-from comove.publish.provenance import add_boxes, catalogue_page
-from comove.publish.rendering import keep_one_chapter, render
+from comove.publish.provenance import add_boxes
+from comove.publish.record import Executed, record_page
+from comove.publish.rendering import keep_one_chapter, render, with_launch_buttons
 from comove.publish.results import store_scorecard
 from comove.publish.sources import Book
 from comove.publish.staging import replace, staging
 
+_PDF = "common-movements.pdf"
 
-def build(book: Book, out: Path, profile: str, jobs: int | None) -> Path:
-    """Execute every chapter, render the book into ``out/html``, and return its front page."""
-    chapters = [Chapter.read(name, path, profile) for name, path in book.chapters().items()]
-    book.settings("_config.yml")
+
+@dataclass(frozen=True)
+class Edition:
+    """What a build leaves out, adds and refuses."""
+
+    student: bool = False
+    pdf: bool = False
+    real_data: bool = False
+
+
+def build(book: Book, out: Path, profile: str, jobs: int | None, edition: Edition) -> list[Path]:
+    """Execute every chapter, render into ``out/html``, and return the front page and any PDF."""
+    chapters = [
+        Chapter.read(name, path, profile, student=edition.student)
+        for name, path in book.chapters().items()
+    ]
+    config = with_launch_buttons(book.settings("_config.yml"), edition.student)
     target, workers = out / "html", worker_count(jobs)
     book.check_outside(target)
+    if edition.pdf:
+        pdf.check_tex()
     with staging(target) as scratch:
-        stage, on_stand_in = _execute(book, chapters, scratch, workers)
-        replace(target, render(stage), scratch)
-    if profile == "paper" and "scorecard" in set(book.chapters()) - set(on_stand_in):
+        sources = stage.prepare(book, scratch, config, edition.student)
+        done = _execute(chapters, workers, edition.real_data)
+        stage.add_chapters(sources, done, record_page(book.root, done, edition.student))
+        pages = render(sources)
+        stage.write_notebooks(sources, done, pages / "_sources" / "notebooks")
+        if edition.pdf:
+            notice("Typesetting the PDF")
+            shutil.copyfile(pdf.typeset(sources), pages / _PDF)
+        replace(target, pages, scratch)
+    on_real_data = [each.chapter.name for each in done if not any(each.used.values())]
+    if profile == "paper" and "scorecard" in on_real_data:
         store_scorecard(book, None if settings.scheduler() else workers)
-    return target / "index.html"
+    return [target / "index.html", *[target / _PDF] * edition.pdf]
 
 
 def run(
@@ -52,37 +77,37 @@ def run(
     book.check_outside(target)
     notebook = f"{target.name}.ipynb"
     with staging(target) as scratch:
-        stage, _ = _execute(book, [chapter], scratch, workers)
-        keep_one_chapter(stage, chapter.name, config)
-        pages = render(stage)
-        shutil.copyfile(stage / "notebooks" / f"{chapter.name}.ipynb", pages / notebook)
+        sources = stage.prepare(book, scratch, config, student=False)
+        done = _execute([chapter], workers, real_data=False)
+        stage.add_chapters(sources, done, "")
+        keep_one_chapter(sources, chapter.name, config)
+        pages = render(sources)
+        (download,) = stage.write_notebooks(sources, done, pages / "_sources" / "notebooks")
+        shutil.copyfile(download, pages / notebook)
         replace(target, pages, scratch)
     return target / notebook, target / "notebooks" / f"{chapter.name}.html"
 
 
-def _execute(
-    book: Book, chapters: list[Chapter], scratch: Path, workers: int
-) -> tuple[Path, list[str]]:
-    """Return a copy of the sources with these chapters executed, and those that used stand-ins."""
-    stage, terminal = scratch / "sources", Terminal()
-    book.copy_to(stage)
-    (stage / "_catalogue.txt").write_text(catalogue_page(), encoding="utf-8")
+def _execute(chapters: list[Chapter], workers: int, real_data: bool) -> list[Executed]:
+    terminal = Terminal()
 
-    def run_one(position: int) -> bool:
+    def run_one(position: int) -> Executed:
         chapter, start = chapters[position], time.monotonic()
         count = f"[{position + 1}/{len(chapters)}]"
         terminal.notice(f"{count} Running {chapter.name} ({chapter.profile} profile)")
         notebook, used = execute(chapter, kernels, terminal)
+        if real_data and (missing := [name for name, stand_in in used.items() if stand_in]):
+            raise BuildError(
+                f"Chapter {chapter.name} ran on a stand-in for {', '.join(missing)}, and "
+                "--real-data forbids that: run comove data fetch to see why."
+            )
         add_boxes(notebook, chapter, used)
-        nbformat.write(notebook, stage / "notebooks" / f"{chapter.name}.ipynb")
-        (stage / "notebooks" / f"{chapter.name}.md").unlink()
         terminal.notice(f"Finished {chapter.name} in {time.monotonic() - start:.0f} s")
-        return any(used.values())
+        return Executed(chapter, notebook, used)
 
     with own_kernels(workers) as kernels:
-        stand_ins = kernels.each(run_one, range(len(chapters)))
-    on_stand_in = [chapter.name for chapter in compress(chapters, stand_ins)]
-    if on_stand_in:
+        done = kernels.each(run_one, range(len(chapters)))
+    if on_stand_in := [each.chapter.name for each in done if any(each.used.values())]:
         notice(f"These chapters ran on stand-in data, and say so: {', '.join(on_stand_in)}.")
     notice("Rendering the pages")
-    return stage, on_stand_in
+    return done

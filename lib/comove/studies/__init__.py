@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from comove.studies import (
         components,
+        explorers,
         holdout,
         industries,
         ipi_components,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "components",
+    "explorers",
     "holdout",
     "industries",
     "ipi_components",

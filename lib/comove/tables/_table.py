@@ -43,12 +43,17 @@ class Table:
             raise InputError(f"name is {self.name!r}: use lower-case letters, digits and hyphens.")
 
     def _repr_markdown_(self) -> str:
-        caption = markdown_text(self.caption)
+        caption = markdown_text(self._shown_caption())
         return self._wrap(f":::{{table}} {caption}\n:name: {self.name}\n\n{self._grid()}\n:::")
 
     def _repr_html_(self) -> str:
-        page = self._wrap(f"Table: {markdown_text(self.caption)}\n\n{self._grid()}")
+        page = self._wrap(f"Table: {markdown_text(self._shown_caption())}\n\n{self._grid()}")
         return MarkdownIt().enable("table").render(page)
+
+    def _shown_caption(self) -> str:
+        """Leave out the key to the published values when there are none, as on stand-in data."""
+        has_any = any('class="published"' in cell for row in self._rows for cell in row)
+        return self.caption if has_any else re.sub(r" \[Published [^\]]*\]$", "", self.caption)
 
     def _grid(self) -> str:
         head, *body = self._rows

@@ -1,0 +1,59 @@
+"""The copy of the sources that is rendered, and what a build adds to it."""
+
+import base64
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+from comove.publish.citations import read_sources
+from comove.publish.myst import TITLE, figure_of
+from comove.publish.notebook import for_jupyter
+from comove.publish.provenance import catalogue_page
+from comove.publish.record import Executed
+from comove.publish.sources import Book, read_text
+from comove.publish.student import without_solutions
+
+
+def prepare(book: Book, scratch: Path, config: dict[str, Any], student: bool) -> Path:
+    """Copy the sources with these settings, and return their folder."""
+    sources = scratch / "sources"
+    book.copy_to(sources)
+    (sources / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (sources / "_catalogue.txt").write_text(catalogue_page(), encoding="utf-8")
+    for page in sources.rglob("*.md") if student else ():
+        page.write_text(without_solutions(read_text(page), page.name), encoding="utf-8")
+    return sources
+
+
+def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
+    """Add the executed chapters, the build's record, and their figures for other pages to show."""
+    (sources / "_record.txt").write_text(record, encoding="utf-8")
+    (sources / "_figures").mkdir()
+    for chapter, notebook, _ in done:
+        nbformat.write(notebook, sources / "notebooks" / f"{chapter.name}.ipynb")
+        (sources / "notebooks" / f"{chapter.name}.md").unlink()
+        for cell in notebook.cells:
+            name = str(figure_of(cell).get("name", ""))
+            for output in cell.outputs if re.fullmatch(r"[\w-]+", name) else ():
+                if picture := output.get("data", {}).get("image/png"):
+                    (sources / "_figures" / f"{name}.png").write_bytes(base64.b64decode(picture))
+
+
+def write_notebooks(sources: Path, done: Sequence[Executed], folder: Path) -> list[Path]:
+    """Write each chapter as a notebook that reads well in Jupyter."""
+    texts = {page.stem: page.read_text("utf-8", "replace") for page in sources.rglob("*.md")}
+    for each in done:
+        prose = (cell.source for cell in each.notebook.cells if cell.cell_type == "markdown")
+        texts[each.chapter.name] = "\n".join(prose)
+    titles = {name: found[1] for name, text in texts.items() if (found := TITLE.search(text))}
+    files = Book(sources).settings("_config.yml").get("bibtex_bibfiles") or []
+    cited = read_sources(sources / name for name in files)
+    paths = [folder / f"{each.chapter.name}.ipynb" for each in done]
+    for each, path in zip(done, paths, strict=True):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(for_jupyter(each.notebook, titles, cited), path)
+    return paths
