@@ -63,11 +63,13 @@ sphinx:
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany
+      fncychap: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents\chapter*{Preface}
       makeindex: ""
       printindex: ""
       sphinxsetup: hmargin=2cm, vmargin=2.4cm
       preamble: |
-        \AtBeginEnvironment{tabulary}{\scriptsize\setlength{\tabcolsep}{3pt}}
-        \AtBeginEnvironment{tabular}{\scriptsize\setlength{\tabcolsep}{3pt}}
-        \AtBeginEnvironment{longtable}{\scriptsize\setlength{\tabcolsep}{3pt}}
+        \AtBeginEnvironment{tabulary}{\footnotesize\setlength{\tabcolsep}{3pt}}
+        \AtBeginEnvironment{tabular}{\footnotesize\setlength{\tabcolsep}{3pt}}
+        \AtBeginEnvironment{longtable}{\footnotesize\setlength{\tabcolsep}{3pt}}
     latex_domain_indices: false

@@ -19,6 +19,7 @@ dependencies:
       - joblib>=1.5
       - jupyter-book>=1.0.4.post1,<2
       - jupyter-client>=8
+      - jupyter-core>=5.7
       - jupytext>=1.19,<2
       - llvmlite>=0.44
       - markdown-it-py>=3

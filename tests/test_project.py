@@ -114,7 +114,7 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
         else:
             assert page.h1.find_next_sibling()["class"][-1] == "stand-in", name
             assert not page.select(".published"), name
-            assert "[Published" not in page.text, name
+            assert not [c for c in page.select("caption") if "[Published" in c.text], name
         assert not page.select(".output.text_plain:not(span)"), name
         assert all(" " in image["alt"] for image in page.select("img")), name
         least = 0 if name == "scorecard" else 3

@@ -199,12 +199,18 @@ def test_without_tex_the_missing_packages_are_named_before_anything_runs(book, m
     assert "xelatex" in err and "texlive-xetex latexmk texlive-latex-extra" in err
 
 
+def test_in_print_a_lag_stays_a_subscript_and_the_best_error_bold():
+    row = "|  | <strong>6.72</strong><sub>12</sub> |"
+    assert pdf._without_html(row) == "| &nbsp; | **6.72**{sub}`12` |"
+
+
 def test_the_pdf_has_the_text_the_tables_and_the_solutions(book):
     try:
         pdf.check_tex()
     except cm.InputError:
         pytest.skip("needs TeX")
-    book.write(CELL, prose=CHAPTER)
+    book.write(CELL, prose=CHAPTER + "\n```{code-cell}\n:tags: [hide-input]\nfoldedcode = 1\n```\n")
+    Path("book/front.md").write_text("# Front\n\n## Welcome\n\nHello.\n")
     status, out, err = book.command("build", "--pdf")
     assert status == 0, err
     file = Path(out.splitlines()[1])
@@ -212,3 +218,4 @@ def test_the_pdf_has_the_text_the_tables_and_the_solutions(book):
     if shutil.which("pdftotext"):
         text = subprocess.check_output(["pdftotext", file, "-"], text=True)
         assert all(words in text for words in ("1,234 series", "A grid.", "secretcode 42"))
+        assert "Welcome" in text and "Fig. 1.1" in text and "foldedcode" not in text

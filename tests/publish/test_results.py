@@ -9,10 +9,10 @@ from comove.studies.scorecard import _stored
 @pytest.mark.parametrize(
     ("profile", "on_stand_in", "is_checkout", "stores"),
     [
-        ("paper", [], True, True),
-        ("quick", [], True, False),
-        ("paper", ["scorecard"], True, False),
-        ("paper", [], False, False),
+        ("paper", False, True, True),
+        ("quick", False, True, False),
+        ("paper", True, True, False),
+        ("paper", False, False, False),
     ],
 )
 def test_only_a_full_build_of_a_checkout_on_real_data_stores_its_scorecard(
@@ -24,8 +24,8 @@ def test_only_a_full_build_of_a_checkout_on_real_data_stores_its_scorecard(
     (book.root / "data").mkdir()
     if is_checkout:
         (book.root / "data" / "catalogue.toml").touch()
-    (pages := book.root / "pages").mkdir()
-    monkeypatch.setattr(site, "_execute", lambda *_: (pages, on_stand_in))
+    used = {"stocks": on_stand_in}
+    monkeypatch.setattr(site, "execute", lambda chapter, *_: (chapter.notebook, used))
     monkeypatch.setattr(site, "render", lambda stage: stage)
     monkeypatch.setattr(
         scorecard,

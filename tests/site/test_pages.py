@@ -7,6 +7,7 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from comove.datasets import registry
 from comove.publish.sources import Book
 from support import ROOT, SITE
 
@@ -118,6 +119,5 @@ def test_a_chapter_downloads_as_a_plain_notebook(name):
     assert len(re.findall(r"(?m)^\*\*Figure \d+\.\*\*", text)) == len(page.select("article figure"))
     assert text.count("### Exercise") == len(page.select(".exercise"))
     # A label that was not resolved would stand in the text as it is.
-    assert not set(re.findall(r"\w+(?:-\w+)+", text)) & {
-        e["id"] for e in page.select("figure, table[id]")
-    }
+    labels = {e["id"] for e in page.select("figure, table[id]")} - set(registry.entries())
+    assert not labels & set(re.findall(r"\w+(?:-\w+)+", text))

@@ -43,7 +43,7 @@ class Axis(NamedTuple):
         if self.ticks is not None:
             return self.ticks
         values = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
-        inside = (v for v in values.round(12) if self.low <= v <= self.high)
+        inside = (v for v in np.round(values, 12) if self.low <= v <= self.high)
         return {v: f"{v:zg}".replace("-", "−") for v in inside}
 
     def place(self, values: Data) -> list[int | None]:

@@ -8,13 +8,13 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 
 from comove._base import cluster, settings
 
@@ -54,7 +54,8 @@ class Kernels:
 
             def attempt(item: Item) -> Any:
                 try:
-                    return None if failed else function(item)
+                    with closing(ensure_event_loop()):  # Jupyter would leave this thread's open.
+                        return None if failed else function(item)
                 except BaseException as error:
                     failed.append(error)
                     raise

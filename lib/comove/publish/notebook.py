@@ -73,7 +73,8 @@ class _Writer:
                 self.numbers[name] = str(next(equations))
 
     def markdown(self, text: str) -> str:
-        parts, prose = [], ""
+        parts: list[str] = []
+        prose = ""
         for block in blocks(text):
             if block.name is None:
                 prose += block.lines[0]

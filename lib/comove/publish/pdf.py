@@ -1,17 +1,22 @@
 """Typeset the staged book with TeX."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
 
+import nbformat
+
 from comove._base.errors import InputError
 from comove.publish.errors import BuildError
+from comove.publish.myst import blocks
 from comove.publish.rendering import render
+from comove.publish.sources import Book, read_text
 
 # Debian's packages, with a program or a file of each that the book needs.
 _PROGRAMS = {"texlive-xetex": "xelatex", "latexmk": "latexmk"}
 _FILES = {
-    "texlive-latex-extra": "fncychap.sty",
+    "texlive-latex-extra": "tabulary.sty",
     "texlive-fonts-recommended": "pzdr.tfm",
     "fonts-freefont-otf": "FreeSerif.otf",
 }
@@ -30,7 +35,8 @@ def check_tex() -> None:
 
 
 def typeset(stage: Path) -> Path:
-    """Return the PDF of the executed book in `stage`."""
+    """Return the PDF of the executed book in `stage`, whose sources it rewrites."""
+    _fit_for_print(stage)
     folder = render(stage, "latex")
     (source,) = folder.glob("*.tex")
     command = ["latexmk", "-xelatex", "-interaction=nonstopmode", "-halt-on-error", source.name]
@@ -53,6 +59,35 @@ def typeset(stage: Path) -> Path:
         )
         raise BuildError("\n".join(["TeX could not typeset the book.", *lines]))
     return source.with_suffix(".pdf")
+
+
+def _fit_for_print(stage: Path) -> None:
+    """Leave out folded code, and keep the front page's sections from becoming chapters."""
+    for path in (stage / "notebooks").glob("*.ipynb"):
+        notebook = nbformat.read(path, 4)
+        for cell in notebook.cells:
+            if "hide-input" in (tags := cell.metadata.get("tags", [])):
+                tags[tags.index("hide-input")] = "remove-input"
+            for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+                if "text/markdown" in data:
+                    data["text/markdown"] = _without_html(data["text/markdown"])
+        nbformat.write(notebook, path)
+    front = (stage / Book(stage).settings("_toc.yml")["root"]).with_suffix(".md")
+    if front.is_file():
+        parts = (
+            re.sub(r"^#{2,} (.*)", r"```{rubric} \1\n```", block.lines[0])
+            if block.name is None
+            else "".join(block.lines)
+            for block in blocks(read_text(front))
+        )
+        front.write_text("".join(parts), encoding="utf-8")
+
+
+def _without_html(text: str) -> str:
+    """Say in Markdown what TeX would drop with the tags: a subscript would join its number."""
+    text = re.sub(r"<sub>([^<`]*)</sub>", r"{sub}`\1`", text)
+    text = re.sub(r"</?strong>", "**", text)
+    return re.sub(r"(?m)^\|  \|", "| &nbsp; |", text)  # An empty first cell makes its row taller.
 
 
 def _is_installed(name: str) -> bool:

@@ -38,7 +38,8 @@ def record_page(root: Path, done: Sequence[Executed], student: bool) -> str:
     }
     versions = {"Python": platform.python_version(), "comove": version("comove")}
     packages = versions | library_versions() | {name: version(name) for name in _TOOLS}
-    chapters, files = [], {}
+    chapters = []
+    files: dict[str, str] = {}
     for chapter, notebook, used in done:
         labels = [
             f"stand-in for {name}" if other else Path(name).name for name, other in used.items()

@@ -14,7 +14,8 @@ def notes(lines: Iterable[str]) -> None:
     lines : list of str
         Plain text.
     """
+    lines = list(lines)
     if items := "".join(f"<li>{html.escape(line)}</li>" for line in lines):
         # MathJax would otherwise typeset what stands between two dollar signs.
         listed = f'<ul class="notes tex2jax_ignore mathjax_ignore">{items}</ul>'
-        display({"text/html": listed}, raw=True)
+        display({"text/html": listed, "text/plain": "\n".join(lines)}, raw=True)
