@@ -90,7 +90,7 @@ def explore_ssa(
     for key, row in choices.iterrows():
         layers = [data, *(line(row[name], colour, name) for name, colour in colours.items())]
         origin = Layer("rule", layers[1].x[-1], 0, "#CCCCCC")
-        fit, first, second = (f"{row[f'{name} RMSE']:.3g}" for name in colours)
+        fit, first, second = (f"{row[f'{name} RMSE']:#.3g}".rstrip(".") for name in colours)
         text = f"RMSE of the fit {fit}, of SSA-R {first}, and of SSA-V {second}."
         views[key] = View(text.replace("nan", "none"), [Panel(time, level, [origin, *layers])])
     about = "The last years of the series, with its reconstruction and two forecasts."

@@ -50,7 +50,8 @@ def _stand_in_box(used: dict[str, bool]) -> list[str]:
         '<p class="admonition-title">Stand-in data</p>\n\n'
         f"The real data could not be had for: {markdown_text(', '.join(missing))}. Bundled series "
         "take their place. The methods are the same, but results on these series say nothing "
-        "about any paper's claims. Run `comove data fetch`, then build again.\n\n</div>"
+        "about any paper's claims. Where the text describes a paper's series, or a gap from its "
+        "numbers, it speaks of the real data. Run `comove data fetch`, then build again.\n\n</div>"
     ]
 
 
