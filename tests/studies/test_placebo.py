@@ -123,3 +123,14 @@ def test_the_planted_lead_is_where_we_say_and_the_control_finds_it():
 def test_a_window_that_is_too_long_is_refused():
     with pytest.raises(cm.InputError, match="windows is 50"):
         placebo.trial({"x": FRAME}, placebo.Design([50], 8, [1]))
+
+
+def test_a_cached_trial_is_that_of_its_own_data_and_seed():
+    def ratios(frame=FRAME, seed=3):
+        return placebo.trial({"x": frame}, DESIGN, 1, seed, n_jobs=1)["ratio"].tolist()
+
+    nudged = FRAME.copy()
+    nudged.iloc[-1, 0] += 1e-6
+    first = ratios()
+    assert ratios() == first
+    assert ratios(seed=4) != first and ratios(nudged) != first

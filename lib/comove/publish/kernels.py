@@ -112,9 +112,10 @@ def _write_spec(scratch: Path, jobs: int) -> Path:
     }
     launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     quiet = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
+    rarely = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)"  # Imports gain most.
     folder = scratch / "kernels" / _NAME
     folder.mkdir(parents=True)
     (scratch / "ipython").mkdir()
-    spec = {**PORTABLE, "argv": [*launch, *quiet], "env": environment}
+    spec = {**PORTABLE, "argv": [*launch, *quiet, rarely], "env": environment}
     (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
     return folder.parent

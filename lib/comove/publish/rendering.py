@@ -12,7 +12,10 @@ import yaml
 from comove._base.errors import InputError
 from comove.publish.errors import BuildError
 
-_JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+# Sphinx keeps millions of small objects, which Python's collector would visit again and again.
+_START = "import gc; gc.set_threshold(200_000); from jupyter_book.cli.main import main; main()"
+_JUPYTER_BOOK = [sys.executable, "-P", "-c", _START]
+_STRICT = ["-W", "-n", "--keep-going", "--all", "-q"]
 _BIBLIOGRAPHY = "book/bibliography"
 _REPORT_LINES = 40
 _REPOSITORY = re.compile(r"https://[\w.:-]+(/[\w.-]+){2,}/?")
@@ -22,18 +25,7 @@ _BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyt
 def render(stage: Path, builder: str = "html") -> Path:
     """Render the executed book in `stage`, and return the folder of its "html" or "latex"."""
     done = subprocess.run(
-        [
-            *_JUPYTER_BOOK,
-            "build",
-            ".",
-            "-W",
-            "-n",
-            "--keep-going",
-            "--all",
-            "-q",
-            "--builder",
-            builder,
-        ],
+        [*_JUPYTER_BOOK, "build", ".", *_STRICT, "--builder", builder],
         cwd=stage,
         env=os.environ | {"NO_COLOR": "1", "PYTHONUTF8": "1"},
         stdout=subprocess.PIPE,

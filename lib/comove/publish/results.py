@@ -1,17 +1,32 @@
 """Keep a full build's scorecard with the book's data."""
 
+from collections.abc import Callable, Sequence
+
 from comove._base.errors import notice
 from comove._base.paths import PACKAGE
+from comove.publish.record import Executed
 from comove.publish.sources import Book
 
 
-def store_scorecard(book: Book, workers: int | None) -> None:
-    """Write ``data/results/`` from cached results, in a checkout but never in an installation."""
+def prepare_scorecard(
+    book: Book, done: Sequence[Executed], workers: int | None
+) -> Callable[[], None]:
+    """Gather the scorecard from cached results, and return what writes it to ``data/results/``.
+
+    That does nothing, except after a full run on real data in a checkout.
+    """
     data = book.root / "data"
-    if not (data / "catalogue.toml").is_file() or data.resolve().is_relative_to(PACKAGE):
-        return
+    runs = [(c.name, c.profile) for c, _, used in done if not any(used.values())]
+    is_checkout = (data / "catalogue.toml").is_file() and not data.resolve().is_relative_to(PACKAGE)
+    if ("scorecard", "paper") not in runs or not is_checkout:
+        return lambda: None
     from comove.studies import scorecard  # It imports every study, which other builds need not.
     from comove.studies.scorecard import _stored
 
-    _stored.write(scorecard.run("paper", workers), data / _stored.PLACE)
-    notice(f"Stored the scorecard in {data / _stored.PLACE}")
+    claims = scorecard.run("paper", workers)
+
+    def store() -> None:
+        _stored.write(claims, data / _stored.PLACE)
+        notice(f"Stored the scorecard in {data / _stored.PLACE}")
+
+    return store

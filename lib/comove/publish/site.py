@@ -3,6 +3,7 @@
 import shutil
 import time
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from comove.publish.own_data import fit_to_files
 from comove.publish.provenance import add_boxes
 from comove.publish.record import Executed, record_page
 from comove.publish.rendering import keep_one_chapter, render, with_launch_buttons
-from comove.publish.results import store_scorecard
+from comove.publish.results import prepare_scorecard
 from comove.publish.sources import Book
 from comove.publish.staging import replace, staging
 
@@ -49,15 +50,16 @@ def build(book: Book, out: Path, profile: str, jobs: int | None, edition: Editio
         sources = stage.prepare(book, scratch, config, edition.student)
         done = _execute(chapters, workers, edition.real_data)
         stage.add_chapters(sources, done, record_page(book.root, done, edition.student))
-        pages = render(sources)
+        with ThreadPoolExecutor(1) as pool:  # The renderer uses only one core.
+            rendering = pool.submit(render, sources)
+            store = prepare_scorecard(book, done, None if settings.scheduler() else workers)
+            pages = rendering.result()
         stage.write_notebooks(sources, done, pages / "_sources" / "notebooks")
         if edition.pdf:
             notice("Typesetting the PDF")
             shutil.copyfile(pdf.typeset(sources), pages / _PDF)
         replace(target, pages, scratch)
-    on_real_data = [each.chapter.name for each in done if not any(each.used.values())]
-    if profile == "paper" and "scorecard" in on_real_data:
-        store_scorecard(book, None if settings.scheduler() else workers)
+    store()
     return [target / "index.html", *[target / _PDF] * edition.pdf]
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 from arch.bootstrap import SPA
 
 from comove import stats
+from comove._base import cache
 from comove._base.arguments import whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.parallel import parallel_map
@@ -82,8 +83,14 @@ def trial(
         with the ``ratio`` of MSSA's RMSE to SSA's. The real partners are called "Real".
     """
     count = whole_number("replications", replications, 1)
-    seed, blocks = whole_number("random_state", random_state, 0), {}
-    for position, (country, frame) in enumerate(_checked(frames, design).items()):
+    seed, checked = whole_number("random_state", random_state, 0), _checked(frames, design)
+    # Each search is cached too, but making thousands of placebos to find them takes a while.
+    content = [(name, list(frame), frame.to_csv()) for name, frame in checked.items()]
+    whole = cache.entry(trial, (content, design, count, seed))
+    if (found := whole.read()) is not cache.MISSING:
+        return found
+    blocks = {}
+    for position, (country, frame) in enumerate(checked.items()):
         pools = {("Real", 0): frame}
         for k, (kind, make) in enumerate(_KINDS.items()):
             copies = make(frame, count, np.random.default_rng([seed, position, k]))
@@ -91,7 +98,9 @@ def trial(
         searches = _search(frame, list(pools.values()), design, n_jobs)
         for key, rows in zip(pools, searches, strict=True):
             blocks[country, *key] = holdout.ratios(holdout.choose(rows, design.method))
-    return pd.concat(blocks, names=["country", "partners", "replication"]).reset_index(name="ratio")
+    rows = pd.concat(blocks, names=["country", "partners", "replication"]).reset_index(name="ratio")
+    whole.write(rows)
+    return rows
 
 
 def summarise(trials: pd.DataFrame) -> pd.DataFrame:

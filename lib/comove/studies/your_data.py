@@ -137,7 +137,7 @@ def analyse(
     rng = np.random.default_rng(whole_number("random_state", random_state, 0))
     spans = {k: y.loc[y.first_valid_index() : y.last_valid_index()] for k, y in whole.items()}
     tasks = [_one_series.Task(spans[name], period, horizon, country) for name in frame]
-    done = parallel_map(_one_series.study, tasks, n_jobs=n_jobs, description="Series")
+    done = parallel_map(_one_series.study, tasks, n_jobs=n_jobs, description="Series", cached=True)
     notes: dict[str, list[str]] = {step: [] for step in _STEPS}
     found: dict[str, dict[Hashable, Any]] = {step: {} for step in _STEPS}
     for name, (results, remarks) in zip(frame, done, strict=True):
