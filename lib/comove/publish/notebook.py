@@ -20,7 +20,8 @@ _TABLE_NAME = re.compile(r"(?m)^:name: ([\w-]+)$")
 _HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 _NOTE = (
     "*This notebook needs only the package `comove`. Numbers in its text and captions are from the "
-    "run that made it: running it again changes the figures and tables, but not the text.*"
+    "run that made it: running it again changes the figures and tables, but not the text. "
+    "In the profile `paper`, a first run can take many minutes.*"
 )
 
 
