@@ -4,7 +4,7 @@ name: comove
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.11  # The published book's. Binder reads an exact version only, not a range.
   - pip
   - pip:
       - --constraint constraints.txt

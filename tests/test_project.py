@@ -38,7 +38,7 @@ SMALLER = {
 
 def test_the_conda_environment_agrees_with_the_package():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert f"python{PROJECT['requires-python']}" in conda
+    assert f"python={PROJECT['requires-python'].removeprefix('>=')}" in conda
     assert [line for line in pip["pip"] if not line.startswith("--")] == PROJECT["dependencies"]
     assert cm.__version__ == PROJECT["version"]
 

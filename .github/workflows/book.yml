@@ -17,12 +17,17 @@ jobs:
   test:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    strategy:
+      matrix:
+        # constraints.txt gives later Pythons a later NumPy and SciPy.
+        python: ["3.11", "3.15"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: make lint
+        if: matrix.python == '3.11'
       # Tests never download. With CI unset, those that need the real data skip instead of failing.
       - run: env -u CI make test
 

@@ -13,8 +13,9 @@ from comove._base.series import Floats
 
 _FREQUENCIES = {12.0: "M", 4.0: "Q", 52.18: "W", 365.25: "D", 252.0: "D"}
 _SATURDAY_AND_SUNDAY = frozenset({5, 6})
+_DAY = np.timedelta64(1, "D")
 # The days, counted from Easter Sunday, in which people take their Easter leave.
-_EASTER = np.arange(-7, 7)
+_EASTER = np.arange(-7, 7) * _DAY
 _YEARLY_WAVES = 3
 
 
@@ -85,7 +86,7 @@ def columns_for(index: pd.Index, country: str | None) -> dict[str, Floats]:
     if periods.freqstr[0] != frequency:
         periods = periods.asfreq(frequency)
     first = periods.asfreq("D", "start").asi8.astype("datetime64[D]")
-    after = periods.asfreq("D", "end").asi8.astype("datetime64[D]") + 1
+    after = periods.asfreq("D", "end").asi8.astype("datetime64[D]") + _DAY
     years = range(max(int(_year(first[0])), 1), min(int(_year(after[-1])), 9998) + 1)
 
     def count(days: np.ndarray) -> Floats:
@@ -138,4 +139,4 @@ def _feasts(years: range) -> tuple[np.ndarray, np.ndarray]:
     march = np.array([f"{year:04}-03-01" for year in years], dtype="datetime64[D]")
     is_leap = (march - march.astype("datetime64[Y]")).astype(int) == 60
     sundays = np.array([easter(year) for year in years], dtype="datetime64[D]")
-    return march[is_leap] - 1, np.add.outer(sundays, _EASTER).ravel()
+    return march[is_leap] - _DAY, np.add.outer(sundays, _EASTER).ravel()
