@@ -5,6 +5,11 @@ import pytest
 import comove as cm
 
 
+def pytest_collection_modifyitems(items):
+    """Start the long tests first, so that no process is left to finish one alone."""
+    items.sort(key=lambda item: not item.get_closest_marker("long"))
+
+
 @pytest.fixture(autouse=True)
 def isolated(monkeypatch, tmp_path_factory):
     """Keep every test off the network and away from the user's cache and mirror."""

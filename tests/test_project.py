@@ -8,6 +8,7 @@ import zipfile
 from importlib.metadata import packages_distributions
 
 import jupytext
+import pytest
 import yaml
 from bs4 import BeautifulSoup
 from packaging.requirements import Requirement
@@ -24,6 +25,7 @@ SMALLER = {
     "components": {"replications": 2},
     "ipi_forecasts": {"search": "airline", "later_test_size": 24},
     "leading_indicators": {"window_step": 200, "lags": [0]},
+    "monte_carlo": {"replications": 4},
     "placebo": {
         "window_step": 200,
         "lags": [0],
@@ -32,6 +34,8 @@ SMALLER = {
         "simulations": 10,
     },
     "practice": {"test_size": 12, "job_step": 8},
+    "separators": {"replications": 2},
+    "tsica": {"replications": 4, "windows": 4},
     "your_data": {"most": 2},
 }
 
@@ -73,6 +77,7 @@ def test_the_citation_and_the_workflow_agree_with_the_package():
     assert builds == ['make book OPTIONS="--profile paper --real-data"']
 
 
+@pytest.mark.long
 def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
     # With no options, build makes the wheel from the source distribution, as a release does.
     make = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
@@ -101,7 +106,8 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
             )
             assert found, parameter
         chapter.write_text(text, encoding="utf-8")
-    done = python("-m", "comove", "build")
+    # At these sizes, starting workers would cost more than they save.
+    done = python("-m", "comove", "build", "--jobs", "1")
     assert done.returncode == 0, done.stderr
     assert "ran on stand-in data" in done.stderr
     assert "Warning" not in done.stderr
