@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from comove._base.errors import DataUnavailableError, FitError, InputError
+from comove._base.notices import Notice, collect_notices
 
 if TYPE_CHECKING:
     from comove import (
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
         studies,
         tables,
     )
-    from comove.forecasting._forecast import forecast
+    from comove.forecasting import forecast
     from comove.ica import FOTBI, JADE, PCA, SOBI, FastICA, InnovationICA
     from comove.io import read_series
     from comove.ssa import MSSA, SSA, GridResult, grid_search
@@ -40,7 +41,9 @@ __all__ = [
     "GridResult",
     "InnovationICA",
     "InputError",
+    "Notice",
     "classical",
+    "collect_notices",
     "datasets",
     "forecast",
     "forecasting",
@@ -63,7 +66,7 @@ _PACKAGES = {
     "studies", "tables",
 }  # fmt: skip
 _HOMES = {
-    "forecast": "forecasting._forecast",
+    "forecast": "forecasting",
     "lead_test": "stats",
     "read_series": "io",
     **dict.fromkeys(["MSSA", "SSA", "GridResult", "grid_search"], "ssa"),

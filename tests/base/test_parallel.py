@@ -1,18 +1,15 @@
-import importlib
-import sys
-import time
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import comove as cm
 from comove._base import cache
+from comove._base.notices import notify
 from comove._base.parallel import parallel_map, worker_count
 from comove._base.paths import cache_folder
 
 CALLS = []
 BROKEN = set()
+NOTICES = [cm.Notice(f"About {name}.", "assumed", name) for name in "abc"]
 
 
 def total(values):
@@ -58,50 +55,14 @@ def test_another_results_file_is_not_taken_for_this_one():
     assert run([1, 2]) == [3]
 
 
-@pytest.fixture
-def study(tmp_path, monkeypatch):
-    """A function that imports a kernel by way of a method, and a way to edit them all."""
-    (tmp_path / "study.py").write_text("def f(x):\n    from comove.method import g\n")
-    (tmp_path / "method.py").write_text("from comove import kernel\n")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(cache, "PACKAGE", tmp_path)
-
-    def entry(kernel, unrelated):
-        (tmp_path / "kernel.py").write_text(kernel)
-        (tmp_path / "plots.py").write_text(unrelated)
-        cache._digest.cache_clear()
-        return cache.entry(importlib.import_module("study").f, 1)
-
-    yield entry
-    del sys.modules["study"]
-    cache._sources.cache_clear()
-
-
-def test_a_change_in_imported_code_changes_the_key(study):
-    assert study("a = 1", "b = 1") == study("a = 1", "b = 2") != study("a = 2", "b = 2")
-
-
-def test_a_new_version_of_a_numerical_package_changes_the_key(study, monkeypatch):
-    before = study("", "")
-    monkeypatch.setattr(cache, "version", lambda name: "99")
-    assert study("", "") != before
-
-
-def test_code_edited_after_it_was_loaded_stores_nothing(study, capsys):
-    entry = study("a = 1", "")
-    entry.write(7)
-    assert entry.read() is cache.MISSING
-    assert "restart Python" in capsys.readouterr().err
-    entry._replace(loaded_at=time.time()).write(7)
-    assert entry.read() == 7
-
-
-def test_the_code_of_an_argument_is_part_of_the_key():
-    def files(argument):
-        return {Path(source).name for source in cache.entry(total, argument).sources}
-
-    assert "_arima.py" in files({"models": [cm.forecasting.Airline()]}) - files(1)
-    assert "_naive.py" not in files({"models": [cm.forecasting.Airline()]})
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_notices_come_back_in_order_from_workers_and_from_the_cache(n_jobs, capfd):
+    for _ in ("computed", "cached"):
+        with cm.collect_notices() as notices:
+            parallel_map(notify, NOTICES, n_jobs=n_jobs, description="", cached=True)
+        assert [(each.kind, each.series) for each in notices] == [("assumed", x) for x in "abc"]
+    assert len(list((cache_folder() / "results").iterdir())) == 3
+    assert "About" not in capfd.readouterr().err
 
 
 def test_an_unwritable_cache_still_gives_results(tmp_path, monkeypatch, capsys):

@@ -56,17 +56,51 @@ def test_a_measure_that_does_not_exist_is_missing():
     assert scores["RMSE"] == 5 and scores[["MAPE", "MASE"]].isna().all()
 
 
-def test_a_model_gets_a_copy_of_the_past_and_is_itself_left_alone():
-    class Meddler(Last):
-        def fit(self, data):
-            assert not np.shares_memory(data.to_numpy(), Y.to_numpy())
-            super().fit(data)
-            data.iloc[:] = 0
+def memory_behind(values):
+    """Return the whole array of which these values may be a view."""
+    while values.base is not None:
+        values = values.base
+    return values
 
-    models = {"Meddler": Meddler(), "Naive": f.Naive()}
+
+class Prying(Last):
+    def fit(self, data):
+        self.reach = memory_behind(data.to_numpy()).size
+        super().fit(data)
+        data.iloc[:] = 0
+
+
+class PryingInside(f.EachSeries):
+    def _learn(self, y, index, before):
+        self.reach = memory_behind(y).size
+        last = y[-1]
+        y[:] = 0
+        return last
+
+    def _continue(self, state, horizon):
+        return np.full(horizon, state)
+
+
+@pytest.mark.parametrize("kind", [Prying, PryingInside])
+def test_a_model_can_neither_reach_the_future_nor_change_the_data_and_is_left_alone(kind):
+    models = {"Prying": kind(), "Naive": f.Naive()}
     test = f.backtest(Y, models, 5, 1)
+    assert test.models["Prying"].reach == 35
+    assert test.problems.empty
     assert_close(test.forecasts["error"], np.tile(Y.diff()[-5:], 2))
-    assert not hasattr(models["Meddler"], "last") and test.models["Meddler"].size == 35
+    assert not hasattr(models["Prying"], "reach")
+
+
+def test_a_model_is_fitted_once_and_then_updated():
+    class Counting(f.EachSeries):
+        def _learn(self, y, index, before):
+            return 1 if before is None else before + 1
+
+        def _continue(self, state, horizon):
+            return np.full(horizon, state)
+
+    for model in (Counting(), f.Adjusted(Counting(), log=False, calendar=False, outliers=False)):
+        assert f.backtest(Y, {"m": model}, 3, 1).forecasts["forecast"].tolist() == [1, 2, 3]
 
 
 def test_failures_are_counted_shown_and_never_filled(capsys):
@@ -76,7 +110,8 @@ def test_failures_are_counted_shown_and_never_filled(capsys):
         "Naive": f.Naive(),
     }
     test = f.backtest(Y, models, 6, 1)
-    assert "Shaky failed at 3 of 6 origins. Singular matrix" in capsys.readouterr().err
+    assert test.notices[0] == "Shaky failed at 3 of 6 origins. Singular matrix"
+    assert capsys.readouterr().err.count(test.notices[0]) == 1
     assert test.counts().to_numpy().tolist() == [[6, 3, 1], [6, 6, 0], [6, 0, 0]]
     assert list(test.forecasts["forecast"].isna()[:6]) == [True, False, True, True, False, False]
     assert test.problems.iloc[2].tolist()[1:] == [
@@ -111,6 +146,7 @@ def test_workers_change_nothing():
     [
         ((Y, [f.Naive()], 5, 1), "must name each forecaster"),
         ((Y, {"m": f.Naive}, 5, 1), "give an object with fit and forecast"),
+        ((Y, {"m": cm.SSA(12)}, 5, 1), "use comove.forecasting.SSAForecaster"),
         ((Y, {"m": f.Naive()}, 40, 1), "test_size is 40"),
         ((Y, {"m": f.Naive()}, 5), "at most test_size"),
         ((Y, {"m": f.Airline()}, 30, 1), "Model 'm': There are 10 observations"),

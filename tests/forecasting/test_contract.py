@@ -5,6 +5,7 @@ from copy import deepcopy
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 from sklearn.kernel_ridge import KernelRidge
 
 import comove as cm
@@ -46,8 +47,23 @@ def frame():
 
 
 def test_every_model_is_covered():
-    classes = {getattr(f, name) for name in f.__all__} - {f.Forecaster}
+    classes = {getattr(f, name) for name in f.__all__} - {f.Forecaster, f.EachSeries}
     assert {c for c in classes if hasattr(c, "fit")} == set(map(type, MODELS.values()))
+
+
+def test_a_clone_has_the_settings_and_not_the_fit(model, frame):
+    twin = clone(model.fit(frame["a"].to_frame()))
+    assert repr(twin) == repr(model)
+    with pytest.raises(cm.InputError, match="no data yet"):
+        twin.forecast(1)
+
+
+def test_settings_can_be_changed_at_any_depth():
+    model = f.Adjusted(f.Naive()).set_params(country="DE", model=f.AR())
+    assert model.set_params(model__order=3).model.order == 3
+    assert model.get_params()["country"] == "DE"
+    with pytest.raises(cm.InputError, match="Did you mean 'country'"):
+        model.set_params(contry="DE")
 
 
 def test_the_future_changes_nothing(model, frame):

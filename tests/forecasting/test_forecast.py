@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import t
+from sklearn.base import clone
 
 import comove as cm
 from comove import forecasting as f
+from comove._base import series
 from comove.forecasting._by_name import BY_NAME
 from support import assert_close, monthly
 
@@ -28,13 +30,96 @@ def test_the_table_is_long_and_each_series_goes_on_from_its_own_end():
     assert is_ordered(table)
 
 
+# The reference's table of names, for 84 months in Germany.
+NAMED = {
+    "auto": f.Auto("DE"),
+    "regarima": f.RegARIMA("DE"),
+    "ssa-ensemble": f.Adjusted(f.SSAEnsemble(), "DE"),
+    "x13": f.X13(),
+    "arima": f.AutoARIMA(),
+    "airline": f.Airline(),
+    "ets": f.ETS(),
+    "naive": f.Naive(),
+    "seasonal-naive": f.SeasonalNaive(),
+    "ar": f.AR(13),
+    "tsica": f.TSICA(f.AR(13)),
+    "ssa": f.SSAForecaster(24, 13),
+    "mssa": f.MSSAForecaster(24, 13),
+    "components": f.ComponentForecaster(cm.SOBI(), f.Airline()),
+}
+
+
+def with_holidays(y):
+    return y - 4 * cm.classical.calendar_regressors(y.index, "DE")["holidays"].to_numpy()
+
+
 @pytest.mark.parametrize("name", BY_NAME)
-def test_every_name_gives_a_forecast(name):
-    frame = pd.DataFrame({"a": monthly(60), "b": monthly(60, 1)})
-    level = None if name in ("x13", "ets") else (80, 95)
-    table = cm.forecast(frame, 1, name, level)
-    assert table["forecast"].to_numpy() == pytest.approx(frame.iloc[-12], rel=0.25)
+def test_every_name_is_the_model_that_the_reference_says(name):
+    frame = pd.DataFrame({"a": with_holidays(monthly(84)), "b": monthly(84, 1)})
+    level = None if name in ("x13", "arima", "ets") else (80, 95)
+    table = cm.forecast(frame, 2, name, level, "DE")
+    assert_close(table["forecast"], clone(NAMED[name]).fit(frame).forecast(2).T.stack())
     assert is_ordered(table) if level else list(table) == ["series", "period", "forecast"]
+
+
+@pytest.mark.parametrize(
+    ("bare", "named"),
+    [
+        (f.Auto(), f.Auto("DE")),
+        (f.RegARIMA("de"), f.RegARIMA("DE")),
+        (f.Adjusted(f.Airline()), f.Adjusted(f.Airline(), "DE")),
+        (
+            f.ComponentForecaster(cm.PCA(), f.RegARIMA()),
+            f.ComponentForecaster(cm.PCA(), f.RegARIMA("DE")),
+        ),
+    ],
+    ids=repr,
+)
+def test_the_country_reaches_a_model_object(bare, named):
+    y = with_holidays(monthly(84))
+    before = repr(bare)
+    table = cm.forecast(y, 6, bare, None, "DE")
+    assert_close(table["forecast"], named.fit(y).forecast(6))
+    assert table.attrs["notices"] == () and repr(bare) == before
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        f.SeasonalNaive(),
+        f.Adjusted(f.SeasonalNaive(), log=False, outliers=False),
+        f.TSICA(f.SeasonalNaive()),
+    ],
+    ids=repr,
+)
+def test_the_period_reaches_a_model_object(model):
+    y = monthly(40).to_numpy()
+    assert_close(cm.forecast(y, 5, model, None, period=5)["forecast"], y[-5:])
+
+
+def test_a_period_of_another_meaning_in_a_users_class_is_left_alone():
+    class MovingAverage:
+        def __init__(self):
+            self.period = 3
+
+        def fit(self, data):
+            self.mean = data[-self.period :].mean()
+
+        def forecast(self, horizon):
+            return np.full(horizon, self.mean)
+
+    table = cm.forecast([9, 9, 1, 2, 3], 1, MovingAverage(), None, period=2)
+    assert table["forecast"].tolist() == [2]
+
+
+@pytest.mark.parametrize("skip_failures", [False, True])
+def test_the_input_is_converted_once(skip_failures, monkeypatch):
+    calls = []
+    convert = series.as_frame
+    monkeypatch.setattr(series, "as_frame", lambda data: calls.append(1) or convert(data))
+    frame = pd.DataFrame({"a": monthly(60), "b": monthly(60, 1)})
+    cm.forecast(frame, 1, "regarima", skip_failures=skip_failures)
+    assert len(calls) == 1
 
 
 def test_intervals_are_students_quantile_times_the_latest_errors():
@@ -123,6 +208,11 @@ def test_what_is_assumed_or_left_out_gets_a_notice(capsys):
     [
         ({"model": "airlin"}, "Did you mean 'airline'"),
         ({"model": f.Auto}, "give an object"),
+        ({"model": cm.SSA(4)}, r"use comove.forecasting.SSAForecaster\(window, rank\)"),
+        ({"model": cm.MSSA(4)}, "use comove.forecasting.MSSAForecaster"),
+        ({"model": f.Adjusted(cm.SSA(4))}, "use comove.forecasting.SSAForecaster"),
+        ({"model": f.Auto("FR"), "country": "DE"}, "country is 'DE', but .* has country='FR'"),
+        ({"model": f.Adjusted(f.Airline(12)), "period": 4}, "Airline has period=12"),
         ({"level": 0.8}, "in per cent"),
         ({"level": (80, 100)}, "in per cent"),
         ({"horizon": 0}, "horizon is 0"),

@@ -5,7 +5,7 @@ import pytest
 import comove as cm
 import textbook
 from comove.ssa.sweep import Sweep
-from comove.studies._partner_search import Search, best_choices
+from comove.studies._partners import best_choices
 from support import assert_close, monthly
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -75,15 +75,16 @@ def test_giving_up_hopeless_ranks_changes_no_choice(seed):
     pair = pd.concat([monthly(90, seed), monthly(90, seed + 10, name="other")], axis=1)
     horizons, windows = [(1, 3, 12), (2,), (5, 16)][seed % 3], tuple(range(2, 38))
     sweep = Sweep(tuple(pair.to_numpy().T.copy()), (0, 0), 2, 16, horizons, ("recurrent", "vector"))
-    found = best_choices(Search(sweep, windows))
-    assert len(found) == 4 * len(horizons)
-    for choice in found:
-        ordered = pair.iloc[:, :: 1 - 2 * choice["target"]]
-        whole = cm.grid_search(ordered, 16, [choice["horizon"]], choice["method"], windows)
-        best = whole.best(choice["horizon"])
-        assert (choice["window"], choice["rank"]) == best[:2]
-        assert choice["rmse"] == pytest.approx(best.rmse, abs=1e-8)
-    bounded = sweep.errors(37, to_beat=np.full((2, 2, len(horizons)), found[0]["rmse"]))
+    best_windows, best_ranks, rmse, _ = best_choices(sweep, windows)
+    assert rmse.shape == (2, 2, len(horizons))
+    for cell in np.ndindex(rmse.shape):
+        method, target, step = cell
+        ordered = pair.iloc[:, :: 1 - 2 * target]
+        whole = cm.grid_search(ordered, 16, [horizons[step]], sweep.methods[method], windows)
+        best = whole.best(horizons[step])
+        assert (best_windows[cell], best_ranks[cell]) == best[:2]
+        assert rmse[cell] == pytest.approx(best.rmse, abs=1e-8)
+    bounded = sweep.errors(37, to_beat=np.full(rmse.shape, rmse[0, 0, 0]))
     assert np.isnan(bounded).sum() > np.isnan(sweep.errors(37)).sum()
 
 

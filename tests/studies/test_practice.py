@@ -5,7 +5,6 @@ import pytest
 import comove as cm
 from comove import forecasting as f
 from comove.studies import practice
-from comove.studies._named import are_ours
 from support import assert_close, monthly
 
 FRAME = pd.DataFrame({"a": monthly(90), "b": monthly(90, 1)})
@@ -34,13 +33,6 @@ def test_intervals_are_those_of_forecast_and_use_only_the_past():
         found = rows[rows["origin"] == FRAME.index[size - 1]]
         assert_close(found[["forecast", "lo", "hi"]], expected[["forecast", "lo80", "hi80"]])
     assert rows["cover"].equals((rows["lo"] <= rows["actual"]) & (rows["actual"] <= rows["hi"]))
-
-
-def test_a_users_model_inside_one_of_ours_is_not_cached():
-    class Mine(f.Naive):
-        pass
-
-    assert are_ours(practice.ladder("DE").values()) and not are_ours([f.Adjusted(Mine())])
 
 
 @pytest.mark.usefixtures("real_data")

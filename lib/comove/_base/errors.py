@@ -1,6 +1,5 @@
-"""The library's exceptions and its way of telling the user something."""
+"""The library's exceptions."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -30,8 +29,3 @@ def naming(subject: str) -> Iterator[None]:
         yield
     except (InputError, FitError) as error:
         raise type(error)(f"{subject}: {error}") from error.__cause__
-
-
-def notice(message: str) -> None:
-    """Write one line to standard error, leaving standard output for results."""
-    print(f"comove: {message}", file=sys.stderr, flush=True)

@@ -5,7 +5,8 @@ import threading
 import time
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing, nullcontext
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import joblib
 from filelock import FileLock
@@ -14,12 +15,20 @@ from tqdm import tqdm
 
 from comove._base import cache, cluster, settings
 from comove._base.arguments import whole_number
+from comove._base.notices import Notice, collect_notices, notify
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _QUIET_SECONDS = 2.0
 _WATCH_SECONDS = 0.5
+
+
+class _Outcome(NamedTuple):
+    """A task's result, and the notices that it gave wherever and whenever it ran."""
+
+    result: Any
+    notices: tuple[Notice, ...]
 
 
 def worker_count(n_jobs: int | None) -> int:
@@ -45,10 +54,31 @@ def parallel_map(
     """Return ``[function(task) for task in tasks]``, computed on `n_jobs` processes.
 
     If `n_jobs` is None and ``COMOVE_SCHEDULER`` is set, that cluster does the work. With `cached`,
-    each result is stored as soon as it exists and is never computed again.
+    each result is stored as soon as it exists and is never computed again, unless its task holds
+    a user's code. The tasks' notices are sent on from this process, in the order of the tasks.
     """
-    workers, address = worker_count(n_jobs), settings.scheduler() if n_jobs is None else None
     entries = [cache.entry(function, task) if cached else None for task in tasks]
+    outcomes = _outcomes(partial(_with_notices, function), tasks, entries, n_jobs, description)
+    for outcome in outcomes:
+        notify(*outcome.notices)
+    return [outcome.result for outcome in outcomes]
+
+
+def _with_notices(function: Callable[[Any], Any], task: Any) -> _Outcome:
+    with collect_notices() as notices:
+        result = function(task)
+    return _Outcome(result, tuple(notices))
+
+
+def _outcomes(
+    function: Callable[[Task], _Outcome],
+    tasks: Sequence[Task],
+    entries: Sequence[cache.Entry | None],
+    n_jobs: int | None,
+    description: str,
+) -> list[_Outcome]:
+    workers = worker_count(n_jobs)
+    address = settings.scheduler() if n_jobs is None else None
     results: list[Any] = [cache.MISSING] * len(tasks)
 
     def look_up() -> dict[int, Task]:
@@ -101,15 +131,16 @@ def _on_cluster(
 
 
 def _run(
-    function: Callable[[Any], Any], task: Any, i: int, entry: cache.Entry | None
-) -> tuple[int, Any]:
+    function: Callable[[Any], _Outcome], task: Any, i: int, entry: cache.Entry | None
+) -> tuple[int, _Outcome]:
     # Another build that shares the cache may have got there first.
-    result = entry.read() if entry else cache.MISSING
-    if result is cache.MISSING:
-        result = function(task)
+    if entry and (found := entry.read()) is not cache.MISSING:
+        return i, found
+    outcome = function(task)
+    with collect_notices() as troubles:
         if entry:
-            entry.write(result)
-    return i, result
+            entry.write(outcome)
+    return i, _Outcome(outcome.result, (*outcome.notices, *troubles))
 
 
 def _end_with(parent: int) -> None:

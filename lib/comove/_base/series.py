@@ -1,8 +1,8 @@
 """Turn a user's series into checked arrays, and results back into the user's kind of object."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +15,7 @@ from comove._base.errors import InputError, naming
 Floats: TypeAlias = NDArray[np.float64]
 #: A pandas Series or DataFrame, or anything that NumPy reads as an array. Rows are time.
 Data: TypeAlias = Any
+LeaveOut: TypeAlias = Callable[[Hashable, InputError], None]
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,41 @@ class Checked:
     def naming(self, column: int) -> AbstractContextManager[None]:
         """Say which of several series an error inside the block is about."""
         return nullcontext() if self.is_flat else naming(self.describe(column))
+
+    def select(self, columns: Sequence[int]) -> "Checked":
+        """Keep the series at these positions."""
+        return replace(
+            self,
+            series=tuple(self.series[i] for i in columns),
+            starts=tuple(self.starts[i] for i in columns),
+            columns=self.columns[list(columns)],
+        )
+
+    def alone(self, column: int) -> "Checked":
+        """Return one series on its own periods, as if it had come as a Series."""
+        periods = self.index[self.starts[column] : self.ends[column]]
+        return one_series(self.series[column], periods, self.columns[column])
+
+    def rows(self, span: slice) -> "Checked":
+        """Return some periods of series that all cover the whole index.
+
+        The values are copies: a view would keep the other periods within a model's reach.
+        """
+        series = tuple(y[span].copy() for y in self.series)
+        return replace(self, series=series, index=self.index[span])
+
+    def named(self) -> "Checked":
+        """Return the series as pandas objects, by whose names results can be grouped."""
+        if self.columns.has_duplicates:
+            raise InputError("A column's name repeats: give each series a name of its own.")
+        names = ["series" if name is None else name for name in self.columns]
+        return replace(self, columns=pd.Index(names), is_pandas=True)
+
+    def require_whole(self) -> None:
+        """Refuse a series that starts late or ends early."""
+        padded = _pad(self.series, self.starts, len(self.index))
+        for column, values in enumerate(padded.T):
+            _refuse_holes(values, self.index, self.describe(column))
 
     def to_frame(self) -> pd.DataFrame:
         """Return the series as columns, whatever form they came in."""
@@ -67,14 +103,23 @@ class Checked:
         return pd.DataFrame(values, index=index, columns=self.columns)
 
 
+def one_series(values: Floats, index: pd.Index, name: Hashable = None) -> Checked:
+    """Put values that the library has checked or computed on a checked index."""
+    columns = pd.Index([name], dtype=object, tupleize_cols=False)
+    return Checked((values,), (0,), index, columns, is_pandas=True, is_flat=True)
+
+
 def check_many(data: Data) -> Checked:
     """Check series that may start late or end early but have no hole in between."""
     return _check(data, ragged=True)
 
 
-def check_gappy(data: Data) -> Checked:
-    """Check series that may start late, end early, and have missing values in between."""
-    return _check(data, ragged=True, gaps=True)
+def check_gappy(data: Data, leave_out: LeaveOut | None = None) -> Checked:
+    """Check series that may start late, end early, and have missing values in between.
+
+    With `leave_out`, a faulty series is dropped, and that function gets its name and the error.
+    """
+    return _check(data, ragged=True, gaps=True, leave_out=leave_out)
 
 
 def check_one(data: Data) -> Checked:
@@ -130,25 +175,43 @@ def _describe(name: Hashable) -> str:
     return "The series" if name is None else f"Column {name!r}"
 
 
-def _check(data: Data, ragged: bool, in_time: bool = True, gaps: bool = False) -> Checked:
+def _check(
+    data: Data,
+    ragged: bool,
+    in_time: bool = True,
+    gaps: bool = False,
+    leave_out: LeaveOut | None = None,
+) -> Checked:
     frame, is_flat = as_frame(data)
     if in_time:
         dates.check_index(frame.index)
-    series, starts = [], []
-    for name, column in frame.items():
-        values = _numbers(column, _describe(name))
-        observed = np.flatnonzero(~np.isnan(values))
-        if not observed.size:
-            raise InputError(f"{_describe(name)} has no values: leave it out.")
-        span = slice(observed[0], observed[-1] + 1) if ragged else slice(0, len(values))
-        known = observed if gaps else span
-        if not np.isfinite(values[known]).all():
-            _refuse_holes(values[known], frame.index[known], _describe(name))
-        series.append(values[span])
-        starts.append(int(span.start))
-    return Checked(
-        tuple(series), tuple(starts), frame.index, frame.columns, _is_pandas(data), is_flat
-    )
+    series, starts, kept = [], [], []
+    for position, (name, column) in enumerate(frame.items()):
+        try:
+            start, values = _check_column(column, _describe(name), ragged, gaps)
+        except InputError as error:
+            if leave_out is None:
+                raise
+            leave_out(name, error)
+        else:
+            series.append(values)
+            starts.append(start)
+            kept.append(position)
+    columns = frame.columns if len(kept) == frame.shape[1] else frame.columns[kept]
+    return Checked(tuple(series), tuple(starts), frame.index, columns, _is_pandas(data), is_flat)
+
+
+def _check_column(column: pd.Series, subject: str, ragged: bool, gaps: bool) -> tuple[int, Floats]:
+    """Return the position at which a series starts, and its values from there to its end."""
+    values = _numbers(column, subject)
+    observed = np.flatnonzero(~np.isnan(values))
+    if not observed.size:
+        raise InputError(f"{subject} has no values: leave it out.")
+    span = slice(observed[0], observed[-1] + 1) if ragged else slice(0, len(values))
+    known = observed if gaps else span
+    if not np.isfinite(values[known]).all():
+        _refuse_holes(values[known], column.index[known], subject)
+    return int(span.start), values[span]
 
 
 def as_frame(data: Data) -> tuple[pd.DataFrame, bool]:

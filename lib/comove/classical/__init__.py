@@ -5,7 +5,6 @@ additive, and all use the whole sample. `calendar_regressors` counts the calenda
 """
 
 from comove.classical._beveridge_nelson import beveridge_nelson
-from comove.classical._calendar import calendar_regressors
 from comove.classical._census import seats, x11
 from comove.classical._common import common_trends, dynamic_factor
 from comove.classical._filters import baxter_king, hodrick_prescott, stl
@@ -13,6 +12,15 @@ from comove.classical._harmonic import dynamic_harmonic
 from comove.classical._result import Decomposition, FitWarning
 from comove.classical._structural import structural
 from comove.classical.x13 import X13Error
+from comove.preparation import calendar_regressors
+
+# isort: split
+# For the rest of the library, and not public.
+from comove.classical.x13 import X13_LEADS as X13_LEADS
+from comove.classical.x13 import X13Choices as X13Choices
+from comove.classical.x13 import x13_capacity as x13_capacity
+from comove.classical.x13 import x13_forecast as x13_forecast
+from comove.classical.x13 import x13_orders as x13_orders
 
 __all__ = [
     "Decomposition",

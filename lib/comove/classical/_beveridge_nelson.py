@@ -8,7 +8,7 @@ from comove._base.dates import seasonal_period
 from comove._base.series import Data, Floats, check_table
 from comove.classical._fitting import fixed_season
 from comove.classical._result import Decomposition, Split, each_series
-from comove.classical.arima import Orders, fit_arima
+from comove.preparation import Orders, fit_arima
 
 
 def beveridge_nelson(

@@ -10,7 +10,7 @@ from comove._base.dates import periods_per_year, seasonal_period
 from comove._base.errors import InputError
 from comove._base.series import Data, Floats, check_table
 from comove.classical._result import Decomposition, Split, each_series
-from comove.classical.arima import airline, fit_arima
+from comove.preparation import airline, fit_arima
 
 
 def hodrick_prescott(data: Data, smoothing: float | None = None) -> Decomposition:

@@ -17,7 +17,7 @@ import numpy as np
 
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
-from comove.classical.arima import Orders
+from comove.preparation import Orders
 
 # The ways to get an ARIMA model.
 _MODELS = {
@@ -33,7 +33,7 @@ _TASKS = {
 }
 
 #: How many forecasts the program has room for, after the longest series.
-LEADS = 60
+X13_LEADS = 60
 
 
 class X13Error(FitError):
@@ -49,7 +49,7 @@ class Run:
     parts: dict[str, Floats]
 
 
-class Choices(NamedTuple):
+class X13Choices(NamedTuple):
     """What the automatic procedure chose. `calendar` holds the program's names of regressors."""
 
     log: bool
@@ -57,7 +57,7 @@ class Choices(NamedTuple):
     orders: Orders
 
 
-def longest(period: int) -> int:
+def x13_capacity(period: int) -> int:
     """Return how many values the program's arrays hold, leaving room for its forecasts."""
     return 300 if period == 4 else 720
 
@@ -80,10 +80,15 @@ def run(y: Floats, period: int, model: str, task: str, time_limit: float, season
     return Run(_orders(fitted, period, report), _orders(split, period, report), parts)
 
 
-def forecast(
-    y: Floats, period: int, start: tuple[int, int], kept: Choices | None, time_limit: float
-) -> tuple[Choices, Floats]:
-    """Return the program's choices, and `LEADS` forecasts of a series from this year and season.
+def x13_orders(y: Floats, period: int, model: str, time_limit: float) -> Orders:
+    """Return the orders that the program chooses, on as many of the latest values as it holds."""
+    return run(y[-x13_capacity(period) :], period, model, "identify", time_limit).orders
+
+
+def x13_forecast(
+    y: Floats, period: int, start: tuple[int, int], kept: X13Choices | None, time_limit: float
+) -> tuple[X13Choices, Floats]:
+    """Return the program's choices and forecasts, for a series from this year and season.
 
     Outliers are sought each time. Without `kept`, so are the logarithm, calendar and orders.
     """
@@ -98,17 +103,17 @@ def forecast(
         model += f"arima{{model={kept.orders._replace(constant=False)}}}"
     spec = (
         f"transform{{function={function}}}\n{model}\noutlier{{types=(ao ls tc)}}\n"
-        f"forecast{{maxlead={LEADS} save=(fct)}}"
+        f"forecast{{maxlead={X13_LEADS} save=(fct)}}"
     )
     first = f"{start[0]:d}.{start[1]:d}"
-    report, tables = _session(y, period, first, spec, {"fct": LEADS}, time_limit)
+    report, tables = _session(y, period, first, spec, {"fct": X13_LEADS}, time_limit)
     if kept is None:
         calendar = ["td"] * any(key.startswith("Trading Day$") for key in report)
         calendar += ["td1coef"] * any(key.startswith("1-Coefficient") for key in report)
         found = (re.match(r"Easter\[(\d+)\]\$", key) for key in report)
         calendar += [f"easter[{int(match[1])}]" for match in found if match]
         is_log = report.get("aictrans", "").startswith("Log")
-        kept = Choices(is_log, tuple(calendar), _orders(report["arimamdl"], period, report))
+        kept = X13Choices(is_log, tuple(calendar), _orders(report["arimamdl"], period, report))
     return kept, tables["fct"]
 
 
@@ -151,10 +156,10 @@ def _check(y: Floats, period: int, task: str) -> None:
             "use another method."
         )
     shortest = max(4 * period, 16)
-    if not shortest <= len(y) <= longest(period):
+    if not shortest <= len(y) <= x13_capacity(period):
         raise InputError(
             f"There are {len(y)} observations, and X-13ARIMA-SEATS takes from {shortest} to "
-            f"{longest(period)}: change the sample."
+            f"{x13_capacity(period)}: change the sample."
         )
     if np.ptp(y) == 0:
         raise InputError("A series is constant, so X-13ARIMA-SEATS has nothing to model: drop it.")

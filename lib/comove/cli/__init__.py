@@ -6,11 +6,12 @@ import sys
 from collections.abc import Sequence
 
 from comove import __version__
-from comove._base.errors import DataUnavailableError, FitError, InputError, notice
+from comove._base.errors import DataUnavailableError, FitError, InputError
+from comove._base.notices import show
 from comove._base.settings import using_scheduler
 from comove.cli import _book, _data, _files
 from comove.cli._arguments import FAILED, INTERRUPTED, MISTAKE, Parser
-from comove.publish.errors import BuildError
+from comove.publish import BuildError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,23 +22,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
             status: int = options.action(options)
         sys.stdout.flush()
     except InputError as error:
-        notice(" ".join(str(error).splitlines()))
+        show(" ".join(str(error).splitlines()))
         return MISTAKE
     except (DataUnavailableError, FitError) as error:
-        notice(" ".join(str(error).splitlines()))
+        show(" ".join(str(error).splitlines()))
         return FAILED
     except BuildError as error:
-        notice(f"{error}\nNothing was replaced.")
+        show(f"{error}\nNothing was replaced.")
         return FAILED
     except BrokenPipeError:  # The reader has had enough, as in `comove data list | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except OSError as error:
         place = f"Cannot use {error.filename} ({error.strerror})" if error.filename else error
-        notice(f"{place}: check the path, its permissions and the free space.")
+        show(f"{place}: check the path, its permissions and the free space.")
         return MISTAKE
     except KeyboardInterrupt:
-        notice("Interrupted. The same command resumes from the cached results.")
+        show("Interrupted. The same command resumes from the cached results.")
         return INTERRUPTED
     return status
 

@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
-from comove._base.errors import notice
+from comove._base.notices import show
 from comove.cli._arguments import add_jobs, command, path
-from comove.publish.parameters import PROFILES
+from comove.publish import PROFILES
 
 _EDITIONS = {
     "--student": "leave out every solution",
@@ -47,27 +47,27 @@ def add_commands(commands: Any) -> None:
 
 
 def _build(options: argparse.Namespace) -> int:
-    from comove.publish import site, sources
+    from comove.publish import Book, Edition, build
 
-    edition = site.Edition(options.student, options.pdf, options.real_data)
+    edition = Edition(options.student, options.pdf, options.real_data)
     settings = (options.out, options.profile or "quick", options.jobs, edition)
-    print(*site.build(sources.Book.find(), *settings), sep="\n")
+    print(*build(Book.find(), *settings), sep="\n")
     return 0
 
 
 def _run(options: argparse.Namespace) -> int:
-    from comove.publish import site, sources
+    from comove.publish import Book, run
 
     settings = (options.parameters, options.out, options.profile, options.jobs)
-    print(*site.run(sources.Book.find(), options.chapter, *settings), sep="\n")
+    print(*run(Book.find(), options.chapter, *settings), sep="\n")
     return 0
 
 
 def _init(options: argparse.Namespace) -> int:
     from comove._base.paths import bundled_book
-    from comove.publish.sources import Book
+    from comove.publish import Book
 
     Book(bundled_book()).copy_to(options.folder)
     print(options.folder)
-    notice("Edit the chapters in its notebooks/ folder, then run comove build there.")
+    show("Edit the chapters in its notebooks/ folder, then run comove build there.")
     return 0

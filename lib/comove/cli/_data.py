@@ -4,7 +4,8 @@ import argparse
 from typing import Any
 
 from comove._base.arguments import one_of
-from comove._base.errors import DataUnavailableError, notice
+from comove._base.errors import DataUnavailableError
+from comove._base.notices import show
 from comove.cli._arguments import FAILED, command
 
 
@@ -38,16 +39,15 @@ def _list(_options: argparse.Namespace) -> int:
 
 
 def _fetch(options: argparse.Namespace) -> int:
-    from comove.datasets import download, registry
+    from comove.datasets import entries, fetch
 
-    known = registry.entries()
+    known = entries()
     status = 0
     for name in [one_of("data set", name, known) for name in options.names or known]:
         try:
-            for file in known[name].files:
-                download.fetch(file)
+            fetch(name)
         except DataUnavailableError as error:
-            notice(f"{name}: {error}")
+            show(f"{name}: {error}")
             status = FAILED
         else:
             print(f"{name}: cached")

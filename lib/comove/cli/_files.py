@@ -74,7 +74,7 @@ def _read(options: argparse.Namespace) -> int:
 def _forecast(options: argparse.Namespace) -> int:
     frame = _frame(options)
     from comove.cli._output import print_forecasts
-    from comove.forecasting._forecast import forecast
+    from comove.forecasting import forecast
 
     # Starting other processes takes longer than a few series do.
     jobs = None if scheduler() else options.jobs or (None if frame.shape[1] > 4 else 1)
@@ -84,8 +84,8 @@ def _forecast(options: argparse.Namespace) -> int:
 
 
 def _report(options: argparse.Namespace) -> int:
-    from comove.publish.report import report
+    from comove.publish import write_report
 
     settings = (options.horizon, options.country, options.jobs)
-    print(report(options.file, _settings(options), options.out, *settings))
+    print(write_report(options.file, _settings(options), options.out, *settings))
     return 0

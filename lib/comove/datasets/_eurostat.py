@@ -12,12 +12,11 @@ import requests
 
 from comove._base import dates
 from comove._base.arguments import one_of
-from comove._base.errors import DataUnavailableError, InputError, notice
+from comove._base.errors import DataUnavailableError, InputError
+from comove._base.notices import Notice, carries_notices, notify
 from comove._base.settings import timeout_seconds
 from comove.datasets import download
-from comove.io import _jsonstat, _limits, read_series
-from comove.io._notes import quote, some
-from comove.io._options import as_texts
+from comove.io import BYTES, as_texts, quote, read_series, rows_of, some
 
 _ADDRESS = "https://ec.europa.eu/eurostat/api/dissemination/statistics/1.0/data"
 _TABLE = "sts_inpr_m"
@@ -29,6 +28,7 @@ _REMEDIES = {
 }
 
 
+@carries_notices
 def eurostat(
     countries: str | Iterable[str] = ("DE", "FR"),
     industries: str | Iterable[str] | None = None,
@@ -104,7 +104,7 @@ def _ask(query: dict[str, list[str]]) -> str:
         with requests.get(url, query, timeout=timeout, stream=True) as reply:
             for chunk in reply.iter_content(1 << 16):
                 body += chunk
-                if len(body) > _limits.BYTES:
+                if len(body) > BYTES:
                     raise _UnusableReplyError(f"It is too large: {_REMEDIES[413]}.")
     except (OSError, ValueError) as error:
         raise DataUnavailableError(
@@ -133,7 +133,7 @@ def _refuse_errors(text: str, status: int) -> None:
 
 def _series(text: str, wanted: dict[str, list[str]]) -> pd.DataFrame:
     try:
-        head, *body = _jsonstat.rows_of(text)
+        head, *body = rows_of(text)
     except InputError as error:
         raise _UnusableReplyError(f"It is no whole data set: {_REMEDIES[413]}.") from error
     rows = pd.DataFrame(body, columns=head)
@@ -147,7 +147,8 @@ def _series(text: str, wanted: dict[str, list[str]]) -> pd.DataFrame:
     names = [" / ".join(codes) for codes in product(*(wanted[key] for key in keys))]
     valued = list(rows.loc[rows["OBS_VALUE"] != "", "series"].unique())
     if absent := [name for name in names if name not in valued]:
-        notice(f"Eurostat has no values for {some(absent, quote, 12)}: unknown, or confidential.")
+        remark = f"Eurostat has no values for {some(absent, quote, 12)}: unknown, or confidential."
+        notify(Notice(remark, "left out"))
     file = io.StringIO()
     table = rows.loc[rows["series"].isin(valued), ["series", "time", "OBS_VALUE", "OBS_FLAG"]]
     table.to_csv(file, index=False)

@@ -10,14 +10,12 @@ import pandas as pd
 
 from comove._base import dates
 from comove._base.arguments import one_of, whole_number
-from comove._base.errors import DataUnavailableError, InputError, notice
+from comove._base.errors import DataUnavailableError, InputError
+from comove._base.notices import Notice, carries_notices, notify
 from comove.datasets import download, registry
+from comove.datasets._use import log_use
 from comove.datasets.readers import READERS, read_stand_in
 from comove.io import read_file
-
-#: For each data set that this process has asked for, whether it got the stand-in.
-#: The build reads this from a chapter's kernel, so that no page can omit its data.
-USED: dict[str, bool] = {}
 
 _STATES_WORST_FIRST = ("unavailable", "to download", "in the mirror", "cached")
 
@@ -38,8 +36,8 @@ class Dataset:
         Whether bundled series have taken the place of the real ones.
     is_file : bool
         Whether `name` is the path of a user's file.
-    notices : tuple of str
-        What the reader said about that file.
+    notices : tuple of Notice
+        What the reader said about that file, or why these data stand in for others.
     """
 
     name: str
@@ -48,7 +46,7 @@ class Dataset:
     frame: pd.DataFrame = field(repr=False)
     is_stand_in: bool = False
     is_file: bool = False
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def series(self, which: str | int) -> pd.Series:
         """Return one series.
@@ -68,7 +66,7 @@ class Dataset:
         if self.is_stand_in:
             # Pair with the whole stand-in: `frame` may hold only some of its series.
             entry = registry.entry(self.name)
-            pairs = zip(entry.series, _read(entry.stand_in).columns, strict=False)
+            pairs = zip(entry.series, stand_in_series(entry.stand_in).columns, strict=False)
             positions = {real: positions[own] for real, own in pairs if own in names} | positions
         if isinstance(which, str):
             return self.frame.iloc[:, positions[one_of("series", which, positions)]]
@@ -133,6 +131,11 @@ def catalogue() -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, "index").rename_axis("name")
 
 
+def fetch(name: str) -> list[Path]:
+    """Return local copies of a data set's files, whose checksums are right."""
+    return [download.fetch(file) for file in registry.entry(name).files]
+
+
 def load(name: str) -> pd.DataFrame:
     """Return a data set, from the cache, a mirror or its public address. Never a stand-in.
 
@@ -152,12 +155,13 @@ def load(name: str) -> pd.DataFrame:
     DataUnavailableError
         If no source has the files with the right checksums.
     """
-    paths = [download.fetch(file) for file in registry.entry(name).files]
+    paths = fetch(name)
     frame = READERS[name](*paths).astype(float).rename_axis("period")
-    USED.setdefault(name, False)
+    log_use(name)
     return frame
 
 
+@carries_notices
 def load_or_stand_in(name: str, *, monthly: bool = False) -> Dataset:
     """Return a data set or, with a notice, bundled series of a like kind if it cannot be had.
 
@@ -180,9 +184,9 @@ def load_or_stand_in(name: str, *, monthly: bool = False) -> Dataset:
         return Dataset(name, entry.title, entry.unit, load(name))
     except DataUnavailableError as error:
         stand_in = entry.stand_in
-        notice(f"Using stand-in data ({stand_in.title}) for {name}. {error}")
-    USED[name] = True
-    return Dataset(name, stand_in.title, stand_in.unit, _read(stand_in), is_stand_in=True)
+        notify(Notice(f"Using stand-in data ({stand_in.title}) for {name}. {error}", "other data"))
+    log_use(name, is_stand_in=True)
+    return Dataset(name, stand_in.title, stand_in.unit, stand_in_series(stand_in), is_stand_in=True)
 
 
 def is_path(name: object) -> bool:
@@ -196,10 +200,10 @@ def is_path(name: object) -> bool:
 
 def load_file(path: str, **options: Any) -> Dataset:
     """Read a user's file whole, and pass its notices on."""
-    reading, name = read_file(path, **options), os.fspath(path)
-    for message in reading.notices:
-        notice(message)
-    USED.setdefault(name, False)
+    reading = read_file(path, **options)
+    name = os.fspath(path)
+    notify(*reading.notices)
+    log_use(name)
     return Dataset(name, Path(name).name, "Value", reading.frame, False, True, reading.notices)
 
 
@@ -217,11 +221,13 @@ def _shared_part(data: Dataset, monthly: bool) -> Dataset:
     shared = frame.iloc[rows[0] : rows[-1] + 1]
     if len(shared) < len(frame):
         first, last = (dates.label(frame.index, row) for row in rows[[0, -1]])
-        notice(f"Using {first} to {last}, which all the series share. For more, {remedy}.")
+        text = f"Using {first} to {last}, which all the series share. For more, {remedy}."
+        notify(Notice(text, "left out"))
     return replace(data, frame=shared)
 
 
-def _read(stand_in: registry.StandIn) -> pd.DataFrame:
+def stand_in_series(stand_in: registry.StandIn) -> pd.DataFrame:
+    """Return the bundled series of a stand-in."""
     return read_stand_in(registry.data_folder() / "stand-in" / f"{stand_in.name}.csv")
 
 

@@ -7,12 +7,25 @@ from comove.forecasting._backtest import Backtest, backtest
 from comove.forecasting._components import ComponentForecaster
 from comove.forecasting._ensemble import SSAEnsemble
 from comove.forecasting._lags import AR, LagRegression
-from comove.forecasting._model import Forecaster
+from comove.forecasting._model import EachSeries, Forecaster
 from comove.forecasting._naive import Naive, SeasonalNaive
 from comove.forecasting._smoothing import ETS
 from comove.forecasting._spectrum import MSSAForecaster, SSAForecaster
 from comove.forecasting._tsica import TSICA
 from comove.forecasting._x13 import X13
+
+# isort: split
+# For the rest of the library, and not public.
+from comove.forecasting._backtest import CRITERIA as CRITERIA
+from comove.forecasting._backtest import Plan as Plan
+from comove.forecasting._backtest import collect as collect
+from comove.forecasting._backtest import plan as plan
+from comove.forecasting._backtest import run_plans as run_plans
+from comove.forecasting._forecast import forecast as forecast
+from comove.forecasting._intervals import LAST_MEASURED as LAST_MEASURED
+from comove.forecasting._intervals import bounds as bounds
+from comove.forecasting._intervals import recent_past as recent_past
+from comove.forecasting._origins import Walk as Walk
 
 __all__ = [
     "AR",
@@ -26,6 +39,7 @@ __all__ = [
     "AutoARIMA",
     "Backtest",
     "ComponentForecaster",
+    "EachSeries",
     "Forecaster",
     "LagRegression",
     "MSSAForecaster",

@@ -4,25 +4,19 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from comove._base import dates
 from comove._base.arguments import true_or_false
 from comove._base.errors import FitError, InputError
-from comove._base.series import Data, Floats
-from comove.classical import _adjustment, _calendar, _outliers
-from comove.classical._adjustment import Adjustment
-from comove.forecasting._model import EachSeries, Forecaster, check_forecaster, refit
+from comove._base.series import Data, Floats, one_series
+from comove.forecasting._model import EachSeries, Forecaster, check_forecaster, fit_to, path_of
+from comove.preparation import Prepared, check_country, prepare
 
 
 class _State(NamedTuple):
-    log: bool
-    adjustment: Adjustment
+    prepared: Prepared
     model: Forecaster
-    index: pd.Index
-    period: int
-    country: str | None
 
 
 @dataclass(eq=False)
@@ -60,7 +54,7 @@ class Adjusted(EachSeries[_State]):
     def logs_(self) -> pd.Series:
         """For each series, whether it is modelled in logarithms."""
         columns = self._fitted().columns
-        return pd.Series([state.log for state in self._states], columns, name="log")
+        return pd.Series([state.prepared.log for state in self._states], columns, name="log")
 
     @property
     def effects_(self) -> pd.DataFrame:
@@ -70,9 +64,9 @@ class Adjusted(EachSeries[_State]):
         """
         rows = []
         for name, state in zip(self._fitted().columns, self._states, strict=True):
-            found = state.adjustment
+            found = state.prepared.effects
             labels = [(term, None) for term in found.terms]
-            labels += [(kind, state.index[position]) for position, kind in found.outliers]
+            labels += [(kind, state.prepared.index[position]) for position, kind in found.outliers]
             rows += [(name, *label, size) for label, size in zip(labels, found.sizes, strict=True)]
         return pd.DataFrame(rows, columns=["series", "effect", "period", "size"])
 
@@ -80,49 +74,31 @@ class Adjusted(EachSeries[_State]):
     def adjusted_(self) -> Data:
         """The data without the effects, in their own units."""
         self._fitted()
-        series = [(np.exp if s.log else np.asarray)(s.adjustment.series) for s in self._states]
+        series = [prepared.in_units(prepared.series) for prepared, _ in self._states]
         return self._data.like_input(series)
 
     def _learn(self, y: Floats, index: pd.Index, before: _State | None) -> _State:
-        period = dates.seasonal_period(index, self.period)
-        country = _calendar.check_country(self.country, index)
-        log = self._takes_logs(y, index, period, before)
-        z = np.log(y) if log else y
-        calendar = true_or_false("calendar", self.calendar)
-        outliers = true_or_false("outliers", self.outliers)
-        found = Adjustment(z, (), [], np.empty(0), np.empty(0))
-        if (calendar or outliers) and (orders := _adjustment.working_model(len(z), period)):
-            columns = _calendar.columns_for(index, country) if calendar else {}
-            columns = _adjustment.centred(columns, len(z), period)
-            if before:
-                terms = [term for term in before.adjustment.terms if term in columns]
-            else:
-                terms = list(_adjustment.useful_terms(z, orders, columns))
-            found = _adjustment.adjust(z, orders, {term: columns[term] for term in terms}, outliers)
+        prepared = prepare(
+            y,
+            index,
+            dates.seasonal_period(index, self.period),
+            check_country(self.country, index),
+            log=self._takes_logs(y, index, before),
+            calendar=true_or_false("calendar", self.calendar),
+            outliers=true_or_false("outliers", self.outliers),
+            terms=before.prepared.effects.terms if before else None,
+        )
         model = deepcopy(before.model if before else check_forecaster("model", self.model))
-        series = pd.Series(found.series, index)
-        if before:
-            refit(model, series)
-        else:
-            model.fit(series)
-        return _State(log, found, model, index, period, country)
+        fit_to(model, one_series(prepared.series.copy(), index), keep=before is not None)
+        return _State(prepared, model)
 
     def _continue(self, state: _State, horizon: int) -> Floats:
-        found, length = state.adjustment, len(state.index)
-        calendar = {}
-        if found.terms:
-            calendar = _calendar.columns_for(dates.extend(state.index, horizon), state.country)
-            calendar = _adjustment.centred(calendar, length, state.period)
-        columns = [calendar[term] for term in found.terms]
-        columns += list(_outliers.patterns(found.outliers, length + horizon).T)
-        effects = found.sizes @ np.reshape(columns, (-1, length + horizon))[:, length:]
-        path = np.asarray(state.model.forecast(horizon), dtype=float).ravel() + effects
-        with np.errstate(over="ignore"):
-            return np.exp(path) if state.log else path
+        return state.prepared.restore(path_of(state.model, horizon))
 
-    def _takes_logs(self, y: Floats, index: pd.Index, period: int, before: _State | None) -> bool:
+    def _takes_logs(self, y: Floats, index: pd.Index, before: _State | None) -> bool | None:
+        """Return None if the data are to decide."""
         if self.log is None:
-            return bool(before.log and y.min() > 0) if before else _adjustment.logs_suit(y, period)
+            return bool(before.prepared.log and y.min() > 0) if before else None
         if true_or_false("log", self.log) and y.min() <= 0:
             raise (FitError if before else InputError)(
                 f"The value at {dates.label(index, int((y <= 0).argmax()))} is not positive, so it "

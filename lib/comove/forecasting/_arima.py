@@ -8,9 +8,9 @@ from comove._base.arguments import real_number, true_or_false, whole_tuple
 from comove._base.dates import seasonal_period
 from comove._base.errors import InputError
 from comove._base.series import Floats
-from comove.classical import x13
-from comove.classical.arima import Fit, Orders, airline, fit_arima
+from comove.classical import x13_orders
 from comove.forecasting._model import EachSeries
+from comove.preparation import Fit, Orders, airline, fit_arima
 
 _TERMS = ("ar", "ma", "seasonal ar", "seasonal ma")
 
@@ -120,4 +120,4 @@ class AutoARIMA(_Arima):
         period = seasonal_period(index, self.period)
         search = "auto" if true_or_false("mixed", self.mixed) else "unmixed"
         limit = real_number("time_limit", self.time_limit, 0)
-        return x13.run(y[-x13.longest(period) :], period, search, "identify", limit).orders
+        return x13_orders(y, period, search, limit)

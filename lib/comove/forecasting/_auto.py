@@ -8,14 +8,11 @@ import pandas as pd
 
 from comove._base.dates import seasonal_period
 from comove._base.errors import FitError
-from comove._base.series import Checked, Floats, check_table
-from comove.classical.arima import Fit, Orders, airline, fit_arima
+from comove._base.series import Checked, Floats
 from comove.forecasting._adjusted import Adjusted
 from comove.forecasting._ensemble import Spectra, decompose, default_windows, median_path
 from comove.forecasting._model import EachSeries, Model, check_length
-
-#: Older observations would cost time, and say little about the next ones.
-LONGEST = 1500
+from comove.preparation import LONGEST, Fit, Orders, airline, fit_arima
 
 _Members = dict[str, Fit | Spectra]
 
@@ -35,7 +32,9 @@ def arima_models(length: int, period: int) -> list[Orders]:
         return [Orders((0, d, 0), (0, 1, 0), period, constant=not d) for d in (0, 1)]
     if length >= 15:
         return [airline(1), Orders((1, 1, 1)), Orders((2, 1, 0), constant=True)]
-    return [Orders((0, 1, 0), constant=drift) for drift in (False, True)[: length - 2]]
+    walk = Orders((0, 1, 0))
+    with_drift = Orders((0, 1, 0), constant=True)
+    return [walk, with_drift] if length > 3 else [walk]
 
 
 @dataclass(eq=False)
@@ -44,7 +43,8 @@ class _Average(EachSeries[_Members]):
     with_ssa: bool
 
     def _learn(self, y: Floats, index: pd.Index, before: _Members | None) -> _Members:
-        period, members = seasonal_period(index, self.period), _Members()
+        period = seasonal_period(index, self.period)
+        members: _Members = {}
         for orders in arima_models(len(y), period):
             try:
                 members[f"ARIMA{orders}"] = fit_arima(y, orders)
@@ -91,11 +91,10 @@ class _Recommended(Model):
 
     def _estimate(self, data: Checked, keep: bool) -> None:
         check_length(data.series[0], 3, self)
-        if len(data.index) > LONGEST:
-            data = check_table(data.like_input(data.series)[-LONGEST:], in_time=True)
+        latest = data.rows(slice(-LONGEST, None))
         average = _Average(self.period, isinstance(self, Auto))
         model = self._adjusted if keep else Adjusted(average, self.country, period=self.period)
-        self._adjusted: Adjusted = model._take(data, keep)
+        self._adjusted: Adjusted = model._take(latest, keep)
 
     def _paths(self, horizon: int) -> Sequence[Floats]:
         return self._adjusted._paths(horizon)

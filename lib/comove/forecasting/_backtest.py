@@ -1,18 +1,21 @@
 """Compare forecasters on an expanding window."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from comove import stats
 from comove._base.arguments import whole_number, whole_numbers
-from comove._base.errors import InputError, notice
+from comove._base.errors import InputError
+from comove._base.notices import Notice, carries_notices, notify
 from comove._base.parallel import parallel_map
-from comove._base.series import Data, check_table
+from comove._base.series import Checked, Data, check_table
 from comove.forecasting._model import Forecaster, check_forecaster
 from comove.forecasting._origins import Task, Walk, walk
-from comove.stats import accuracy
 
 CRITERIA = ["RMSE", "MAE", "MAPE", "MASE", "GMAE"]
 _CELL = ["model", "series", "horizon"]
@@ -34,12 +37,15 @@ class Backtest:
         Each model as first fitted, or None if it never was.
     training : DataFrame
         The data up to the first origin.
+    notices : tuple of Notice
+        One for each model that failed somewhere.
     """
 
     forecasts: pd.DataFrame = field(repr=False)
     problems: pd.DataFrame = field(repr=False)
     models: Mapping[Hashable, Forecaster | None]
     training: pd.DataFrame = field(repr=False)
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
     def counts(self) -> pd.DataFrame:
         """Return how many ``origins`` each model had, and how many ``failed`` or ``warned``."""
@@ -73,6 +79,14 @@ class Backtest:
         return pd.DataFrame(list(scores.values()), index, [*CRITERIA, "scored", "failed"])
 
 
+class Plan(NamedTuple):
+    """A backtest whose arguments have been checked: a task for each model, and the horizons."""
+
+    tasks: list[Task]
+    horizons: tuple[int, ...]
+
+
+@carries_notices
 def backtest(
     data: Data,
     models: Mapping[Hashable, Forecaster],
@@ -111,73 +125,91 @@ def backtest(
     >>> test.forecasts["error"].tolist()
     [2.0, 4.0]
     """
-    tasks, steps = plan(data, models, test_size, horizons)
-    return collect(tasks, parallel_map(walk, tasks, n_jobs=n_jobs, description="Backtest"), steps)
+    planned = plan(check_table(data, in_time=True), models, test_size, horizons)
+    (walks,) = run_plans([planned], n_jobs, cached=False)
+    return collect(planned, walks)
 
 
 def plan(
-    data: Data, models: Mapping[Hashable, Forecaster], test_size: int, horizons: int | Iterable[int]
-) -> tuple[list[Task], tuple[int, ...]]:
-    """Check the arguments of `backtest`, and return a task for each model and the horizons."""
-    checked = check_table(data, in_time=True)
+    data: Checked,
+    models: Mapping[Hashable, Forecaster],
+    test_size: int,
+    horizons: int | Iterable[int],
+) -> Plan:
+    """Check the other arguments of `backtest`."""
     if not isinstance(models, Mapping) or not models:
         raise InputError('models must name each forecaster, as in {"Airline": Airline()}.')
-    if checked.columns.has_duplicates:
-        raise InputError("A column's name repeats: give each series a name of its own.")
-    frame, length = checked.to_frame(), len(checked.index)
+    data = data.named()
+    length = len(data.index)
     held = whole_number("test_size", test_size, 1, length - 1, f"there are {length} observations")
     steps = whole_numbers("horizons", horizons, 1, held, "at most test_size")
     sizes = range(length - held, length - steps[0] + 1)
-    # A series without a name gets one, so that results can be grouped by it.
-    frame.columns = ["series" if name is None else name for name in frame.columns]
-    whole = frame.iloc[:, 0] if checked.is_flat else frame
     tasks = [
-        Task(name, check_forecaster(f"Model {name!r}", model), whole, sizes, steps[-1])
+        Task(name, check_forecaster(f"Model {name!r}", model), data, sizes, steps[-1])
         for name, model in models.items()
     ]
-    return tasks, steps
+    return Plan(tasks, steps)
 
 
-def collect(tasks: list[Task], walks: list[Walk], horizons: tuple[int, ...]) -> Backtest:
+def run_plans(plans: Sequence[Plan], n_jobs: int | None, cached: bool = True) -> list[list[Walk]]:
+    """Return each plan's walks. Every backtest of the library runs here, a task to a process."""
+    tasks = [task for each in plans for task in each.tasks]
+    walks = iter(parallel_map(walk, tasks, n_jobs=n_jobs, description="Backtest", cached=cached))
+    return [list(islice(walks, len(each.tasks))) for each in plans]
+
+
+def collect(planned: Plan, walks: list[Walk]) -> Backtest:
     """Set each model's forecasts beside what happened."""
-    frame, sizes = pd.DataFrame(tasks[0].data), np.array(tasks[0].sizes)
-    blocks, problems = [], []
-    for task, done in zip(tasks, walks, strict=True):
-        problems += [(task.name, frame.index[n - 1], *rest) for n, *rest in done.problems]
-        if failures := [text for _, kind, text in done.problems if kind == "failure"]:
-            notice(f"{task.name} failed at {len(failures)} of {len(sizes)} origins. {failures[0]}")
-        for column, (series, y) in enumerate(frame.items()):
-            for h in horizons:
-                seen = sizes[sizes + h <= len(frame)]
-                block = {
-                    "model": [task.name] * len(seen),
-                    "series": [series] * len(seen),
-                    "horizon": h,
-                    "origin": frame.index[seen - 1],
-                    "period": frame.index[seen + h - 1],
-                    "actual": y.to_numpy()[seen + h - 1],
-                    "forecast": done.paths[: len(seen), h - 1, column],
-                }
-                blocks.append(pd.DataFrame(block))
+    data = planned.tasks[0].data
+    blocks, problems, fitted = [], [], {}
+    for task, done in zip(planned.tasks, walks, strict=True):
+        fitted[task.name] = done.first
+        for size, kind, message in done.problems:
+            problems.append((task.name, data.index[size - 1], kind, message))
+        failures = [problem.message for problem in done.problems if problem.kind == "failure"]
+        if failures:
+            text = f"{task.name} failed at {len(failures)} of {len(done.sizes)} origins."
+            series = data.columns[0] if data.is_flat else None
+            notify(Notice(f"{text} {failures[0]}", "failed fits", series))
+        for column in range(len(data.series)):
+            blocks += [_rows(task, done, column, horizon) for horizon in planned.horizons]
     forecasts = pd.concat(blocks, ignore_index=True)
     return Backtest(
         forecasts.assign(error=forecasts["actual"] - forecasts["forecast"]),
         pd.DataFrame(problems, columns=["model", "origin", "kind", "message"]),
-        {task.name: done.first for task, done in zip(tasks, walks, strict=True)},
-        frame.iloc[: sizes[0]],
+        fitted,
+        data.to_frame().iloc[: walks[0].sizes[0]],
     )
+
+
+def _rows(task: Task, done: Walk, column: int, horizon: int) -> pd.DataFrame:
+    """Return one series' forecasts at one horizon, as far as their outcome is known."""
+    index = task.data.index
+    sizes = np.array(done.sizes)
+    sizes = sizes[sizes + horizon <= len(index)]
+    periods = sizes + horizon - 1
+    columns = {
+        "model": [task.name] * len(sizes),
+        "series": [task.data.columns[column]] * len(sizes),
+        "horizon": horizon,
+        "origin": index[sizes - 1],
+        "period": index[periods],
+        "actual": task.data.series[column][periods],
+        "forecast": done.paths[: len(sizes), horizon - 1, column],
+    }
+    return pd.DataFrame(columns)
 
 
 def _score(actual: pd.Series, forecast: pd.Series, training: pd.Series) -> dict[str, float]:
     if actual.empty:
         return {}
     scores = {
-        "RMSE": accuracy.rmse(actual, forecast),
-        "MAE": accuracy.mae(actual, forecast),
-        "GMAE": accuracy.gmae(actual, forecast),
+        "RMSE": stats.rmse(actual, forecast),
+        "MAE": stats.mae(actual, forecast),
+        "GMAE": stats.gmae(actual, forecast),
     }
     if actual.all():
-        scores["MAPE"] = accuracy.mape(actual, forecast)
+        scores["MAPE"] = stats.mape(actual, forecast)
     if training.nunique() > 1:
-        scores["MASE"] = accuracy.mase(actual, forecast, training)
+        scores["MASE"] = stats.mase(actual, forecast, training)
     return scores

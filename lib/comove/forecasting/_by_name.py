@@ -49,4 +49,3 @@ BY_NAME: dict[str, Callable[[Setting], Forecaster]] = {
     "components": lambda s: ComponentForecaster(SOBI(), Airline(s.period)),
 }
 WITH_HOLIDAYS = ("auto", "regarima", "ssa-ensemble")
-JOINT = ("mssa", "tsica", "components")

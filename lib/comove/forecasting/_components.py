@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from comove._base.arguments import whole_number, whole_numbers
 from comove._base.errors import FitError, InputError, naming
-from comove._base.series import Checked, Floats
-from comove.forecasting._model import Forecaster, Model, check_forecaster, refit
-from comove.ica._matching import best_pairs, order_by_pca
+from comove._base.series import Checked, Floats, one_series
+from comove.forecasting._model import Forecaster, Model, check_forecaster, fit_to, path_of
+from comove.ica import best_pairs, order_by_pca
 
 
 @dataclass(eq=False)
@@ -69,12 +68,9 @@ class ComponentForecaster(Model):
         shift = self._shift(separator, sources.shape[1])
         models = deepcopy(self.models_) if keep else [deepcopy(self.model) for _ in kept]
         for rank, (j, model) in enumerate(zip(kept, models, strict=True), 1):
-            source = pd.Series(sources[:, j] + shift[j], data.index)
+            source = one_series(sources[:, j] + shift[j], data.index)
             with naming(f"Component {rank}"):
-                if keep:
-                    refit(model, source)
-                else:
-                    model.fit(source)
+                fit_to(model, source, keep)
         self.separator_: Any = separator
         self.kept_: list[int] = kept
         self.models_: list[Forecaster] = models
@@ -83,13 +79,14 @@ class ComponentForecaster(Model):
     def _paths(self, horizon: int) -> Sequence[Floats]:
         sources = np.zeros((horizon, len(self._shifts)))
         for j, model in zip(self.kept_, self.models_, strict=True):
-            sources[:, j] = np.ravel(model.forecast(horizon)) - self._shifts[j]
+            sources[:, j] = path_of(model, horizon) - self._shifts[j]
         if not np.isfinite(sources).all():
             raise FitError("A component's forecast is not finite: try another model.")
         return list(np.asarray(self.separator_.inverse_transform(sources)).T)
 
     def _choose(self, sources: Floats, series: Floats) -> list[int]:
-        count, why = sources.shape[1], f"there are {sources.shape[1]} components"
+        count = sources.shape[1]
+        why = f"there are {count} components"
         if self.keep is None:
             return list(range(count))
         if isinstance(self.keep, Iterable):

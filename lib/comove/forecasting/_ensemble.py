@@ -12,8 +12,7 @@ from comove._base.dates import seasonal_period
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
 from comove.forecasting._model import EachSeries
-from comove.ssa.embedding import embed
-from comove.ssa.kernels import KERNELS
+from comove.ssa import KERNELS, embed
 
 # The vector forecasts of one window cost its fourth power.
 _LONGEST_DEFAULT = 120

@@ -1,6 +1,6 @@
 """Forecasts with intervals, in one call."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from copy import deepcopy
 from typing import NamedTuple
@@ -10,31 +10,35 @@ import pandas as pd
 
 from comove._base import dates
 from comove._base.arguments import check_levels, one_of, true_or_false, whole_number
-from comove._base.errors import FitError, InputError, naming, notice
+from comove._base.errors import FitError, InputError, naming
+from comove._base.notices import Notice, carries_notices, notify
 from comove._base.parallel import parallel_map
-from comove._base.series import Checked, Data, check_gappy, check_table
-from comove.classical._adjustment import logs_suit
-from comove.classical._calendar import check_country
-from comove.forecasting import _intervals, _preparing
-from comove.forecasting._auto import LONGEST, Auto, RegARIMA
-from comove.forecasting._by_name import BY_NAME, JOINT, WITH_HOLIDAYS, Setting
-from comove.forecasting._model import EachSeries, Forecaster, check_forecaster
-from comove.forecasting._origins import checked_forecast
+from comove._base.series import Checked, Data, Floats
+from comove.forecasting._arguments import counts_holidays, usable_series, with_settings
+from comove.forecasting._auto import Auto, RegARIMA, seasonal_length
+from comove.forecasting._by_name import BY_NAME, WITH_HOLIDAYS, Setting
+from comove.forecasting._intervals import bounds, recent_past
+from comove.forecasting._model import EachSeries, Forecaster, check_forecaster, fit_to, paths_of
+from comove.forecasting._origins import Walk, walk
+from comove.preparation import LONGEST, check_country, fill_each, logs_suit
 
 _LONGEST_HORIZON = 10_000
 
 
 class _Job(NamedTuple):
+    """One model's work: one series, or all of them for a model that takes them together."""
+
     model: Forecaster
-    data: pd.Series | pd.DataFrame
-    filled: np.ndarray
+    data: Checked
+    was_missing: list[np.ndarray]
     future: pd.Index
     levels: list[float]
     period: int
     subject: str
-    skip: bool
+    skip_failures: bool
 
 
+@carries_notices
 def forecast(
     frame: Data,
     horizon: int = 12,
@@ -72,7 +76,9 @@ def forecast(
     country : str, optional
         Whose public holidays to count: an ISO code such as ``"DE"`` or ``"GB-ENG"``.
     period : int, optional
-        The length of the season; by default from the dates. Data without dates have none.
+        The length of the season; by default from the dates. Data without dates have none. Like
+        `country`, it reaches a model object that has not set its own, and must not contradict one
+        that has.
     skip_failures : bool
         Leave out a series that cannot be forecast, with a notice, instead of raising an error.
     n_jobs : int or None
@@ -83,6 +89,7 @@ def forecast(
     DataFrame
         One row per ``series`` and ``period``, with the ``forecast`` and limits such as ``lo80`` and
         ``hi80``. If a series is too short to show any error, those are NaN, with a notice.
+        ``attrs["notices"]`` holds each `comove.Notice`.
 
     Examples
     --------
@@ -96,100 +103,125 @@ def forecast(
     0  Sales   2007       5.0   2.2   7.8
     1  Sales   2008       5.0   1.0   9.0
     """
-    is_joint, skip = _is_joint(model), true_or_false("skip_failures", skip_failures)
-    steps, levels = whole_number("horizon", horizon, 1, _LONGEST_HORIZON), check_levels(level)
-    checked = check_gappy(_preparing.usable(frame) if skip else frame)
-    if checked.columns.has_duplicates:
-        raise InputError("A column's name repeats: give each series a name of its own.")
-    country = check_country(country, checked.index)
-    if country and model not in WITH_HOLIDAYS:
-        notice(f"country has no effect on this model: it is for {', '.join(WITH_HOLIDAYS)}.")
-    season = dates.seasonal_period(checked.index, period, default=0)
-    if not season and isinstance(model, str):
-        notice("The index tells no season, so none is modelled: give period if there is one.")
-    whole = _preparing.filled(checked, season or 1)
-    if is_joint:
-        check_table(whole.to_frame(), in_time=True)
-    if model in ("auto", "regarima") and season > 1:
-        _preparing.tell_of_short_series(whole, season)
-    jobs = _jobs(checked, whole, model, steps, levels, season or 1, country, skip)
-    done = parallel_map(_attempt, jobs, n_jobs=n_jobs, description="Forecasts")
-    failures = [result for result in done if isinstance(result, str)]
-    if len(failures) == len(done):
-        raise InputError(f"No series can be forecast. {failures[0]}" if done[1:] else failures[0])
-    for failure in failures:
-        notice(f"No forecast. {failure}")
-    table = pd.concat([result for result in done if not isinstance(result, str)], ignore_index=True)
-    for name in table.loc[table.iloc[:, 3:].isna().any(axis=1), "series"].unique():
-        notice(f"{name!r} has no intervals: the model could not forecast any of its past values.")
+    model = one_of("model", model, BY_NAME) if isinstance(model, str) else model
+    skip_failures = true_or_false("skip_failures", skip_failures)
+    steps = whole_number("horizon", horizon, 1, _LONGEST_HORIZON)
+    levels = check_levels(level)
+    gappy = usable_series(frame, skip_failures)
+    country = check_country(country, gappy.index)
+    known_season = dates.seasonal_period(gappy.index, period, default=0)
+    season = known_season or 1
+    if not isinstance(model, str):
+        model = with_settings(check_forecaster("model", model), gappy, country, period)
+
+    def model_for(length: int) -> Forecaster:
+        setting = Setting(length, season, country)
+        return BY_NAME[model](setting) if isinstance(model, str) else model
+
+    example = model_for(len(gappy.index))
+    if country and not counts_holidays(example):
+        text = f"country has no effect on this model: it is for {', '.join(WITH_HOLIDAYS)}."
+        notify(Notice(text, "ignored"))
+    if not known_season and isinstance(model, str):
+        text = "The index tells no season, so none is modelled: give period if there is one."
+        notify(Notice(text, "assumed"))
+    whole = fill_each(gappy, season)
+    if isinstance(example, Auto | RegARIMA):
+        _tell_of_short_series(whole, example.period or season)
+
+    index = dates.extend(gappy.index, steps)
+    jobs = []
+    for columns, data, subject in _shares(whole, example):
+        was_missing = [np.isnan(gappy.series[column]) for column in columns]
+        end = whole.ends[columns[0]]
+        future = index[end : end + steps]
+        own = model_for(len(data.index))
+        jobs.append(_Job(own, data, was_missing, future, levels, season, subject, skip_failures))
+    return _gather(jobs, parallel_map(_attempt, jobs, n_jobs=n_jobs, description="Forecasts"))
+
+
+def _tell_of_short_series(data: Checked, period: int) -> None:
+    """Say which series are too short for the recommended models' seasonal ARIMA."""
+    needed = seasonal_length(period)
+    for column, y in enumerate(data.series):
+        if period > 1 and 2 < len(y) < needed:
+            instead = "repeats its last season" if len(y) >= period + 3 else "ignores the season"
+            what = (
+                f"has {len(y)} observations, and a seasonal model needs {needed}: its forecast "
+                f"{instead}."
+            )
+            text = f"{data.describe(column)} {what}"
+            notify(Notice(text, "short series", data.columns[column], f"It {what}"))
+
+
+def _shares(data: Checked, model: Forecaster) -> Iterator[tuple[list[int], Checked, str]]:
+    """Yield what each copy of the model gets: positions, series, and their name in an error."""
+    named = data.named()
+    if not isinstance(model, EachSeries | Auto | RegARIMA):
+        data.require_whole()
+        yield list(range(len(data.series))), named, ""
+        return
+    for column in range(len(data.series)):
+        yield [column], named.alone(column), "" if data.is_flat else data.describe(column)
+
+
+def _gather(jobs: list[_Job], results: list[pd.DataFrame | str]) -> pd.DataFrame:
+    """Join the jobs' tables, and tell of those that have none."""
+    tables = [result for result in results if not isinstance(result, str)]
+    if not tables:
+        raise InputError(f"No series can be forecast. {results[0]}" if results[1:] else results[0])
+    for job, result in zip(jobs, results, strict=True):
+        if isinstance(result, str):
+            notify(Notice(f"No forecast. {result}", "left out", job.data.columns[0]))
+    table = pd.concat(tables, ignore_index=True)
+    lacks_limits = table.iloc[:, 3:].isna().any(axis=1)
+    what = "has no intervals: the model could not forecast any of its past values."
+    for name in table.loc[lacks_limits, "series"].unique():
+        notify(Notice(f"{name!r} {what}", "no intervals", name, f"It {what}"))
     return table
 
 
-def _is_joint(model: object) -> bool:
-    if isinstance(model, str):
-        return one_of("model", model, BY_NAME) in JOINT
-    return not isinstance(check_forecaster("model", model), EachSeries | Auto | RegARIMA)
-
-
-def _jobs(
-    checked: Checked,
-    whole: Checked,
-    model: str | Forecaster,
-    steps: int,
-    levels: list[float],
-    period: int,
-    country: str | None,
-    skip: bool,
-) -> list[_Job]:
-    frame, index = whole.to_frame(), dates.extend(checked.index, steps)
-    frame.columns = ["series" if name is None else name for name in frame.columns]
-    filled = checked.to_frame().isna().to_numpy()
-    parts = [(frame, filled, len(frame), "")]
-    if checked.is_flat or not _is_joint(model):
-        parts = [
-            (frame.iloc[start:end, i], filled[start:end, [i]], end, checked.describe(i))
-            for i, (start, end) in enumerate(zip(checked.starts, checked.ends, strict=True))
-        ]
-    jobs = []
-    for data, gaps, end, subject in parts:
-        setting = Setting(len(data), period, country)
-        chosen = BY_NAME[model](setting) if isinstance(model, str) else model
-        future, subject = index[end : end + steps], "" if checked.is_flat else subject
-        jobs.append(_Job(chosen, data, gaps, future, levels, period, subject, skip))
-    return jobs
-
-
 def _attempt(job: _Job) -> pd.DataFrame | str:
+    """Return a job's table or, if failures are skipped, the reason that it has none."""
     try:
         with naming(job.subject) if job.subject else nullcontext():
             return _run(job)
     except (FitError, ValueError, ArithmeticError) as error:
-        if not job.skip:
+        if not job.skip_failures:
             raise
         return str(error) if isinstance(error, InputError | FitError) else f"{job.subject}: {error}"
 
 
 def _run(job: _Job) -> pd.DataFrame:
-    frame, steps, model = pd.DataFrame(job.data), len(job.future), deepcopy(job.model)
-    model.fit(job.data.copy())
-    paths = checked_forecast(model.forecast(steps), job.data, (steps, frame.shape[1]))
-    past = _intervals.record(job.model, job.data, steps) if job.levels else None
+    steps = len(job.future)
+    model = deepcopy(job.model)
+    fit_to(model, job.data.rows(slice(None)))
+    paths = paths_of(model, steps, job.data)
+    past = walk(recent_past(job.model, job.data, steps)) if job.levels else None
     blocks = []
-    for column, (name, series) in enumerate(frame.items()):
-        y, values = series.to_numpy(), {"forecast": paths[:, column]}
+    for column, y in enumerate(job.data.series):
+        values = {"forecast": paths[:, column]}
         if past is not None:
-            # A filled value knows its future, so it is neither an origin nor an outcome.
-            gaps = job.filled[:, column]
-            unfair = gaps[np.array(past.sizes, dtype=int) - 1, None]
-            own = past._replace(paths=np.where(unfair, np.nan, past.paths[..., column]))
-            log = logs_suit(y[-LONGEST:], job.period)
-            for level in job.levels:
-                limits = _intervals.bounds(
-                    np.where(gaps, np.nan, y), own, paths[:, column], level, log
-                )
-                values[f"lo{level:g}"], values[f"hi{level:g}"] = limits
-        if y.min() == 0 and (y == 0).sum() > 1:
+            values |= _limits(job, column, past, paths[:, column])
+        is_often_zero = y.min() == 0 and (y == 0).sum() > 1
+        if is_often_zero:
             values = {key: np.maximum(value, 0) for key, value in values.items()}
-        names: list[Hashable] = [name] * steps
+        names = [job.data.columns[column]] * steps
         blocks.append(pd.DataFrame({"series": names, "period": job.future, **values}))
     return pd.concat(blocks)
+
+
+def _limits(job: _Job, column: int, past: Walk, path: Floats) -> dict[str, Floats]:
+    y = job.data.series[column]
+    log = logs_suit(y[-LONGEST:], job.period)
+    # A filled value knows its future, so it is neither an origin nor an outcome.
+    was_missing = job.was_missing[column]
+    origins = np.array(past.sizes, dtype=int) - 1
+    fair_paths = np.where(was_missing[origins, None], np.nan, past.paths[..., column])
+    observed = np.where(was_missing, np.nan, y)
+    limits = {}
+    for level in job.levels:
+        low, high = bounds(observed, past.sizes, fair_paths, path, level, log)
+        limits[f"lo{level:g}"] = low
+        limits[f"hi{level:g}"] = high
+    return limits

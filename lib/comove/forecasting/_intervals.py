@@ -1,57 +1,46 @@
 """Prediction intervals from the errors that a model has lately made out of sample."""
 
-from typing import NamedTuple
-
 import numpy as np
-import pandas as pd
 from scipy.optimize import isotonic_regression
 from scipy.stats import t as student
 
-from comove._base.errors import InputError
-from comove._base.series import Floats
+from comove._base.series import Checked, Floats
 from comove.forecasting._model import Forecaster
-from comove.forecasting._origins import Task, walk
+from comove.forecasting._origins import Task
 
 #: Each step is judged by this many errors, or by twice the step if that is more.
 RECENT = 24
-# A step that is later than this, or has fewer errors than that, is extrapolated.
-_LAST_MEASURED, _FEWEST = 36, 6
+#: A later step is extrapolated, and so is one with fewer errors than `_FEWEST`.
+LAST_MEASURED = 36
+_FEWEST = 6
 
 
-class Record(NamedTuple):
-    """Past forecasts by origin and step, NaN where a fit failed, and each origin's sample size."""
-
-    sizes: range
-    paths: Floats
-
-
-def record(model: Forecaster, data: pd.Series | pd.DataFrame, horizon: int) -> Record:
-    """Forecast the end of the data from earlier origins. The paths' last axis is the series."""
-    steps, length = min(horizon, _LAST_MEASURED), len(data)
-    for first in range(max(length - _count(steps) - steps + 1, (length + 1) // 2), length):
-        try:
-            done = walk(Task("past", model, data, range(first, length), steps))
-        except InputError:
-            continue  # The model needs a longer sample than this one.
-        return Record(range(first, length), done.paths)
-    return Record(range(0), np.empty((0, steps, pd.DataFrame(data).shape[1])))
+def recent_past(model: Forecaster, data: Checked, horizon: int) -> Task:
+    """Return the task of forecasting the end of the data again, from earlier origins."""
+    steps = min(horizon, LAST_MEASURED)
+    length = len(data.index)
+    earliest = max(length - _count(steps) - steps + 1, (length + 1) // 2)
+    return Task("past", model, data, range(earliest, length), steps, may_start_late=True)
 
 
 def bounds(
-    y: Floats, past: Record, forecast: Floats, level: float, log: bool
+    y: Floats, sizes: range, past: Floats, forecast: Floats, level: float, log: bool
 ) -> tuple[Floats, Floats]:
     """Return the limits around a forecast made at the end of `y`, or NaN if no error is known.
 
     They are ``forecast ± t s``, where s is the root mean square of the latest n errors at that step
-    and t is Student's quantile with n degrees of freedom. With `log`, all is in logarithms.
+    and t is Student's quantile with n degrees of freedom. With `log`, all is in logarithms. `past`
+    holds earlier forecasts by origin and step, made from samples of these `sizes`.
     """
-    known = np.array(past.sizes, dtype=int) < len(y)
-    sizes, paths = np.array(past.sizes, dtype=int)[known], past.paths[known]
+    origins = np.array(sizes, dtype=int)
+    is_earlier = origins < len(y)
+    paths = past[is_earlier]
+    steps = paths.shape[1]
     log = log and not any((values <= 0).any() for values in (y, paths, forecast))
-    scale = np.log if log else np.asarray
-    actual = np.r_[scale(y), np.full(paths.shape[1], np.nan)]
-    errors = actual[sizes[:, None] + np.arange(paths.shape[1])] - scale(paths)
-    spread, counts = _spreads(errors, len(forecast))
+    transform = np.log if log else np.asarray
+    actual = np.r_[transform(y), np.full(steps, np.nan)]
+    periods = origins[is_earlier, None] + np.arange(steps)
+    spread, counts = _spreads(actual[periods] - transform(paths), len(forecast))
     width = spread * student.ppf(0.5 + level / 200, counts)
     if not log:
         return forecast - width, forecast + width

@@ -1,12 +1,15 @@
 """The forecasters' interface, and the steps that they share."""
 
+import inspect
 from collections.abc import Sequence
-from typing import Any, Generic, Protocol, Self, TypeVar, runtime_checkable
+from typing import Any, Generic, Protocol, Self, TypeGuard, TypeVar, runtime_checkable
 
+import numpy as np
 import pandas as pd
 
 from comove._base.arguments import whole_number
-from comove._base.errors import InputError
+from comove._base.cloning import Clonable
+from comove._base.errors import FitError, InputError
 from comove._base.series import Checked, Data, Floats, check_table
 
 State = TypeVar("State")
@@ -41,7 +44,7 @@ class Forecaster(Protocol):
         ...
 
 
-class Model:
+class Model(Clonable):
     """Checks what goes in, and dates what comes out. A failed fit leaves the model as it was."""
 
     _data: Checked
@@ -79,13 +82,35 @@ class Model:
 
 
 class EachSeries(Model, Generic[State]):
-    """A model that sees one series at a time."""
+    """The base of a forecaster that sees one series at a time. Subclass it to write your own.
+
+    It checks the data, names the series in an error, dates the forecasts, and supplies ``fit``,
+    ``update`` and ``forecast``. You write two methods.
+
+    ``_learn(y, index, before)`` gets one series as an array, with its index, and returns whatever
+    its forecasts need: its state. `before` is None in ``fit``, and that series' last state in
+    ``update``. ``_continue(state, horizon)`` returns the next `horizon` values as an array.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import comove as cm
+    >>> class Mean(cm.forecasting.EachSeries):
+    ...     def _learn(self, y, index, before):
+    ...         return y.mean()
+    ...
+    ...     def _continue(self, state, horizon):
+    ...         return np.full(horizon, state)
+    >>> Mean().fit([1, 2, 6]).forecast(2).tolist()
+    [3.0, 3.0]
+    """
 
     def _estimate(self, data: Checked, keep: bool) -> None:
         states: list[State] = []
         for i, y in enumerate(data.series):
             with data.naming(i):
-                states.append(self._learn(y, data.index, self._states[i] if keep else None))
+                before = self._states[i] if keep else None
+                states.append(self._learn(y, data.index, before))
         self._states: list[State] = states
 
     def _paths(self, horizon: int) -> Sequence[Floats]:
@@ -114,9 +139,66 @@ def check_forecaster(name: str, model: Any) -> Forecaster:
             f"{name} is {model!r}: give an object with fit and forecast methods, such as "
             "comove.forecasting.Airline()."
         )
-    return model
+    if _is_ours(model) or _takes_horizon_alone(model):
+        return model
+    remedy = "give a model whose forecast needs nothing else"
+    for kind in type(model).__mro__:
+        if kind.__module__.startswith("comove.") and kind.__name__ in ("SSA", "MSSA"):
+            remedy = f"use comove.forecasting.{kind.__name__}Forecaster(window, rank)"
+    raise InputError(f"{name} is {model!r}, whose forecast needs more than a horizon: {remedy}.")
 
 
-def refit(model: Forecaster, data: Data) -> None:
-    """Estimate a fitted model again, keeping its choices if it can."""
-    getattr(model, "update", model.fit)(data)
+def fit_to(model: Forecaster, data: Checked, keep: bool = False) -> None:
+    """Fit any model to data that have been checked. With `keep` it keeps its choices, if it can."""
+    if _is_ours(model):
+        model._take(data, keep)
+        return
+    method = getattr(model, "update", model.fit) if keep else model.fit
+    method(data.like_input(data.series))
+
+
+def path_of(model: Forecaster, horizon: int) -> Floats:
+    """Return any model's forecasts of the one series that it was fitted to."""
+    forecast = model._paths(horizon) if _is_ours(model) else model.forecast(horizon)
+    return np.asarray(forecast, dtype=float).ravel()
+
+
+def paths_of(model: Forecaster, horizon: int, data: Checked) -> Floats:
+    """Return any model's forecasts of `data`, by step and series, if they are whole and finite."""
+    if _is_ours(model):
+        values = np.column_stack(model._paths(horizon))
+    else:
+        values = _in_order(model.forecast(horizon), data.columns)
+    if values.shape != (horizon, len(data.series)):
+        raise InputError(
+            f"The forecast has shape {values.shape}: return {horizon} rows, with a column for "
+            "each series."
+        )
+    if not np.isfinite(values).all():
+        raise FitError("The forecast is not finite: try a shorter horizon or another model.")
+    return values
+
+
+def _in_order(forecast: Data, names: pd.Index) -> Floats:
+    frame = pd.DataFrame(forecast)
+    if isinstance(forecast, pd.DataFrame) and set(frame.columns) == set(names):
+        frame = frame[names]
+    return np.asarray(frame.to_numpy(dtype=float))
+
+
+def _is_ours(model: object) -> TypeGuard[Model]:
+    """Say if a model's three methods are `Model`'s own, which would only check and date again."""
+    methods = ("fit", "update", "forecast")
+    return isinstance(model, Model) and all(
+        getattr(getattr(model, name), "__func__", None) is getattr(Model, name) for name in methods
+    )
+
+
+def _takes_horizon_alone(model: Forecaster) -> bool:
+    try:
+        inspect.signature(model.forecast).bind(1)
+    except TypeError:
+        return False
+    except ValueError:  # Compiled code may not say what it takes.
+        pass
+    return True

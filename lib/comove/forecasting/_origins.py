@@ -6,71 +6,74 @@ from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from comove._base.errors import FitError, InputError, naming
-from comove._base.series import Floats
-from comove.forecasting._model import Forecaster, refit
+from comove._base.series import Checked, Floats
+from comove.forecasting._model import Forecaster, fit_to, paths_of
 
 
 class Task(NamedTuple):
-    """A model, the whole data, and the sizes of the samples that it is to see."""
+    """A model, the whole data, and the sizes of the samples that it is to see.
+
+    If it `may_start_late`, the samples that are too short for the model are skipped.
+    """
 
     name: Hashable
     model: Forecaster
-    data: pd.Series | pd.DataFrame
+    data: Checked
     sizes: range
     horizon: int
+    may_start_late: bool = False
+
+
+class Problem(NamedTuple):
+    """A "failure" or a "warning" on the sample of this size."""
+
+    size: int
+    kind: str
+    message: str
 
 
 class Walk(NamedTuple):
     """The forecasts by origin, step and series, NaN where a fit failed, and what went wrong."""
 
+    sizes: range
     paths: Floats
     first: Forecaster | None  # as first fitted
-    problems: list[tuple[int, str, str]]  # sample size, "failure" or "warning", message
+    problems: list[Problem]
 
 
 def walk(task: Task) -> Walk:
     """Fit at the first origin and update at each later one."""
-    model, first, problems = deepcopy(task.model), None, []
-    shape = (task.horizon, 1 if task.data.ndim == 1 else task.data.shape[1])
-    paths = np.full((len(task.sizes), *shape), np.nan)
-    for row, size in enumerate(task.sizes):
-        # A copy: a view would keep the later rows within the model's reach.
-        past = task.data.iloc[:size].copy()
+    if not task.may_start_late:
+        return _walk_from(task, task.sizes)
+    for skipped in range(len(task.sizes)):
+        try:
+            return _walk_from(task, task.sizes[skipped:])
+        except InputError:
+            continue
+    return _walk_from(task, range(0))
+
+
+def _walk_from(task: Task, sizes: range) -> Walk:
+    model = deepcopy(task.model)
+    first = None
+    problems = []
+    paths = np.full((len(sizes), task.horizon, len(task.data.series)), np.nan)
+    for row, size in enumerate(sizes):
+        past = task.data.rows(slice(size))
         with naming(f"Model {task.name!r}"), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
+                fit_to(model, past, keep=first is not None)
                 if first is None:
-                    model.fit(past)
                     first = deepcopy(model)
-                else:
-                    refit(model, past)
-                paths[row] = checked_forecast(model.forecast(task.horizon), past, shape)
+                paths[row] = paths_of(model, task.horizon, past)
             except (FitError, ValueError, ArithmeticError) as error:
                 # Settings that suit not even the first sample are a mistake, not a failed fit.
                 if row == 0 and isinstance(error, InputError):
                     raise
-                problems.append((size, "failure", str(error)))
-        problems += [(size, "warning", text) for text in sorted({str(w.message) for w in caught})]
-    return Walk(paths, first, problems)
-
-
-def checked_forecast(
-    forecast: object, past: pd.Series | pd.DataFrame, shape: tuple[int, int]
-) -> Floats:
-    """Return what a model forecast, by step and series, if it is whole and finite."""
-    frame = pd.DataFrame(forecast)
-    if frame.shape != shape:
-        raise InputError(
-            f"The forecast has shape {frame.shape}: return {shape[0]} rows, with a column for "
-            "each series."
-        )
-    is_named = isinstance(forecast, pd.DataFrame) and past.ndim == 2
-    if is_named and set(frame.columns) == set(past.columns):
-        frame = frame[past.columns]
-    values = frame.to_numpy(dtype=float)
-    if not np.isfinite(values).all():
-        raise FitError("The forecast is not finite: try a shorter horizon or another model.")
-    return np.asarray(values)
+                problems.append(Problem(size, "failure", str(error)))
+        messages = sorted({str(warning.message) for warning in caught})
+        problems += [Problem(size, "warning", message) for message in messages]
+    return Walk(sizes, paths, first, problems)

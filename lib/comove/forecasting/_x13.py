@@ -7,11 +7,11 @@ import pandas as pd
 from comove._base.arguments import real_number, whole_number
 from comove._base.errors import InputError
 from comove._base.series import Floats
-from comove.classical import x13
-from comove.classical._calendar import frequency_of
+from comove.classical import X13_LEADS, X13Choices, x13_capacity, x13_forecast
 from comove.forecasting._model import EachSeries
+from comove.preparation import frequency_of
 
-_State = tuple[x13.Choices, Floats]
+_State = tuple[X13Choices, Floats]
 
 
 @dataclass(eq=False)
@@ -34,11 +34,11 @@ class X13(EachSeries[_State]):
         period = {"M": 12, "Q": 4}.get(frequency_of(index) or "")
         if period is None:
             raise InputError("X13 needs an index of months or quarters: use another model.")
-        y = y[-x13.longest(period) :]
+        y = y[-x13_capacity(period) :]
         first = index[-len(y)]
         kept = before[0] if before and (y.min() > 0 or not before[0].log) else None
         start = first.year, first.month if period == 12 else first.quarter
-        return x13.forecast(y, period, start, kept, real_number("time_limit", self.time_limit, 0))
+        return x13_forecast(y, period, start, kept, real_number("time_limit", self.time_limit, 0))
 
     def _continue(self, state: _State, horizon: int) -> Floats:
-        return state[1][: whole_number("horizon", horizon, 1, x13.LEADS, "the program's limit")]
+        return state[1][: whole_number("horizon", horizon, 1, X13_LEADS, "the program's limit")]

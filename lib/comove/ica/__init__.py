@@ -6,6 +6,10 @@ from comove.ica._joint import FOTBI, JADE, SOBI
 from comove.ica._matching import amari_index, match_sources, minimum_distance_index, order_by_pca
 from comove.ica._separator import PCA, ConvergenceWarning, Separator
 
+# isort: split
+# For the rest of the library, and not public.
+from comove.ica._matching import best_pairs as best_pairs
+
 __all__ = [
     "FOTBI",
     "JADE",

@@ -13,7 +13,8 @@ from typing import IO, Any, TypeAlias
 import pandas as pd
 
 from comove._base.arguments import one_of
-from comove._base.errors import InputError, naming, notice
+from comove._base.errors import InputError, naming
+from comove._base.notices import Notice, carries_notices, notify
 from comove.io import _jsonstat, _limits, _text, _workbook
 from comove.io._grid import Grid
 from comove.io._notes import NoTableError, Say, quote, some
@@ -37,20 +38,21 @@ class Reading:
         The series, as from `comove.read_series`.
     flags : DataFrame
         The ``series``, ``period`` and ``flag`` of each value that carried one.
-    notices : tuple of str
+    notices : tuple of Notice
         What was left out, assumed or flagged.
     """
 
     frame: pd.DataFrame = field(repr=False)
     flags: pd.DataFrame = field(repr=False)
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
+@carries_notices
 def read_series(source: Source, **options: Any) -> pd.DataFrame:
     """Read the time series in a CSV, TSV, Excel or JSON-stat file, however it is laid out.
 
-    Whatever is left out, assumed or flagged gets a notice on standard error. A file that can be
-    read in two ways raises `InputError`, which names the option that settles it.
+    Whatever is left out, assumed or flagged gets a `comove.Notice`. A file that can be read in two
+    ways raises `InputError`, which names the option that settles it.
 
     Parameters
     ----------
@@ -72,8 +74,7 @@ def read_series(source: Source, **options: Any) -> pd.DataFrame:
     {Period('2024-01', 'M'): 980.0, Period('2024-02', 'M'): 1250.5}
     """
     reading = read_file(source, **options)
-    for message in reading.notices:
-        notice(message)
+    notify(*reading.notices)
     return reading.frame
 
 
@@ -126,7 +127,7 @@ def read_file(
             frame, flags = _read(_content(source), options, notices.append)
         except NoTableError as error:
             raise InputError(str(error)) from None
-    return Reading(frame, flags, tuple(notices))
+    return Reading(frame, flags, tuple(Notice(text, "reading") for text in notices))
 
 
 def _content(source: Source) -> bytes | str:

@@ -6,6 +6,7 @@ import re
 import sys
 import threading
 from copy import deepcopy
+from itertools import count
 
 import papermill
 from nbclient.exceptions import DeadKernelError
@@ -13,12 +14,18 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
 from comove._base.errors import InputError
+from comove.datasets import USE_LOGGER
 from comove.publish.chapter import Chapter
 from comove.publish.errors import BuildError
 from comove.publish.kernels import PORTABLE, Kernels
 
-_ASK_FOR_DATA = """import sys as _sys
-print(getattr(_sys.modules.get("comove.datasets.loading"), "USED", {}))"""
+# A first cell listens to the library's log of data sets, and a last one reports what it heard. So
+# no page can omit its data, whichever function loaded them.
+_LISTEN = f"""import logging as _logging
+_data_used = []
+_logging.getLogger({USE_LOGGER!r}).setLevel("INFO")
+_logging.getLogger({USE_LOGGER!r}).addFilter(lambda record: _data_used.append(record.args))"""
+_REPORT = "print(_data_used)"
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -53,7 +60,7 @@ def execute(
 ) -> tuple[NotebookNode, dict[str, bool]]:
     """Return the executed notebook, and for each data set it loaded whether it got a stand-in."""
     notebook = deepcopy(chapter.notebook)
-    notebook.cells.append(new_code_cell(_ASK_FOR_DATA))
+    notebook.cells = [new_code_cell(_LISTEN), *notebook.cells, new_code_cell(_REPORT)]
     notebook.metadata["kernelspec"] = dict(PORTABLE)
     # papermill logs its doubts about parameters that we have checked, and after an interruption
     # asyncio logs the abandoned cell's traceback. Every real failure is raised.
@@ -84,7 +91,11 @@ def execute(
     answer = [output.text for output in notebook.cells.pop().outputs if _is(output, "stdout")]
     if not answer:  # papermill takes sys.exit(0) for success, and skips the remaining cells.
         raise BuildError(f"Chapter {chapter.name} failed: a cell exited before the chapter's end.")
-    return _tidy(notebook), ast.literal_eval("".join(answer))
+    del notebook.cells[0]
+    used: dict[str, bool] = {}
+    for name, is_stand_in in ast.literal_eval("".join(answer)):
+        used[name] = is_stand_in or used.get(name, False)
+    return _tidy(notebook), used
 
 
 def _tidy(notebook: NotebookNode) -> NotebookNode:
@@ -92,12 +103,17 @@ def _tidy(notebook: NotebookNode) -> NotebookNode:
     for key in ("papermill", "jupytext"):
         notebook.metadata.pop(key, None)
     notebook.metadata["kernelspec"] = dict(PORTABLE)
+    counts = count(1)
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"
         for key in ("papermill", "execution"):
             cell.metadata.pop(key, None)
         if cell.cell_type == "code":
             cell.outputs = [output for output in cell.outputs if not _is(output, "stderr")]
+            number = next(counts)  # Without the cell that listened.
+            for part in (cell, *cell.outputs):
+                if part.get("execution_count"):
+                    part["execution_count"] = number
     return notebook
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from comove.datasets.loading import is_path
+from comove.datasets import is_path
 from comove.io import read_file
 from comove.publish.chapter import Chapter
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
+from comove import datasets
 from comove._base.markup import markdown_text
-from comove.datasets import registry
 from comove.publish.chapter import Chapter
 from comove.publish.myst import TITLE
 
@@ -25,7 +25,7 @@ def add_boxes(notebook: NotebookNode, chapter: Chapter, used: dict[str, bool]) -
 def catalogue_page() -> str:
     """Return the catalogue as Markdown, for the data page to include."""
     sections = []
-    for name, entry in registry.entries().items():
+    for name, entry in datasets.entries().items():
         facts = {
             "Holds": f"{entry.title}. {entry.description}",
             "Coverage": entry.coverage,
@@ -42,7 +42,7 @@ def catalogue_page() -> str:
 
 
 def _stand_in_box(used: dict[str, bool]) -> list[str]:
-    missing = [registry.entry(name).title for name, stand_in in used.items() if stand_in]
+    missing = [datasets.entry(name).title for name, stand_in in used.items() if stand_in]
     if not missing:
         return []
     return [
@@ -63,10 +63,10 @@ def _run_box(chapter: Chapter, used: dict[str, bool]) -> str:
             settings.append(f"{text} (changed)" if name in chapter.changed else text)
     sources = []
     for name, stand_in in used.items():
-        if name not in registry.entries():
+        if name not in datasets.entries():
             sources.append(markdown_text(f"the file {Path(name).name}"))
             continue
-        entry = registry.entry(name)
+        entry = datasets.entry(name)
         source = entry.stand_in if stand_in else entry
         label = f"stand-in for {name}" if stand_in else name
         sources.append(markdown_text(f"{label}: {source.title}, {source.publisher}"))

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from nbformat import NotebookNode
 
+from comove import datasets
 from comove._base.cache import library_versions
 from comove._base.markup import markdown_text
-from comove.datasets import registry
 from comove.publish.chapter import Chapter
 from comove.publish.myst import GLUED_TEXT
 
@@ -69,12 +69,12 @@ def _fingerprint(notebook: NotebookNode) -> str:
 
 
 def _checksums(name: str, is_stand_in: bool) -> dict[str, str]:
-    if name not in registry.entries():
+    if name not in datasets.entries():
         return {}
-    entry = registry.entry(name)
+    entry = datasets.entry(name)
     if not is_stand_in:
         return {f"{name}, file {k}": file.sha256 for k, file in enumerate(entry.files, 1)}
-    path = registry.data_folder() / "stand-in" / f"{entry.stand_in.name}.csv"
+    path = datasets.data_folder() / "stand-in" / f"{entry.stand_in.name}.csv"
     return {f"stand-in {path.name}": hashlib.sha256(path.read_bytes()).hexdigest()}
 
 

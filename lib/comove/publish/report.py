@@ -11,7 +11,6 @@ from typing import Any
 from comove._base.errors import InputError
 from comove._base.parallel import worker_count
 from comove._base.paths import bundled_book
-from comove.io import read_file
 from comove.publish.chapter import Chapter
 from comove.publish.execution import Terminal, execute
 from comove.publish.kernels import own_kernels
@@ -21,7 +20,7 @@ _CHAPTER = "your_data"
 _BOOK_ONLY = "book-only"
 
 
-def report(
+def write_report(
     file: str,
     reading: dict[str, Any],
     out: Path | None,
@@ -29,11 +28,12 @@ def report(
     country: str | None,
     jobs: int | None,
 ) -> Path:
-    """Write the report, and return its path; `reading` holds the options of `read_file`."""
+    """Write the report, and return its path; `reading` holds the options of the reader."""
     source = Path(os.path.expanduser(file)).absolute()  # noqa: PTH111
     if file == "-" or (source.exists() and not source.is_file()):
         raise InputError(f"{file} is not a file: save the series in one, and give its path.")
-    read_file(file, **reading)  # A fault in the file is reported before a kernel starts.
+    if not source.exists():
+        raise InputError(f"{file}: Cannot open it (No such file): give the path of a file.")
     target = _target(source, out)
     chapter = Chapter.read(_CHAPTER, bundled_book() / "notebooks" / f"{_CHAPTER}.md", None)
     cells = chapter.notebook.cells
@@ -46,7 +46,8 @@ def report(
                 run = partial(execute, kernels=kernels, terminal=Terminal())
                 ((notebook, _),) = kernels.each(run, [chapter])
         except InputError as error:
-            raise InputError(str(error).removeprefix(f"Chapter {_CHAPTER}: ")) from None
+            reason = str(error).removeprefix(f"Chapter {_CHAPTER}: ")
+            raise InputError(reason.replace(str(source), file, 1)) from None
         draft = Path(scratch, "page")
         draft.write_text(page_of(notebook, source.name), encoding="utf-8", errors="replace")
         draft.replace(target)

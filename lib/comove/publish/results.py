@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from comove._base.errors import notice
+from comove._base.notices import show
 from comove._base.paths import PACKAGE
 from comove.publish.record import Executed
 from comove.publish.sources import Book
@@ -21,12 +21,10 @@ def prepare_scorecard(
     if ("scorecard", "paper") not in runs or not is_checkout:
         return lambda: None
     from comove.studies import scorecard  # It imports every study, which other builds need not.
-    from comove.studies.scorecard import _stored
 
     claims = scorecard.run("paper", workers)
 
     def store() -> None:
-        _stored.write(claims, data / _stored.PLACE)
-        notice(f"Stored the scorecard in {data / _stored.PLACE}")
+        show(f"Stored the scorecard in {scorecard.store(claims, data)}")
 
     return store

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from comove._base import settings
-from comove._base.errors import notice
+from comove._base.notices import show
 from comove._base.parallel import worker_count
 from comove.publish import pdf, stage
 from comove.publish.chapter import Chapter
@@ -56,7 +56,7 @@ def build(book: Book, out: Path, profile: str, jobs: int | None, edition: Editio
             pages = rendering.result()
         stage.write_notebooks(sources, done, pages / "_sources" / "notebooks")
         if edition.pdf:
-            notice("Typesetting the PDF")
+            show("Typesetting the PDF")
             shutil.copyfile(pdf.typeset(sources), pages / _PDF)
         replace(target, pages, scratch)
     store()
@@ -110,6 +110,6 @@ def _execute(chapters: list[Chapter], workers: int, real_data: bool) -> list[Exe
     with own_kernels(workers) as kernels:
         done = kernels.each(run_one, range(len(chapters)))
     if on_stand_in := [each.chapter.name for each in done if any(each.used.values())]:
-        notice(f"These chapters ran on stand-in data, and say so: {', '.join(on_stand_in)}.")
-    notice("Rendering the pages")
+        show(f"These chapters ran on stand-in data, and say so: {', '.join(on_stand_in)}.")
+    show("Rendering the pages")
     return done

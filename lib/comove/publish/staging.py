@@ -8,7 +8,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from comove._base.errors import InputError, notice
+from comove._base.errors import InputError
+from comove._base.notices import show
 
 # Lists the files of a folder that a build wrote, so that nothing else is ever deleted.
 _MANIFEST = ".comove-files"
@@ -40,7 +41,7 @@ def replace(target: Path, finished: Path, scratch: Path) -> None:
     if target.is_symlink() or (target.exists() and not _is_all_ours(target)):
         names = (target.with_name(f"{target.name}-kept-{n}") for n in count(1))
         kept = target.rename(next(name for name in names if not name.exists()))
-        notice(f"{target} held files that no build wrote, so it is now {kept}.")
+        show(f"{target} held files that no build wrote, so it is now {kept}.")
     elif target.exists():
         target.rename(scratch / "previous")
     finished.rename(target)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from comove._base.arguments import whole_number
-from comove._base.errors import notice
+from comove._base.notices import Notice, carries_notices, notify
 from comove._base.series import Data, check_gappy
 from comove.ssa.decomposition import decompose
 from comove.ssa.embedding import check_window
@@ -15,6 +15,7 @@ _TOLERANCE = 1e-7
 _ROUNDS_AT_LOWER_RANKS, _MOST_ROUNDS = 5, 1000
 
 
+@carries_notices
 def fill_gaps(
     data: Data, window: int, rank: int, *, scale: str | Sequence[float] | None = None
 ) -> Data:
@@ -66,6 +67,7 @@ def fill_gaps(
         if settled:
             break
     else:
-        notice(f"The gaps had not settled after {_MOST_ROUNDS:,} rounds: try a lower rank.")
+        text = f"The gaps had not settled after {_MOST_ROUNDS:,} rounds: try a lower rank."
+        notify(Notice(text, "not settled"))
     parts = zip(checked.series, filled, holes, scales, strict=True)
     return checked.like_input([np.where(hole, own * size, y) for y, own, hole, size in parts])

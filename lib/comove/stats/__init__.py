@@ -13,6 +13,13 @@ from comove.stats.leads import LeadTest, lead_test
 from comove.stats.result import Significance
 from comove.stats.surrogates import random_phases, resampled_remainder
 
+# isort: split
+# For the rest of the library, and not public.
+from comove.stats.leads import compare_shocks as compare_shocks
+from comove.stats.leads import default_lags as default_lags
+from comove.stats.leads import overlap_enough as overlap_enough
+from comove.stats.leads import shocks_of as shocks_of
+
 __all__ = [
     "Breakpoints",
     "DieboldMarianoResult",

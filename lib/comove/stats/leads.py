@@ -10,10 +10,11 @@ from scipy.linalg import orth
 
 from comove._base import dates
 from comove._base.arguments import real_number, whole_number
-from comove._base.errors import InputError, notice
+from comove._base.errors import InputError
+from comove._base.notices import Notice, carries_notices, notify
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Checked, Data, Floats, check_many
-from comove.classical import _adjustment, _calendar
+from comove.preparation import check_country, logs_suit, prepare, working_model
 
 # A shock this small beside its series is rounding error.
 _ROUNDING = 1e-9
@@ -36,11 +37,13 @@ class LeadTest:
         One row per candidate, the clearest first: its best ``lag``, the partial ``correlation`` and
         t-ratio (``statistic``) there, a ``pvalue`` that allows for all candidates and lags, and the
         verdict ``leads``. ``reverse_pvalue`` tests in the same way if the target leads it.
+    notices : tuple of Notice
     """
 
     pvalue: float
     leaders: list[Hashable]
     table: pd.DataFrame = field(repr=False)
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
 
 class _Links(NamedTuple):
@@ -51,6 +54,7 @@ class _Links(NamedTuple):
     parts: Floats
 
 
+@carries_notices
 def lead_test(
     frame: Data,
     target: Hashable,
@@ -114,11 +118,14 @@ def lead_test(
         raise InputError(f"No p-value from {count} replications reaches {alpha}: raise either.")
     season = dates.seasonal_period(checked.index, period, default=0)
     if not season:
-        notice("The index tells no season, so none is removed: give period if there is one.")
+        text = "The index tells no season, so none is removed: give period if there is one."
+        notify(Notice(text, "assumed"))
     depth = default_lags(season) if lags is None else whole_number("lags", lags, 1)
-    country = _calendar.check_country(country, checked.index)
+    country = check_country(country, checked.index)
     shocks = [shocks_of(checked, i, season or 1, country) for i in range(len(names))]
-    own, rng = shocks.pop(position := names.index(target)), generator(random_state)
+    position = names.index(target)
+    own = shocks.pop(position)
+    rng = generator(random_state)
     if not np.nan_to_num(own).any():
         raise InputError(f"{checked.describe(position)} has no shocks: its own past predicts it.")
     return compare_shocks(own, shocks, checked.columns.delete(position), depth, alpha, count, rng)
@@ -164,21 +171,22 @@ def compare_shocks(
 
 def shocks_of(checked: Checked, column: int, period: int, country: str | None) -> Floats:
     """Return a series' residuals on the shared index, with NaN where it has none."""
-    y, start, end = checked.series[column], checked.starts[column], checked.ends[column]
-    orders = _adjustment.working_model(len(y), period)
-    if orders is None:
+    y = checked.series[column]
+    start, end = checked.starts[column], checked.ends[column]
+    if working_model(len(y), period) is None:
         raise InputError(
             f"{checked.describe(column)} has {len(y)} observations, too few for a model of its own "
             "past: use a longer sample, or leave it out."
         )
     with checked.naming(column):
-        z = np.log(y) if _adjustment.logs_suit(y, period) else y / (np.abs(y).max() or 1.0)
-        calendar = _calendar.columns_for(checked.index[start:end], country)
-        calendar = _adjustment.centred(calendar, len(z), period)
-        terms = {term: calendar[term] for term in _adjustment.useful_terms(z, orders, calendar)}
-        found = _adjustment.adjust(z, orders, terms, outliers=True).residuals
+        log = logs_suit(y, period)
+        # The test ignores the scale, and on this one no square overflows.
+        unit = 1.0 if log else np.abs(y).max() or 1.0
+        prepared = prepare(y / unit, checked.index[start:end], period, country, log=log)
+    residuals = prepared.effects.residuals
+    is_rounding = np.abs(residuals).max() <= _ROUNDING * np.abs(prepared.series).max()
     shocks = np.full(len(checked.index), np.nan)
-    shocks[end - len(found) : end] = found * (np.abs(found).max() > _ROUNDING * np.abs(z).max())
+    shocks[end - len(residuals) : end] = 0.0 if is_rounding else residuals
     return shocks
 
 
@@ -198,13 +206,17 @@ def _regress(later: Floats, earlier: Floats, depth: int, name: Hashable) -> _Lin
     basis = orth(controls)
     rest = values - basis @ (basis.T @ values)
     # A copy of the target is among the controls, and nothing of it is left.
-    rest = rest * (np.abs(rest).max(axis=0) > 1e-6 * np.abs(values).max(axis=0)) / _lengths(rest)
+    is_left = np.abs(rest).max(axis=0) > 1e-6 * np.abs(values).max(axis=0)
+    rest = np.where(is_left, rest, 0) / _lengths(rest)
     products = rest[:, :1] * rest[:, 1:]
+    correlations = products.sum(axis=0)
     # Fitting the controls shrinks each residual, the more so the greater its leverage.
-    restored = products / np.sqrt(np.maximum(1 - (basis**2).sum(axis=1), _ROUNDING))[:, None]
+    leverages = (basis**2).sum(axis=1)
+    restored = products / np.sqrt(np.maximum(1 - leverages, _ROUNDING))[:, None]
+    standard_errors = _lengths(restored)
     parts = np.zeros((depth, len(later)))
-    parts[:, periods[shared]] = (restored / _lengths(restored)).T
-    return _Links(products.sum(axis=0), products.sum(axis=0) / _lengths(restored), parts)
+    parts[:, periods[shared]] = (restored / standard_errors).T
+    return _Links(correlations, correlations / standard_errors, parts)
 
 
 def _lengths(columns: Floats) -> Floats:
@@ -215,8 +227,10 @@ def _lengths(columns: Floats) -> Floats:
 def _pvalues(candidates: list[_Links], count: int, rng: np.random.Generator) -> Floats:
     """Compare each candidate's largest t-ratio with the largest of all under random signs."""
     observed = np.array([np.abs(links.ratios).max() for links in candidates])
-    parts, reached = np.vstack([links.parts for links in candidates]), np.zeros(len(candidates))
+    parts = np.vstack([links.parts for links in candidates])
+    reached = np.zeros(len(candidates))
     for first in range(0, count, _BATCH):
         signs = rng.choice([-1.0, 1.0], (min(_BATCH, count - first), parts.shape[1]))
-        reached += (np.abs(signs @ parts.T).max(axis=1)[:, None] >= observed).sum(axis=0)
+        largest = np.abs(signs @ parts.T).max(axis=1)
+        reached += (largest[:, None] >= observed).sum(axis=0)
     return (1 + reached) / (count + 1)

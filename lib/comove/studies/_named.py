@@ -1,12 +1,9 @@
 """The named methods that studies take as arguments."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from comove._base.errors import InputError
 from comove.ica import FOTBI, JADE, PCA, SOBI, InnovationICA, Separator
-
-# A cached result's key holds the library's source, and scikit-learn's version.
-_KNOWN = ("comove.", "sklearn.kernel_ridge", "sklearn.neural_network.")
 
 
 def check_named(name: str, given: object, kind: type) -> None:
@@ -22,14 +19,3 @@ def separators_or_default(given: Mapping[str, Separator] | None) -> Mapping[str,
         return {kind.__name__: kind() for kind in (PCA, JADE, FOTBI, SOBI, InnovationICA)}
     check_named("separators", given, Separator)
     return given
-
-
-def are_ours(objects: Iterable[object]) -> bool:
-    """Say if results may be cached: an edit to a user's class, even in ours, would be missed."""
-    return all(
-        type(item).__module__.startswith(_KNOWN)
-        and are_ours(
-            part for part in getattr(item, "__dict__", {}).values() if hasattr(part, "fit")
-        )
-        for item in objects
-    )

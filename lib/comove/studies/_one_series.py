@@ -1,8 +1,6 @@
 """The steps of `your_data` that need one series at a time."""
 
-import io
 from collections.abc import Callable, Hashable
-from contextlib import redirect_stderr
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -11,12 +9,11 @@ import pandas as pd
 
 from comove import forecasting as f
 from comove._base.errors import FitError, InputError
-from comove._base.series import check_many
-from comove.classical._gaps import check_fillable, fill
-from comove.forecasting._auto import LONGEST
-from comove.forecasting._forecast import forecast
+from comove._base.notices import collect_notices
+from comove._base.series import one_series
+from comove.preparation import LONGEST, check_fillable, fill, prepare
 from comove.ssa import SSA
-from comove.stats.leads import shocks_of
+from comove.stats import shocks_of
 
 _LONGEST_WINDOW, _FEWEST_TO_SPLIT = 120, 16
 _LONGEST_TEST, _SHORTEST_TEST = 24, 6
@@ -42,13 +39,12 @@ def study(task: Task) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     }
     results, notes = {}, []
     for name, step in steps.items():
-        with redirect_stderr(io.StringIO()) as said:
+        with collect_notices() as notices:
             try:
                 results[name] = step(task)
             except (FitError, ValueError, ArithmeticError) as error:
                 notes.append((name, f"Left out {task.y.name!r}. {_plain(str(error), task)}"))
-        lines = [line for line in said.getvalue().splitlines() if line.startswith("comove: ")]
-        notes += [(name, f"{task.y.name!r}: {_plain(line[8:], task)}") for line in lines]
+        notes += [(name, f"{task.y.name!r}: {notice.detail}") for notice in notices]
     return results, notes
 
 
@@ -71,13 +67,12 @@ def filled(y: pd.Series, period: int) -> pd.Series:
 
 
 def _effects(task: Task) -> dict[str, Any]:
-    model = f.Adjusted(f.Naive(), task.country, period=task.period)
-    effects = model.fit(filled(task.y, task.period).iloc[-LONGEST:]).effects_
-    dated = effects["period"].notna()
+    y = filled(task.y, task.period).iloc[-LONGEST:]
+    prepared = prepare(y.to_numpy(), y.index, task.period, task.country)
     return {
-        "logs": bool(model.logs_.iloc[0]),
-        "calendar": [name.replace("easter", "Easter") for name in effects.loc[~dated, "effect"]],
-        "outliers": sorted(effects.loc[dated, "period"]),
+        "logs": prepared.log,
+        "calendar": [term.replace("easter", "Easter") for term in prepared.effects.terms],
+        "outliers": [y.index[outlier.position] for outlier in prepared.effects.outliers],
     }
 
 
@@ -92,7 +87,8 @@ def _parts(task: Task) -> pd.DataFrame:
 
 def _shocks(task: Task) -> pd.Series:
     y = filled(task.y, task.period).iloc[-LONGEST:]
-    shocks = pd.Series(shocks_of(check_many(y), 0, task.period, task.country), y.index)
+    data = one_series(y.to_numpy(), y.index, y.name)
+    shocks = pd.Series(shocks_of(data, 0, task.period, task.country), y.index)
     if not shocks.fillna(0).any():
         raise InputError("Its own past predicts it exactly.")
     return shocks.mask(task.y.isna(), 0.0)
@@ -131,4 +127,4 @@ def _backtest(task: Task) -> pd.DataFrame:
 
 
 def _forecast(task: Task) -> pd.DataFrame:
-    return forecast(task.y, task.horizon, country=task.country, period=task.period)
+    return f.forecast(task.y, task.horizon, country=task.country, period=task.period)

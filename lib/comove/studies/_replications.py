@@ -1,4 +1,4 @@
-"""The slow step of the Monte Carlo study, apart so that its cached results last."""
+"""The slow step of the Monte Carlo study."""
 
 import warnings
 from dataclasses import dataclass
@@ -7,8 +7,7 @@ import numpy as np
 from sklearn.base import clone
 
 from comove._base.series import Floats
-from comove.ica import ConvergenceWarning, Separator
-from comove.ica._matching import best_pairs
+from comove.ica import ConvergenceWarning, Separator, best_pairs
 from comove.simulate import Experiment
 
 

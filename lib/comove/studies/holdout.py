@@ -8,14 +8,13 @@ from arch.bootstrap import MCS
 
 from comove._base.arguments import one_of, real_number, whole_number, whole_numbers
 from comove._base.errors import InputError
+from comove._base.notices import carries_notices
 from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_many
 from comove.forecasting import Adjusted, Airline, Forecaster, SeasonalNaive
-from comove.ssa.continuation import METHODS
-from comove.ssa.grid import plan_sweep
-from comove.studies import _walks, leading_indicators
-from comove.studies._coarse_search import errors_of
-from comove.studies._partner_search import Search
+from comove.ssa import METHODS
+from comove.studies import _backtests, _partners, leading_indicators
+from comove.studies._partners import Grid, Pair
 
 __all__ = ["benchmarks", "carry", "choose", "confidence_sets", "protocols", "ratios"]
 
@@ -46,22 +45,16 @@ def choose(
     rows = searched[searched["method"] == one_of("method", method, METHODS)]
     if rows.empty:
         raise InputError(f"The search has no {method} forecasts: search with that method.")
-    alone = rows["lag"].isna()
-    paired = rows[~alone].sort_values(["rmse", "lag"], kind="stable")
-    paired = paired.drop_duplicates(["target", "partner", "horizon"]).sort_index()
-    totals = paired.groupby(["target", "partner"], sort=False)["rmse"].sum()
+    paired = _partners.at_best_lag(rows)
     if isinstance(partners, Mapping):
-        pairs = [(target, partners.get(target)) for target in rows["target"].unique()]
-        if missing := [target for target, other in pairs if (target, other) not in totals.index]:
-            raise InputError(
-                f"partners gives {missing[0]!r} no partner that was searched: add one."
-            )
+        paired = _partners.with_partners(paired, partners.items())
+        for target in rows.loc[~rows["target"].isin(paired["target"]), "target"]:
+            raise InputError(f"partners gives {target!r} no partner that was searched: add one.")
     else:
-        sign = 1 if one_of("partners", partners, ("best", "worst")) == "best" else -1
-        pairs = list((sign * totals).groupby("target", sort=False).idxmin())
-    paired = paired[pd.MultiIndex.from_frame(paired[["target", "partner"]]).isin(pairs)]
-    both = [rows[alone].assign(model="SSA"), paired.assign(model="MSSA")]
-    return pd.concat(both, ignore_index=True)
+        is_worst = one_of("partners", partners, ("best", "worst")) == "worst"
+        paired = _partners.one_partner_each(paired, is_worst)
+    alone = rows[rows["lag"].isna()]
+    return pd.concat([alone.assign(model="SSA"), paired.assign(model="MSSA")], ignore_index=True)
 
 
 def carry(
@@ -86,28 +79,26 @@ def carry(
         The choices, with their new ``errors`` and ``rmse``. The latter is NaN if a choice had no
         forecast at some origin.
     """
-    rows, horizons = choices[_CHOICE].reset_index(drop=True), sorted(set(choices["horizon"]))
-    groups = rows.groupby(
-        ["target", "method", "partner", "lag", "window"], dropna=False, sort=False
+    rows = choices[_CHOICE].reset_index(drop=True)
+    horizons = whole_numbers("horizons", rows["horizon"], 1)
+    keys = ["target", "method", "partner", "lag", "window"]
+    groups = [group for _, group in rows.groupby(keys, dropna=False, sort=False)]
+    tasks = []
+    for group in groups:
+        choice = group.iloc[0]
+        grid = Grid(test_size, horizons, (choice["method"],), (int(choice["window"]),))
+        tasks.append((_pair(frame, choice, grid), grid))
+    found = parallel_map(
+        _partners.every_error, tasks, n_jobs=n_jobs, description="Later", cached=True
     )
-    searches = []
-    for _, group in groups:
-        row = group.iloc[0]
-        series = [frame[row["target"]].dropna()]
-        if pd.notna(row["lag"]):
-            series.append(frame[row["partner"]].reindex(series[0].index).shift(row["lag"]))
-        data = check_many(pd.concat(series, axis=1))
-        sweep = plan_sweep(data, 1, test_size, horizons, [row["method"]])
-        searches.append(Search(sweep, (int(row["window"]),)))
-    found = parallel_map(errors_of, searches, n_jobs=n_jobs, description="Later", cached=True)
-    errors = {
-        i: grid[rank - 1, horizons.index(h), h - 1 :]
-        for (_, group), grid in zip(groups, found, strict=True)
-        for i, h, rank in group[["horizon", "rank"]].itertuples()
-    }
-    return _scored(rows, [errors[i] for i in rows.index])
+    errors = {}
+    for group, every in zip(groups, found, strict=True):
+        for row, horizon, rank in group[["horizon", "rank"]].itertuples():
+            errors[row] = every[rank - 1, horizons.index(horizon), horizon - 1 :]
+    return _scored(rows, [errors[row] for row in rows.index])
 
 
+@carries_notices
 def benchmarks(
     frame: pd.DataFrame,
     test_size: int = 32,
@@ -132,12 +123,13 @@ def benchmarks(
         "Seasonal naive": SeasonalNaive(),
         "Airline": Adjusted(Airline(), log=True, calendar=False, outliers=False),
     }
-    rows = _walks.forecasts(frame, models, test_size, horizons, n_jobs)
+    rows = _backtests.each_alone(frame, models, test_size, horizons, n_jobs)
     cells = rows.groupby(["model", "series", "horizon"], sort=False)["error"]
     keys = pd.DataFrame([key for key, _ in cells], columns=_CHOICE[:3])
     return _scored(keys, [errors.to_numpy() for _, errors in cells])
 
 
+@carries_notices
 def protocols(
     frame: pd.DataFrame,
     test_size: int = 32,
@@ -161,7 +153,8 @@ def protocols(
         As from `choose` and `benchmarks`, with ``chosen_on``: "test" for the paper's protocol,
         "validation", or "nothing" for a benchmark.
     """
-    steps, lags = whole_numbers("horizons", horizons, 1), whole_numbers("lags", lags, 0)
+    steps = whole_numbers("horizons", horizons, 1)
+    lags = whole_numbers("lags", lags, 0)
     held = whole_number("test_size", test_size, 1, (len(frame) - 4) // 2, "it is held out twice")
     design = (held, steps, lags, window_step, n_jobs)
     earlier = leading_indicators.search(frame.iloc[:-held], *design, methods=[method])
@@ -215,11 +208,10 @@ def confidence_sets(
     DataFrame
         Targets by models: true if the model stays in the set. One that lacks a forecast does not.
     """
-    size, seed = (
-        real_number("alpha", alpha, 0.001, 0.5),
-        whole_number("random_state", random_state, 0),
-    )
-    cells, sets = rows[rows["horizon"] == horizon], {}
+    size = real_number("alpha", alpha, 0.001, 0.5)
+    seed = whole_number("random_state", random_state, 0)
+    cells = rows[rows["horizon"] == horizon]
+    sets = {}
     if cells.empty or cells.duplicated(_CHOICE[:2]).any():
         raise InputError(f"Pass one row for each model and target at horizon {horizon!r}.")
     for target, group in cells.groupby("target", sort=False):
@@ -228,6 +220,19 @@ def confidence_sets(
         test.compute()
         sets[target] = pd.Series(losses.columns.isin(test.included), losses.columns)
     return pd.DataFrame(sets).T.rename_axis("target")
+
+
+def _pair(frame: pd.DataFrame, choice: pd.Series, grid: Grid) -> Pair:
+    periods = frame[choice["target"]].dropna().index
+    if pd.isna(choice["lag"]):
+        (target,) = _partners.placed(check_many(frame.loc[periods, [choice["target"]]]))
+        pair = Pair(target)
+    else:
+        both = frame.loc[periods, [choice["target"], choice["partner"]]]
+        target, partner = _partners.placed(check_many(both))
+        pair = Pair(target, partner, int(choice["lag"]))
+    pair.check(grid, periods)
+    return pair
 
 
 def _scored(rows: pd.DataFrame, errors: list[Floats]) -> pd.DataFrame:

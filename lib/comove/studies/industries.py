@@ -9,8 +9,7 @@ from comove import stats
 from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
-from comove.datasets import Dataset, load_or_stand_in
-from comove.datasets.loading import is_path
+from comove.datasets import Dataset, is_path, load_or_stand_in
 
 __all__ = ["breaks", "describe", "samples", "yearly_growth"]
 

@@ -9,16 +9,18 @@ from sklearn.base import clone
 
 from comove import datasets
 from comove._base.dates import label
-from comove._base.errors import DataUnavailableError, InputError, notice
+from comove._base.errors import DataUnavailableError, InputError
+from comove._base.notices import Notice, carries_notices, notify
 from comove._base.series import Floats, check_table
 from comove.classical import Decomposition
-from comove.datasets import Dataset, download, registry
+from comove.datasets import Dataset
 from comove.ica import Separator, order_by_pca
 from comove.studies._named import separators_or_default
 
 __all__ = ["best_mixtures", "components", "isolation", "logs", "sample"]
 
 
+@carries_notices
 def sample(name: str = "ipi-1975", end: str = "2010-10", including: str | None = None) -> Dataset:
     """Return France, Germany, Italy and Spain, over the months that they share.
 
@@ -39,7 +41,8 @@ def sample(name: str = "ipi-1975", end: str = "2010-10", including: str | None =
     Dataset
     """
     if name == "ipi-1975" and not _can_load(name) and _can_load("ipi-eu"):
-        notice("ipi-1975 cannot be had, so the sample is ipi-eu's, from 1991.")
+        text = "ipi-1975 cannot be had, so the sample is ipi-eu's, from 1991."
+        notify(Notice(text, "other data"))
         name = "ipi-eu"
     data = datasets.load_or_stand_in(name, monthly=True)
     names = list(data.frame.columns[:4])
@@ -146,8 +149,7 @@ def best_mixtures(parts: Decomposition) -> pd.DataFrame:
 
 def _can_load(name: str) -> bool:
     try:
-        for file in registry.entry(name).files:
-            download.fetch(file)
+        datasets.fetch(name)
     except DataUnavailableError:
         return False
     return True

@@ -12,19 +12,19 @@ from sklearn.frozen import FrozenEstimator
 
 from comove._base.arguments import one_of, true_or_false, whole_number
 from comove._base.errors import InputError
-from comove._base.parallel import parallel_map
-from comove.forecasting import AutoARIMA, Backtest, ComponentForecaster, Forecaster
-from comove.forecasting._backtest import CRITERIA, collect, plan
-from comove.forecasting._origins import walk
+from comove._base.notices import carries_notices
+from comove.forecasting import CRITERIA, AutoARIMA, Backtest, ComponentForecaster, Forecaster
 from comove.ica import Separator, order_by_pca
 from comove.stats import NegativeVarianceWarning, diebold_mariano
-from comove.studies._named import are_ours, separators_or_default
+from comove.studies import _backtests
+from comove.studies._named import separators_or_default
 
 __all__ = ["compare", "fitted_models", "relative", "run"]
 
 BENCHMARK = "Univariate"
 
 
+@carries_notices
 def run(
     frame: pd.DataFrame,
     keep: int | None = 2,
@@ -62,7 +62,8 @@ def run(
     -------
     Backtest
     """
-    model, named = AutoARIMA() if model is None else model, separators_or_default(separators)
+    model = AutoARIMA() if model is None else model
+    named = separators_or_default(separators)
     if BENCHMARK in named:
         raise InputError(f"The name {BENCHMARK!r} is the benchmark's: call that separator another.")
     models: dict[Hashable, Forecaster] = {BENCHMARK: model}
@@ -74,13 +75,11 @@ def run(
             models[name] = ComponentForecaster(FrozenEstimator(fitted), model, ranked[:count])
         else:
             models[name] = ComponentForecaster(separator, model, keep)
-    tasks, steps = plan(frame, models, test_size, horizons)
-    cached = are_ours([model, *named.values()])
-    walks = parallel_map(walk, tasks, n_jobs=n_jobs, description="Backtest", cached=cached)
-    test = collect(tasks, walks, steps)
+    test = _backtests.together(frame, models, test_size, horizons, n_jobs)
     if not look_ahead:
         return test
-    rows, means = test.forecasts, test.forecasts["series"].map(frame.mean())
+    rows = test.forecasts
+    means = rows["series"].map(frame.mean())
     centred = rows.assign(actual=rows["actual"] - means, forecast=rows["forecast"] - means)
     return replace(test, forecasts=centred)
 

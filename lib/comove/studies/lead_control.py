@@ -11,8 +11,7 @@ from comove import simulate, stats
 from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.parallel import parallel_map
 from comove._base.randomness import RandomState, generator
-from comove.ssa.row_sweep import one_step_errors
-from comove.ssa.sweep import Sweep
+from comove.ssa import Sweep, one_step_errors
 
 __all__ = ["pair", "run"]
 
@@ -104,7 +103,8 @@ def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[s
         sweep = Sweep(tuple(series[:count]), (0,) * count, 1, _TEST_SIZE, (1,), ("recurrent",))
         return best([sweep.errors(window)[0, 0, :, 0] for window in windows])
 
-    alone, row = column(1), best([one_step_errors(series, span, _TEST_SIZE) for span in windows])
+    alone = column(1)
+    row = best([one_step_errors(series, span, _TEST_SIZE) for span in windows])
     rows = [
         (name, np.sqrt(e @ e / (alone @ alone)), stats.diebold_mariano(e, alone).pvalue)
         for name, e in {"Column MSSA": column(2), "Row MSSA": row}.items()

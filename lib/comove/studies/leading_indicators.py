@@ -5,7 +5,7 @@ lag are chosen on the same errors that are reported, so no RMSE here is out of s
 """
 
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
@@ -15,11 +15,10 @@ import pandas as pd
 from comove import stats
 from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._base.errors import InputError
-from comove._base.parallel import parallel_map
 from comove._base.series import check_many
-from comove.ssa.continuation import METHODS
-from comove.ssa.grid import longest_window, plan_sweep
-from comove.studies._partner_search import Search, best_choices
+from comove.ssa import METHODS
+from comove.studies import _partners
+from comove.studies._partners import CELL, Grid, Pair, Placed
 
 __all__ = [
     "across_countries",
@@ -32,12 +31,8 @@ __all__ = [
 ]
 
 MODELS = ["SSA-R", "SSA-V", "HMSSA-R", "HMSSA-V"]
-_CELL = ["target", "horizon", "method"]
 _LETTERS = {"recurrent": "R", "vector": "V"}
 _LEVEL = 0.10
-
-# A search, and for each series that it forecasts: the target, the partner and the lag.
-_Plan = list[tuple[Search, list[dict[str, Any]]]]
 
 
 def search(
@@ -78,9 +73,11 @@ def search(
         ``window`` and ``rank``, their ``rmse``, and an array of their ``errors``. Partner and lag
         are missing for univariate SSA.
     """
-    _check_frame(frame)
-    plan = _plan(frame, list(frame.columns), test_size, horizons, lags, window_step, methods)
-    return _run(plan, n_jobs, "Pairs of series")
+    series = _partners.placed(_partners.check_panel(frame))
+    grid = _grid(test_size, horizons, window_step, methods)
+    pairs = [Pair(target) for target in series] + _all_pairs(series, _lags(lags, frame))
+    _check(pairs, grid, frame.index)
+    return _search(pairs, grid, n_jobs, "Pairs of series").reset_index(drop=True)
 
 
 def across_countries(
@@ -108,16 +105,24 @@ def across_countries(
     """
     if len(frames) < 2 or len({frame.shape[1] for frame in frames.values()}) != 1:
         raise InputError("frames must hold two or more countries with the same number of columns.")
-    horizons, lags = whole_numbers("horizons", horizons, 1), whole_numbers("lags", lags, 0)
-    plan: _Plan = []
-    for country, frame in frames.items():
-        _check_frame(frame)
+    grid = _grid(test_size, horizons, window_step, METHODS)
+    pairs: list[Pair] = []
+    countries: list[str] = []
+    for home, (country, frame) in enumerate(frames.items()):
+        _partners.check_panel(frame)
+        lags = _lags(lags, frame)
         for position, industry in enumerate(frame.columns):
             same = {name: other.iloc[:, position] for name, other in frames.items()}
-            panel = pd.DataFrame(same).reindex(frame.index)
-            for job, (row,) in _plan(panel, [country], test_size, horizons, lags, window_step):
-                plan.append((job, [{"country": country} | row | {"target": industry}]))
-    return _run(plan, n_jobs, "Pairs of countries")
+            partners = _partners.placed(check_many(pd.DataFrame(same).reindex(frame.index)))
+            target = partners.pop(home)._replace(name=industry)
+            own = [Pair(target)]
+            own += [Pair(target, other, lag) for other, lag in product(partners, lags)]
+            _check(own, grid, frame.index)
+            pairs += own
+            countries += [country] * len(own)
+    rows = _search(pairs, grid, n_jobs, "Pairs of countries")
+    rows.insert(0, "country", [countries[pair] for pair in rows.index])
+    return rows.reset_index(drop=True)
 
 
 def compare(searched: pd.DataFrame, partner: str = "per target") -> pd.DataFrame:
@@ -142,14 +147,12 @@ def compare(searched: pd.DataFrame, partner: str = "per target") -> pd.DataFrame
     """
     alone, paired = _split(searched)
     if one_of("partner", partner, ("per target", "per cell")) == "per target":
-        totals = paired.groupby(["target", "partner"], sort=False)["rmse"].sum()
-        chosen = totals.groupby("target", sort=False).idxmin()
-        paired = paired[pd.MultiIndex.from_frame(paired[["target", "partner"]]).isin(chosen)]
-    cells = alone.merge(_least(paired, _CELL), on=_CELL, suffixes=("_ssa", "_mssa"))
+        paired = _partners.one_partner_each(paired)
+    cells = alone.merge(_partners.least(paired, CELL), on=CELL, suffixes=("_ssa", "_mssa"))
     tests = pd.DataFrame(map(_tests, cells["errors_mssa"], cells["errors_ssa"], cells["horizon"]))
     details = [f"{key}_{model}" for model in ("ssa", "mssa") for key in ("window", "rank", "rmse")]
     cells = cells.assign(ratio=cells["rmse_mssa"] / cells["rmse_ssa"])
-    return cells[[*_CELL, "partner", "lag", *details, "ratio"]].join(tests)
+    return cells[[*CELL, "partner", "lag", *details, "ratio"]].join(tests)
 
 
 def paper_table(compared: pd.DataFrame) -> pd.DataFrame:
@@ -248,78 +251,52 @@ def partner_ratios(searched: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _check_frame(frame: pd.DataFrame) -> None:
-    if not isinstance(frame, pd.DataFrame) or frame.shape[1] < 2 or frame.columns.has_duplicates:
-        raise InputError("Pass a DataFrame of two or more series, each with a name of its own.")
-    check_many(frame)
-
-
-def _plan(
-    frame: pd.DataFrame,
-    targets: list[Hashable],
-    test_size: int,
-    horizons: Iterable[int],
-    lags: Iterable[int],
-    window_step: int,
-    methods: Iterable[str] = METHODS,
-) -> _Plan:
+def _grid(test_size: int, horizons: Iterable[int], step: int, methods: Iterable[str]) -> Grid:
     methods = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     if not methods:
         raise InputError('methods is empty: give "recurrent", "vector" or both.')
-    horizons = whole_numbers("horizons", horizons, 1)
-    lags = whole_numbers("lags", lags, 0, len(frame) - 1, "less than the number of periods")
-    step = whole_number("window_step", window_step, 1)
+    steps = whole_numbers("horizons", horizons, 1)
+    return Grid(test_size, steps, methods, step=whole_number("window_step", step, 1))
 
-    def job(data: pd.DataFrame, *rows: tuple[Hashable, Hashable, int | None]) -> _Plan:
-        sweep = plan_sweep(check_many(data), len(rows), test_size, horizons, methods)
-        windows = tuple(range(2, longest_window(sweep) + 1, step))
-        labels = [dict(zip(("target", "partner", "lag"), row, strict=True)) for row in rows]
-        return [(Search(sweep, windows), labels)]
 
-    plan = [item for target in targets for item in job(frame[[target]], (target, None, None))]
-    for target, partner, lag in product(targets, frame.columns, lags):
-        if partner == target:
-            continue
-        pair = pd.concat([frame[target], frame[partner].shift(lag)], axis=1)
+def _lags(lags: Iterable[int], frame: pd.DataFrame) -> tuple[int, ...]:
+    return whole_numbers("lags", lags, 0, len(frame) - 1, "less than the number of periods")
+
+
+def _all_pairs(series: list[Placed], lags: tuple[int, ...]) -> list[Pair]:
+    pairs = []
+    for (i, target), (j, partner), lag in product(enumerate(series), enumerate(series), lags):
         # Two series over the same periods have one decomposition, whichever is the target.
-        if lag == 0 and partner in targets and np.array_equal(*pair.isna().to_numpy().T):
-            if targets.index(target) < targets.index(partner):
-                plan += job(pair, (target, partner, 0), (partner, target, 0))
-        else:
-            plan += job(pair, (target, partner, lag))
-    return plan
+        same_periods = target.start == partner.start and len(target.values) == len(partner.values)
+        is_mutual = lag == 0 and same_periods
+        if i < j or (i > j and not is_mutual):
+            pairs.append(Pair(target, partner, lag, is_mutual))
+    return pairs
 
 
-def _run(plan: _Plan, n_jobs: int | None, description: str) -> pd.DataFrame:
-    jobs = [job for job, _ in plan]
-    results = parallel_map(best_choices, jobs, n_jobs=n_jobs, description=description, cached=True)
-    rows = [
-        labels[choice["target"]] | {key: value for key, value in choice.items() if key != "target"}
-        for (_, labels), choices in zip(plan, results, strict=True)
-        for choice in choices
-    ]
-    for row in rows:
-        if not np.isfinite(row["rmse"]):
-            raise InputError(
-                f"Column {row['target']!r} has no forecast at some origin for any window and rank: "
-                "lower window_step, and check the series for outliers."
-            )
-    found = pd.DataFrame(rows).astype({"lag": "Int64"})
-    # An object column keeps names that are numbers from turning into floats beside None.
-    return found.assign(partner=pd.Series([row["partner"] for row in rows], dtype=object))
+def _check(pairs: list[Pair], grid: Grid, index: pd.Index) -> None:
+    for pair in pairs:
+        pair.check(grid, index)
+
+
+def _search(pairs: list[Pair], grid: Grid, n_jobs: int | None, description: str) -> pd.DataFrame:
+    """Return the rows of `search`, indexed by the position of their pair."""
+    batches = [[pair] for pair in pairs]
+    rows = _partners.search(batches, grid, n_jobs, description, keep_errors=True)
+    for target in rows.loc[np.isinf(rows["rmse"]), "target"]:
+        raise InputError(
+            f"Column {target!r} has no forecast at some origin for any window and rank: "
+            "lower window_step, and check the series for outliers."
+        )
+    return rows
 
 
 def _split(searched: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the univariate rows, and each partner's rows at the best lag of each cell."""
-    is_alone = searched["lag"].isna()
-    alone = searched[is_alone].drop(columns=["partner", "lag"])
-    if alone.duplicated(_CELL).any():
+    alone = searched[searched["lag"].isna()].drop(columns=["partner", "lag"])
+    if alone.duplicated(CELL).any():
         raise InputError("The rows come from several searches: pass one country at a time.")
-    return alone, _least(searched[~is_alone], [*_CELL, "partner"])
-
-
-def _least(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    return rows.sort_values(["rmse", "lag"], kind="stable").drop_duplicates(keys)
+    return alone, _partners.at_best_lag(searched)
 
 
 def _tests(mssa: np.ndarray, ssa: np.ndarray, horizon: int) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from comove._base.parallel import parallel_map
 from comove.datasets import published
 from comove.ica import Separator
 from comove.simulate import AR, Component, DynamicHarmonic, Experiment, Noise, StochasticCycle
-from comove.studies._named import are_ours, check_named, separators_or_default
+from comove.studies._named import check_named, separators_or_default
 from comove.studies._replications import Batch, scores
 
 __all__ = ["paper_experiments", "run", "summarise"]
@@ -117,9 +117,7 @@ def run(
         Batch(experiments[name], length, methods, span, seed) for name, length, span in cells
     ]
 
-    parts = [part for each in experiments.values() for part in each.components.values()]
-    cached = are_ours([*methods, *parts, *experiments.values()])
-    results = parallel_map(scores, batches, n_jobs=n_jobs, description="Simulations", cached=cached)
+    results = parallel_map(scores, batches, n_jobs=n_jobs, description="Simulations", cached=True)
 
     frames = []
     for (name, length, span), (correlations, converged) in zip(cells, results, strict=True):

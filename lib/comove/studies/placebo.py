@@ -4,7 +4,7 @@ All of this follows the paper's protocol on a coarse grid, unless it says otherw
 made on the errors that are reported.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,11 +17,10 @@ from comove._base import cache
 from comove._base.arguments import whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.parallel import parallel_map
-from comove._base.series import check_many, check_table
-from comove.ssa.grid import longest_window, plan_sweep
-from comove.studies import holdout
-from comove.studies._coarse_search import Trial, best_of_each, errors_of
-from comove.studies._partner_search import Search
+from comove._base.series import Floats, check_many, check_table
+from comove.ssa import longest_window
+from comove.studies import _partners, holdout
+from comove.studies._partners import Grid, Pair
 
 __all__ = ["Design", "open_case", "search_test", "summarise", "trial"]
 
@@ -83,11 +82,12 @@ def trial(
         with the ``ratio`` of MSSA's RMSE to SSA's. The real partners are called "Real".
     """
     count = whole_number("replications", replications, 1)
-    seed, checked = whole_number("random_state", random_state, 0), _checked(frames, design)
+    seed = whole_number("random_state", random_state, 0)
+    checked = _checked(frames, design)
     # Each search is cached too, but making thousands of placebos to find them takes a while.
     content = [(name, list(frame), frame.to_csv()) for name, frame in checked.items()]
     whole = cache.entry(trial, (content, design, count, seed))
-    if (found := whole.read()) is not cache.MISSING:
+    if whole and (found := whole.read()) is not cache.MISSING:
         return found
     blocks = {}
     for position, (country, frame) in enumerate(checked.items()):
@@ -99,7 +99,8 @@ def trial(
         for key, rows in zip(pools, searches, strict=True):
             blocks[country, *key] = holdout.ratios(holdout.choose(rows, design.method))
     rows = pd.concat(blocks, names=["country", "partners", "replication"]).reset_index(name="ratio")
-    whole.write(rows)
+    if whole:
+        whole.write(rows)
     return rows
 
 
@@ -197,33 +198,35 @@ def search_test(
     """
     (frame,) = _checked({"frame": frame}, design).values()
     shortest = replace(design, horizons=[min(design.horizons)])
-    settings = (
-        whole_number("replications", replications, 1),
-        whole_number("random_state", random_state, 0),
-    )
-    tasks = [
-        (_trial(y, frame.drop(columns=name), shortest), *settings) for name, y in frame.items()
-    ]
+    count = whole_number("replications", replications, 1)
+    seed = whole_number("random_state", random_state, 0)
+    (batches,) = _pairs(frame, [frame], shortest)
+    tasks = [(pairs, _grid(shortest), count, seed) for pairs in batches]
     found = parallel_map(_superior, tasks, n_jobs=n_jobs, description="SPA tests", cached=True)
     return pd.DataFrame(found, frame.columns).rename_axis("target")
 
 
-def _superior(task: tuple[Trial, int, int]) -> dict[str, Any]:
-    paired, replications, seed = task
+def _superior(task: tuple[list[Pair], Grid, int, int]) -> dict[str, Any]:
+    pairs, grid, replications, seed = task
+    (horizon,) = grid.horizons
 
-    def losses(each: Trial) -> np.ndarray:
-        grids = [errors_of(Search(sweep, each.windows)) for *_, sweep in each.sweeps()]
+    def losses(tried: list[Pair]) -> Floats:
+        """Return the squared errors of each model that has them all: (models, periods)."""
+        errors = np.concatenate([_partners.every_error((pair, grid)) for pair in tried])
         with np.errstate(over="ignore"):
-            squares = np.concatenate(grids)[:, 0, each.horizons[0] - 1 :] ** 2
-            return squares[np.isfinite((squares**2).sum(axis=1))]
+            squares = errors[:, 0, horizon - 1 :] ** 2
+            has_variance = np.isfinite((squares**2).sum(axis=1))
+        return squares[has_variance]
 
-    def pvalue(models: np.ndarray) -> float:
+    def pvalue(models: Floats) -> float:
         test = SPA(benchmark, models.T, reps=replications, seed=seed)
         test.compute()
         return float(test.pvalues["consistent"])
 
-    alone, models = losses(paired._replace(partners=paired.partners[:, :0])), losses(paired)
-    benchmark, winner = (each[each.mean(axis=1).argmin()] for each in (alone, models))
+    alone = losses([Pair(pairs[0].target)])
+    models = losses(pairs)
+    benchmark = alone[alone.mean(axis=1).argmin()]
+    winner = models[models.mean(axis=1).argmin()]
     return {
         "models": len(models),
         "ratio": float(np.sqrt(winner.mean() / benchmark.mean())),
@@ -241,42 +244,35 @@ def _checked(frames: Mapping[str, pd.DataFrame], design: Design) -> dict[str, pd
     return checked
 
 
-def _trial(target: pd.Series, partners: pd.DataFrame, design: Design) -> Trial:
-    """Check that the design fits the target, and the shortest partner at its longest lag."""
-    lags = whole_numbers("lags", design.lags, 0, len(target) - 1, "less than the sample")
-    latest = partners.iloc[:, partners.count().argmin()].shift(lags[-1])
-    pair = check_many(pd.concat([target, latest], axis=1))
-    sweep = plan_sweep(pair, 1, design.test_size, design.horizons, [design.method])
+def _grid(design: Design) -> Grid:
+    return Grid(design.test_size, tuple(design.horizons), (design.method,), tuple(design.windows))
+
+
+def _pairs(
+    targets: pd.DataFrame, pools: list[pd.DataFrame], design: Design
+) -> list[list[list[Pair]]]:
+    """Return the pairs to try, by pool of partners and by target, if the design fits them."""
+    lags = whole_numbers("lags", design.lags, 0, len(targets) - 1, "less than the sample")
+    series = _partners.placed(check_many(targets))
+    by_pool = []
+    for pool in pools:
+        partners = _partners.placed(check_many(pool))
+        by_pool.append([_partners.with_each(target, partners, lags) for target in series])
     why = "at most half the target's training length, and less than any partner's"
-    windows = whole_numbers("windows", design.windows, 2, longest_window(sweep), why)
-    # Copies, so that a task's key in the cache does not depend on how a frame lies in memory.
-    values = target.to_numpy().copy(), partners.to_numpy().copy()
-    return Trial(*values, lags, windows, sweep.test_size, sweep.horizons, design.method)
+    for pairs in by_pool[0]:  # Placebos have the periods of the series that they copy.
+        latest = max(pairs, key=lambda pair: pair.members()[1].start)
+        longest = longest_window(latest.check(_grid(design), targets.index))
+        whole_numbers("windows", design.windows, 2, longest, why)
+    return by_pool
 
 
 def _search(
     targets: pd.DataFrame, pools: list[pd.DataFrame], design: Design, n_jobs: int | None
 ) -> list[pd.DataFrame]:
     """Return rows like those of `leading_indicators.search` for each pool of partners."""
-    tasks: list[Trial] = []
-    labels: list[tuple[int | None, Hashable, pd.Index]] = []
-    for name, y in targets.items():
-        for number, pool in enumerate(pools):
-            partners = pool.drop(columns=name)
-            tasks.append(_trial(y, partners, design))
-            labels.append((number, name, partners.columns))
-        tasks.append(tasks[-1]._replace(partners=np.empty((len(y), 0))))
-        labels.append((None, name, pd.Index([])))
-    found = parallel_map(best_of_each, tasks, n_jobs=n_jobs, description="Partners", cached=True)
-    rows: dict[int | None, list[dict[str, Any]]] = {}
-    for (key, name, others), choices in zip(labels, found, strict=True):
-        for choice in choices:
-            partner = None if key is None else others[choice["partner"]]
-            named = {"target": name, "partner": partner, "method": design.method}
-            rows.setdefault(key, []).append(choice | named)
-    return [
-        pd.DataFrame(rows[None] + rows[number], dtype=object).astype(
-            {"lag": "Int64", "horizon": int, "window": int, "rank": int, "rmse": float}
-        )
-        for number in range(len(pools))
-    ]
+    by_pool = _pairs(targets, pools, design)
+    alone = [[Pair(pairs[0].target)] for pairs in by_pool[0]]
+    batches = [pairs for by_target in [alone, *by_pool] for pairs in by_target]
+    rows = _partners.search(batches, _grid(design), n_jobs, "Partners")
+    ssa, *paired = (own for _, own in rows.groupby(rows.index // len(alone)))
+    return [pd.concat([ssa, own], ignore_index=True) for own in paired]

@@ -1,6 +1,6 @@
 """Build a forecaster step by step, and score each step against the airline model."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import product
 
 import numpy as np
@@ -9,15 +9,10 @@ import pandas as pd
 from comove import forecasting as f
 from comove._base import dates
 from comove._base.arguments import check_levels, one_of, whole_number
-from comove._base.parallel import parallel_map
-from comove.classical._adjustment import logs_suit
-from comove.datasets import Dataset, registry
-from comove.datasets.readers import read_stand_in
-from comove.forecasting import _intervals
-from comove.forecasting._backtest import plan
-from comove.forecasting._origins import Task, walk
-from comove.studies import _walks
-from comove.studies._named import are_ours
+from comove._base.notices import carries_notices
+from comove.datasets import Dataset, entry, stand_in_series
+from comove.preparation import logs_suit
+from comove.studies import _backtests
 
 __all__ = ["country_of", "employment", "intervals", "ladder", "relative", "run"]
 
@@ -50,9 +45,7 @@ def employment() -> pd.DataFrame:
         Thousands of employees, monthly from 1990 to September 2019, from the US Bureau of Labor
         Statistics. They are not seasonally adjusted.
     """
-    names = [registry.entry(name).stand_in.name for name in _COUNTRIES]
-    folder = registry.data_folder() / "stand-in"
-    return pd.concat([read_stand_in(folder / f"{name}.csv") for name in names], axis=1)
+    return pd.concat([stand_in_series(entry(name).stand_in) for name in _COUNTRIES], axis=1)
 
 
 def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
@@ -89,6 +82,7 @@ def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
     }
 
 
+@carries_notices
 def run(
     frame: pd.DataFrame,
     models: Mapping[Hashable, f.Forecaster],
@@ -110,7 +104,7 @@ def run(
     DataFrame
         Like the ``forecasts`` of a `comove.forecasting.Backtest`.
     """
-    return _walks.forecasts(frame, models, test_size, horizons, n_jobs)
+    return _backtests.each_alone(frame, models, test_size, horizons, n_jobs)
 
 
 def relative(forecasts: pd.DataFrame, benchmark: str = "Airline") -> pd.DataFrame:
@@ -163,28 +157,41 @@ def intervals(
         ``actual`` value, the ``forecast``, the limits ``lo`` and ``hi``, and if they ``cover`` it.
     """
     levels = check_levels(level)
-    (whole,), steps = plan(frame, {"Auto": model}, test_size, horizons)
-    whole_number("A horizon", steps[-1], 1, 36, "later steps are extrapolated")
-    tasks = [whole._replace(data=y) for _, y in pd.DataFrame(whole.data).items()]
-    cached, rows = are_ours([model]), []
-    walks = parallel_map(walk, tasks, n_jobs=n_jobs, description="Backtest", cached=cached)
-    records = parallel_map(_before, tasks, n_jobs=n_jobs, description="Intervals", cached=cached)
-    for task, done, before in zip(tasks, walks, records, strict=True):
-        y, index, paths = task.data.to_numpy(), task.data.index, done.paths[..., 0]
-        sizes = range(task.sizes[0] - len(before.sizes), task.sizes[-1] + 1)
-        past = _intervals.Record(sizes, np.vstack([before.paths[..., 0], paths]))
-        log = logs_suit(y[: task.sizes[0]], dates.seasonal_period(index, None, default=1))
-        for (size, path), each in product(zip(task.sizes, paths, strict=True), levels):
-            values = np.array([path, *_intervals.bounds(y[:size], past, path, each, log)])
-            rows += [
-                (task.data.name, h, index[size - 1], each, index[t], y[t], *values[:, h - 1])
-                for h in steps
-                if (t := size + h - 1) < len(y)
-            ]
+    tests = _backtests.plan_each(frame, {"Auto": model}, test_size, horizons)
+    longest = tests[0].horizons[-1]
+    whole_number("A horizon", longest, 1, f.LAST_MEASURED, "later steps are extrapolated")
+    plans = [_with_its_past(test) for test in tests]
+    rows: list[tuple[object, ...]] = []
+    for planned, (before, during) in zip(plans, f.run_plans(plans, n_jobs), strict=True):
+        rows += _limits(planned, before, during, levels)
     names = ["series", "horizon", "origin", "level", "period", "actual", "forecast", "lo", "hi"]
     table = pd.DataFrame(rows, columns=names)
     return table.assign(cover=table["actual"].between(table["lo"], table["hi"]))
 
 
-def _before(task: Task) -> _intervals.Record:
-    return _intervals.record(task.model, task.data.iloc[: task.sizes[0]], task.horizon)
+def _with_its_past(test: f.Plan) -> f.Plan:
+    """Put the forecasts on which the first interval rests before a test's own."""
+    (task,) = test.tasks
+    training = task.data.rows(slice(task.sizes[0]))
+    return f.Plan([f.recent_past(task.model, training, task.horizon), task], test.horizons)
+
+
+def _limits(
+    planned: f.Plan, before: f.Walk, during: f.Walk, levels: list[float]
+) -> Iterator[tuple[object, ...]]:
+    """Yield one series' rows of `intervals`."""
+    data = planned.tasks[-1].data
+    (name,) = data.columns
+    (y,) = data.series
+    first = during.sizes[0]
+    sizes = range(first - len(before.sizes), during.sizes[-1] + 1)
+    past = np.vstack([before.paths[..., 0], during.paths[..., 0]])
+    log = logs_suit(y[:first], dates.seasonal_period(data.index, None, default=1))
+    for size, level in product(during.sizes, levels):
+        path = past[sizes.index(size)]
+        low, high = f.bounds(y[:size], sizes, past, path, level, log)
+        for horizon in planned.horizons:
+            t = size + horizon - 1
+            if t < len(y):
+                values = (y[t], path[horizon - 1], low[horizon - 1], high[horizon - 1])
+                yield name, horizon, data.index[size - 1], level, data.index[t], *values

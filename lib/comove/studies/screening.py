@@ -1,33 +1,24 @@
 """Try every series of a large panel as the partner of every other, on a coarse grid."""
 
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from comove._base.arguments import one_of, whole_number, whole_numbers
-from comove._base.errors import InputError, notice
-from comove._base.parallel import parallel_map
-from comove._base.series import Floats, check_many
-from comove.ssa.continuation import METHODS
-from comove.studies._coarse_search import Trial, best_of_each
+from comove._base.errors import InputError
+from comove._base.notices import Notice, carries_notices, notify
+from comove.ssa import METHODS
+from comove.studies import _partners
+from comove.studies._partners import Grid, Pair, Placed
 
 __all__ = ["screen"]
 
-_FOUND = ["partner", "lag", "horizon", "window", "rank", "rmse"]
 # A task holds this many partners, whatever the size of the panel.
 _PARTNERS = 64
 
 
-class _Pairs(NamedTuple):
-    """A target, a block of the panel, and the columns of that block to try."""
-
-    trial: Trial
-    periods: slice
-    columns: tuple[int, ...]
-
-
+@carries_notices
 def screen(
     frame: pd.DataFrame,
     targets: Iterable[Hashable] | None = None,
@@ -77,46 +68,43 @@ def screen(
     >>> screening.screen(jobs, windows=[14], horizons=[1], n_jobs=1).shape
     (6, 8)
     """
-    if not isinstance(frame, pd.DataFrame) or frame.shape[1] < 2 or frame.columns.has_duplicates:
-        raise InputError("Pass a DataFrame of two or more series, each with a name of its own.")
-    data, names = check_many(frame), list(frame.columns)
+    series = _partners.placed(_partners.check_panel(frame))
+    lags = whole_numbers("lags", lags, 0)
     size = whole_number("test_size", test_size, 1)
-    design = (
-        whole_numbers("lags", lags, 0),
-        whole_numbers("windows", windows, 2),
+    grid = Grid(
         size,
         whole_numbers("horizons", horizons, 1, size, "no horizon can exceed test_size"),
-        one_of("method", method, METHODS),
+        (one_of("method", method, METHODS),),
+        whole_numbers("windows", windows, 2),
     )
-    longest_lag, longest_window = design[0][-1], design[1][-1]
-    panel, starts, ends = data.to_frame().to_numpy(), np.array(data.starts), np.array(data.ends)
-    # Tasks share these blocks, so that there is one copy of the panel and not one for each target.
-    blocks = {j: panel[:, j : j + _PARTNERS].copy() for j in range(0, len(names), _PARTNERS)}
-    tasks, labels, left_out = [], [], 0
-    for i in (chosen := _positions(names, targets)):
-        known = np.minimum(ends, ends[i] - size - longest_lag) - np.maximum(starts, starts[i])
-        usable = (known > longest_window) & (ends[i] - starts[i] - size >= 2 * longest_window)
-        usable[i] = False
-        left_out += len(names) - 1 - usable.sum()
-        for first, block in blocks.items():
-            if columns := tuple(np.flatnonzero(usable[first : first + _PARTNERS]).tolist()):
-                periods = slice(data.starts[i], data.ends[i])
-                tasks.append(_Pairs(Trial(data.series[i], block, *design), periods, columns))
-                labels.append((i, first))
+    chosen = [series[i] for i in _positions(list(frame.columns), targets)]
+    batches = []
+    left_out = 0
+    for target in chosen:
+        others = [other for other in series if other is not target]
+        usable = [other for other in others if _are_long_enough(target, other, lags[-1], grid)]
+        left_out += len(others) - len(usable)
+        if usable:
+            batches.append([Pair(target)])
+        for first in range(0, len(usable), _PARTNERS):
+            batches.append(_partners.with_each(target, usable[first : first + _PARTNERS], lags))
     need = (
-        f"Before the test, a target needs {2 * longest_window} observations and a partner "
-        f"{longest_window + longest_lag + 1}: shorten the windows, the lags or test_size"
+        f"Before the test, a target needs {2 * grid.windows[-1]} observations and a partner "
+        f"{grid.windows[-1] + lags[-1] + 1}: shorten the windows, the lags or test_size"
     )
-    if not tasks:
+    if not batches:
         raise InputError(f"No pair is long enough. {need}.")
     if left_out:
-        notice(f"{left_out} of {len(chosen) * (len(names) - 1)} pairs are left out. {need}.")
-    found = parallel_map(_best, tasks, n_jobs=n_jobs, description="Screen", cached=True)
-    rows = pd.DataFrame(np.vstack(found), columns=[*_FOUND, "ratio"])
-    rows = rows.astype(dict.fromkeys(_FOUND[:-1], int))
-    target, first = np.repeat(labels, list(map(len, found)), axis=0).T
-    rows = rows.assign(target=frame.columns[target], partner=frame.columns[first + rows["partner"]])
-    return rows[["target", "partner", "horizon", "lag", "window", "rank", "rmse", "ratio"]]
+        text = f"{left_out} of {len(chosen) * (len(series) - 1)} pairs are left out. {need}."
+        notify(Notice(text, "left out"))
+    return _beside_ssa(_partners.search(batches, grid, n_jobs, "Screen"))
+
+
+def _are_long_enough(target: Placed, partner: Placed, lag: int, grid: Grid) -> bool:
+    training = len(target.values) - grid.test_size
+    first = max(partner.start, target.start)
+    end = min(partner.start + len(partner.values), target.start + training - lag)
+    return training >= 2 * grid.windows[-1] and end - first > grid.windows[-1]
 
 
 def _positions(names: list[Hashable], targets: Iterable[Hashable] | None) -> list[int]:
@@ -128,12 +116,19 @@ def _positions(names: list[Hashable], targets: Iterable[Hashable] | None) -> lis
     return [names.index(name) for name in dict.fromkeys(wanted)]
 
 
-def _best(pairs: _Pairs) -> Floats:
-    """Return the columns `_FOUND` and the ratio, for each partner and horizon at its best lag."""
-    partners = pairs.trial.partners[pairs.periods, pairs.columns]
-    alone = pd.DataFrame(best_of_each(pairs.trial._replace(partners=partners[:, :0])))
-    rows = pd.DataFrame(best_of_each(pairs.trial._replace(partners=partners)))[_FOUND]
-    rows = rows.loc[rows.groupby(["partner", "horizon"])["rmse"].idxmin()].replace(np.inf, np.nan)
-    rows["partner"] = np.array(pairs.columns)[rows["partner"]]
-    theirs = alone.set_index("horizon")["rmse"].replace(np.inf, np.nan)
-    return np.asarray(rows.assign(ratio=rows["rmse"] / rows["horizon"].map(theirs)), dtype=float)
+def _beside_ssa(searched: pd.DataFrame) -> pd.DataFrame:
+    """Return the table of `screen`."""
+    alone = searched.loc[searched["lag"].isna(), ["target", "horizon", "rmse"]]
+    rows = _partners.at_best_lag(searched).merge(
+        alone, how="left", on=["target", "horizon"], suffixes=("", "_alone")
+    )
+    rows["pair"] = rows.groupby(["target", "partner"], sort=False).ngroup()
+    rows = rows.sort_values(["pair", "horizon"], ignore_index=True)
+    rmse = rows[["rmse", "rmse_alone"]].replace(np.inf, np.nan)
+    rows = rows.assign(
+        partner=rows["partner"].infer_objects(),
+        lag=rows["lag"].astype(int),
+        rmse=rmse["rmse"],
+        ratio=rmse["rmse"] / rmse["rmse_alone"],
+    )
+    return rows[["target", "partner", "horizon", "lag", "window", "rank", "rmse", "ratio"]]

@@ -1,7 +1,7 @@
 """TSICA on many short windows, and the two questions that its paper leaves open."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import product
 
 import numpy as np
@@ -11,14 +11,11 @@ from sklearn.neural_network import MLPRegressor
 
 from comove import simulate
 from comove._base.arguments import real_number, whole_number, whole_numbers
-from comove._base.errors import notice
+from comove._base.notices import Notice, carries_notices, notify
 from comove._base.parallel import parallel_map
-from comove._base.series import Floats
-from comove.forecasting import AR, TSICA, Forecaster, LagRegression
-from comove.forecasting._backtest import plan
-from comove.forecasting._origins import Task, walk
+from comove._base.series import Floats, check_table
+from comove.forecasting import AR, TSICA, Forecaster, LagRegression, Plan, Walk, plan, run_plans
 from comove.ica import ConvergenceWarning
-from comove.studies._named import are_ours
 
 __all__ = ["correlation_experiment", "predictors", "windows"]
 
@@ -63,6 +60,7 @@ def predictors(order: int, random_state: int = 0) -> dict[str, Forecaster]:
     }
 
 
+@carries_notices
 def windows(
     frame: pd.DataFrame,
     models: Mapping[Hashable, Forecaster],
@@ -100,28 +98,31 @@ def windows(
     if count is not None:
         kept = min(whole_number("count", count, 1), len(ends))
         ends = ends[np.linspace(len(ends) - 1, 0, kept).round().astype(int)[::-1]]
-    tasks = [plan(frame.iloc[end - size - steps : end], models, steps, steps)[0] for end in ends]
-    cached = are_ours(models.values())
-    found = parallel_map(_score_window, tasks, n_jobs=n_jobs, description="Windows", cached=cached)
-    scores = pd.concat(found, ignore_index=True)
+    spans = [frame.iloc[end - size - steps : end] for end in ends]
+    plans = [plan(check_table(span, in_time=True), models, steps, steps) for span in spans]
+    rows: list[tuple[object, ...]] = []
+    for planned, walks in zip(plans, run_plans(plans, n_jobs), strict=True):
+        rows += _score_window(planned, walks)
+    names = ["origin", "model", "series", "mse", "failure", "warned", "correlation"]
+    scores = pd.DataFrame(rows, columns=names)
     for name, failed in scores.dropna(subset="failure").groupby("model", sort=False):
-        lost, reason = failed["origin"].nunique(), failed["failure"].iloc[0]
-        notice(f"{name} failed in {lost} of {len(ends)} windows. {reason}")
+        text = f"{name} failed in {failed['origin'].nunique()} of {len(ends)} windows."
+        notify(Notice(f"{text} {failed['failure'].iloc[0]}", "failed fits"))
     return scores
 
 
-def _score_window(tasks: list[Task]) -> pd.DataFrame:
-    frame, size = pd.DataFrame(tasks[0].data), tasks[0].sizes[0]
-    correlations, rows = frame.iloc[:size].corr().iloc[0], []
-    for task in tasks:
-        done = walk(task)
-        errors = ((frame.to_numpy()[size:] - done.paths[0]) ** 2).mean(axis=0)
-        problems = {kind: message for _, kind, message in done.problems}
-        outcome = (problems.get("failure"), "warning" in problems)
+def _score_window(planned: Plan, walks: list[Walk]) -> Iterator[tuple[object, ...]]:
+    frame = planned.tasks[0].data.to_frame()
+    (size,) = planned.tasks[0].sizes
+    origin = frame.index[size - 1]
+    correlations = frame.iloc[:size].corr().iloc[0]
+    actual = frame.to_numpy()[size:]
+    for task, done in zip(planned.tasks, walks, strict=True):
+        errors = ((actual - done.paths[0]) ** 2).mean(axis=0)
+        messages = {problem.kind: problem.message for problem in done.problems}
+        outcome = (messages.get("failure"), "warning" in messages)
         for (series, correlation), mse in zip(correlations.items(), errors, strict=True):
-            rows.append((frame.index[size - 1], task.name, series, mse, *outcome, correlation))
-    names = ["origin", "model", "series", "mse", "failure", "warned", "correlation"]
-    return pd.DataFrame(rows, columns=names)
+            yield origin, task.name, series, mse, *outcome, correlation
 
 
 def correlation_experiment(

@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from comove import datasets, stats
 from comove._base import dates
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove._base.parallel import parallel_map
 from comove._base.series import check_gappy
-from comove.classical._calendar import check_country
-from comove.datasets import loading
 from comove.ica import SOBI
 from comove.io import read_file
-from comove.stats import leads
+from comove.preparation import check_country
 from comove.studies import _one_series
 
 __all__ = ["Analysis", "analyse", "load"]
@@ -69,7 +68,7 @@ class Analysis:
     notes: dict[str, list[str]] = field(repr=False)
 
 
-def load(dataset: str, reading: str = "{}") -> loading.Dataset:
+def load(dataset: str, reading: str = "{}") -> datasets.Dataset:
     """Return a whole file, or a data set of the catalogue.
 
     Parameters
@@ -83,8 +82,8 @@ def load(dataset: str, reading: str = "{}") -> loading.Dataset:
     -------
     Dataset
     """
-    if not loading.is_path(dataset):
-        return loading.load_or_stand_in(dataset)
+    if not datasets.is_path(dataset):
+        return datasets.load_or_stand_in(dataset)
     known = set(read_file.__kwdefaults__ or ())
     try:
         options = json.loads(reading)
@@ -94,7 +93,7 @@ def load(dataset: str, reading: str = "{}") -> loading.Dataset:
         raise InputError(
             f'reading is {reading!r}: give the reader\'s options, as in {{"decimal": ","}}.'
         )
-    return loading.load_file(dataset, **options)
+    return datasets.load_file(dataset, **options)
 
 
 def analyse(
@@ -181,7 +180,7 @@ def _components(
     series: list[pd.Series], period: int, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Separate the series over their shared periods, without those that shorten them most."""
-    usable, lags = [], leads.default_lags(period)
+    usable, lags = [], stats.default_lags(period)
     for y in series if series[1:] else []:
         try:
             usable.append(_one_series.filled(y, period))
@@ -228,16 +227,16 @@ def _leads(
         notes.append("This step is left out: a test for leads needs two or more series.")
         return pd.DataFrame()
     shocks = {name: own.reindex(frame.index).to_numpy() for name, own in found.items()}
-    depth, rows = leads.default_lags(period), {}
+    depth, rows = stats.default_lags(period), {}
     for target, own in shocks.items():
         names = [
-            k for k, x in shocks.items() if k != target and leads.overlap_enough(own, x, depth)
+            k for k, x in shocks.items() if k != target and stats.overlap_enough(own, x, depth)
         ]
         if not names:
             notes.append(f"Left out {target!r}. It shares too few periods with any other series.")
             continue
         others = [shocks[name] for name in names]
-        test = leads.compare_shocks(own, others, pd.Index(names), depth, _ALPHA, _PLACEBOS, rng)
+        test = stats.compare_shocks(own, others, pd.Index(names), depth, _ALPHA, _PLACEBOS, rng)
         rows[target] = test.table.rename_axis("candidate").reset_index().head(1).set_axis([target])
     table = _stack(rows)
     return table.assign(leads=table["pvalue"] <= _ALPHA / len(table)) if rows else table

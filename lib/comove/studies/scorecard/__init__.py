@@ -1,9 +1,11 @@
 """Every testable claim of the three papers, with a verdict that a stated rule computes."""
 
+from pathlib import Path
+
 import pandas as pd
 
+from comove import datasets
 from comove._base.arguments import one_of
-from comove.datasets import registry
 from comove.studies.scorecard import _ica, _mssa, _own, _stored, _tsica
 from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, Finding, StandInError
 from comove.studies.scorecard._stored import FullRun
@@ -65,8 +67,14 @@ def stored() -> FullRun | None:
     FullRun or None
         None if there has been none.
     """
-    path = registry.data_folder() / _stored.PLACE
+    path = datasets.data_folder() / _stored.PLACE
     return _stored.read(path) if path.is_file() else None
+
+
+def store(claims: pd.DataFrame, data: Path) -> Path:
+    """Keep a full run in a book's folder of data, and return its file. Only a build does this."""
+    _stored.write(claims, data / _stored.PLACE)
+    return data / _stored.PLACE
 
 
 def tally(claims: pd.DataFrame) -> pd.DataFrame:

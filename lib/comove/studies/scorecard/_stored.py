@@ -11,9 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from comove import datasets
 from comove._base.cache import library_versions
 from comove._base.errors import InputError
-from comove.datasets import registry
 
 PLACE = Path("results", "scorecard.json")
 _FORMAT = 1
@@ -47,7 +47,7 @@ def write(claims: pd.DataFrame, path: Path) -> None:
     content = {
         "format": _FORMAT,
         "versions": versions | library_versions(),
-        "checksums": {name: [file.sha256 for file in registry.entry(name).files] for name in _DATA},
+        "checksums": {name: [file.sha256 for file in datasets.entry(name).files] for name in _DATA},
         "claims": claims.reset_index().to_dict("records"),
     }
     text = json.dumps(content | {"seal": _seal(content)}, indent=1, ensure_ascii=False)

@@ -9,7 +9,7 @@ from scipy.signal import lfilter, lfiltic
 
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
-from comove.classical import _arma
+from comove.preparation import _arma
 
 _LEASTSQ_RAN_OUT, _LBFGS_RAN_OUT = 5, 1
 
@@ -67,58 +67,73 @@ class Fit:
 
     def forecast(self, horizon: int, regressors: Floats | None = None) -> Floats:
         """Return the next values; `regressors` has one row for each."""
-        ar, path = self.polynomials[0], list(self._state)
+        ar, _ = self.polynomials
+        path = list(self._state)
         while len(path) < horizon:
-            path.append(ar @ path[::-1][: len(ar)])
-        values, polynomial = np.array(path[:horizon]) + self.mean, self.orders.differences
-        if len(polynomial) > 1:
-            start = lfiltic([1], polynomial, self._tail[::-1])
-            values = lfilter([1], polynomial, values, zi=start)[0]
+            latest_first = path[::-1][: len(ar)]
+            path.append(ar @ latest_first)
+        values = np.array(path[:horizon]) + self.mean
+        differences = self.orders.differences
+        if len(differences) > 1:  # Sum the differences up again, from the end of the series.
+            start = lfiltic([1], differences, self._tail[::-1])
+            values = lfilter([1], differences, values, zi=start)[0]
         return values if regressors is None else values + regressors @ self.effects
 
 
 def fit_arima(y: Floats, orders: Orders, regressors: Floats | None = None) -> Fit:
-    """Maximise the likelihood of the differenced series; `regressors` has a row for each value."""
+    """Maximise the likelihood of the differenced series; `regressors` has a row for each value.
+
+    With e the n standardised one-step errors and D the product of their variances for shocks of
+    variance 1, the shocks' variance is ``s2 = mean(e ** 2)``, and the log-likelihood is
+    ``-(n (log(2 pi s2) + 1) + log D) / 2``. The regression is least squares on the same errors.
+    """
     given = np.empty((len(y), 0)) if regressors is None else regressors
-    polynomial, count = orders.differences, sum(orders.counts)
-    longest = max(orders.counts[:2]) + orders.period * max(orders.counts[2:])
-    least = len(polynomial) + max(count + given.shape[1] + orders.constant, longest) + 1
-    if len(y) < least:
-        raise InputError(
-            f"There are {len(y)} observations, and ARIMA{orders} needs at least {least}: use a "
-            "longer sample or a smaller model."
-        )
-    rows = np.array([np.convolve(column, polynomial, "valid") for column in [y, *given.T]])
-    rows = np.vstack([rows, np.ones((int(orders.constant), rows.shape[1]))])
+    _check_length(len(y), orders, given.shape[1])
+    differences = orders.differences
+    # The series, then each regressor, then the constant.
+    rows = np.array([np.convolve(column, differences, "valid") for column in [y, *given.T]])
+    n = rows.shape[1]
+    if orders.constant:
+        rows = np.vstack([rows, np.ones(n)])
     scale = float(np.abs(rows[0]).max()) or 1.0
     rows[0] /= scale
-    free = _maximise(rows, orders)
 
-    ar, ma, seasonal_ar, seasonal_ma = _coefficients(free, orders)
+    ar, ma, seasonal_ar, seasonal_ma = _coefficients(_maximise(rows, orders), orders)
     coefficients = (ar, _invertible(ma), seasonal_ar, _invertible(seasonal_ma))
     errors, log_determinant, states = _arma.innovations(rows, *_expand(coefficients, orders.period))
     slopes = np.linalg.lstsq(errors[1:].T, errors[0])[0]
-    residuals, n = scale * (errors[0] - slopes @ errors[1:]), rows.shape[1]
+    residuals = scale * (errors[0] - slopes @ errors[1:])
     with np.errstate(divide="ignore", over="ignore"):
         variance = float(residuals @ residuals / n)
         log_likelihood = -(n * (np.log(2 * np.pi * variance) + 1) + log_determinant) / 2
     effects = scale * slopes[: given.shape[1]]
     return Fit(
-        orders,
-        coefficients,
-        effects,
-        scale * float(slopes[-1]) if orders.constant else 0.0,
-        variance,
-        float(log_likelihood),
-        residuals,
-        (y - given @ effects)[-len(polynomial) :],
-        scale * (states[0] - slopes @ states[1:]),
+        orders=orders,
+        coefficients=coefficients,
+        effects=effects,
+        mean=scale * float(slopes[-1]) if orders.constant else 0.0,
+        variance=variance,
+        log_likelihood=float(log_likelihood),
+        residuals=residuals,
+        _tail=(y - given @ effects)[-len(differences) :],
+        _state=scale * (states[0] - slopes @ states[1:]),
     )
+
+
+def _check_length(length: int, orders: Orders, regressors: int) -> None:
+    p, q, seasonal_p, seasonal_q = orders.counts
+    longest_lag = max(p, q) + orders.period * max(seasonal_p, seasonal_q)
+    unknowns = sum(orders.counts) + regressors + int(orders.constant)
+    least = len(orders.differences) + max(unknowns, longest_lag) + 1
+    if length < least:
+        raise InputError(
+            f"There are {length} observations, and ARIMA{orders} needs at least {least}: use a "
+            "longer sample or a smaller model."
+        )
 
 
 def _maximise(rows: Floats, orders: Orders) -> Floats:
     """Return the free parameters. The variance and the regression are concentrated out."""
-
     counts = tuple(orders.counts)
 
     def weighted(free: Floats) -> Floats:
@@ -136,9 +151,7 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
         firsts += [(-0.6, 0.3, 0.1, -0.5), (0.8, -0.8, 0.6, -0.8)]
     found = []
     for first in firsts:
-        start = np.concatenate(
-            [np.r_[v, np.full(k, 0.01)][:k] for v, k in zip(first, counts, strict=True)]
-        )
+        start = _start(first, counts)
         free, *_, status = leastsq(
             weighted, start, full_output=True, ftol=1e-9, factor=1, maxfev=100 * len(start)
         )
@@ -155,17 +168,26 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
     return np.asarray(min(found, key=deviance))
 
 
+def _start(firsts: tuple[float, ...], counts: tuple[int, ...]) -> Floats:
+    """Give each polynomial its first coefficient, and make the later ones small."""
+    start: list[float] = []
+    for first, count in zip(firsts, counts, strict=True):
+        if count:
+            start += [first] + [0.01] * (count - 1)
+    return np.array(start)
+
+
 def _coefficients(free: Floats, orders: Orders) -> tuple[Floats, ...]:
     p, q, seasonal_p, _ = orders.counts
-    ar, ma, rest = free[:p], free[p : p + q], free[p + q :]
-    return _arma.stationary(ar), ma, _arma.stationary(rest[:seasonal_p]), rest[seasonal_p:]
+    ar, ma, seasonal_ar, seasonal_ma = np.split(free, np.cumsum([p, q, seasonal_p]))
+    return _arma.stationary(ar), ma, _arma.stationary(seasonal_ar), seasonal_ma
 
 
 def _expand(coefficients: tuple[Floats, ...], period: int) -> tuple[Floats, Floats]:
     ar, ma, seasonal_ar, seasonal_ma = coefficients
-    return _arma.multiply(ar, seasonal_ar, period, -1.0), _arma.multiply(
-        ma, seasonal_ma, period, 1.0
-    )
+    full_ar = _arma.multiply(ar, seasonal_ar, period, -1.0)
+    full_ma = _arma.multiply(ma, seasonal_ma, period, 1.0)
+    return full_ar, full_ma
 
 
 def _invertible(ma: Floats) -> Floats:

@@ -105,11 +105,13 @@ def columns_for(index: pd.Index, country: str | None) -> dict[str, Floats]:
     if frequency == "D":
         for k in range(1, _YEARLY_WAVES + 1):
             angle = 2 * np.pi * k * first.astype(float) / 365.2425
-            columns |= {f"year, sine {k}": np.sin(angle), f"year, cosine {k}": np.cos(angle)}
+            columns[f"year, sine {k}"] = np.sin(angle)
+            columns[f"year, cosine {k}"] = np.cos(angle)
     if country and rules is not None:
         free = np.concatenate([_holidays(country, year) for year in years])
         covered = (rules.start_year <= _year(first)) & (_year(first) <= rules.end_year)
-        columns["holidays"] = np.where(covered, count(free[np.is_busday(free, working)]), np.nan)
+        outside_weekend = free[np.is_busday(free, working)]
+        columns["holidays"] = np.where(covered, count(outside_weekend), np.nan)
     return columns
 
 

@@ -3,7 +3,7 @@ import pytest
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import comove as cm
-from comove.classical.arima import Orders, fit_arima
+from comove.preparation import Orders, fit_arima
 from support import assert_close, monthly, r_cases, r_input
 
 
