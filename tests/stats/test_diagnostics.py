@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import comove as cm
@@ -27,6 +28,29 @@ def test_ocsb_matches_r(case):
     assert result.critical == pytest.approx(expected["critical"], rel=1e-9)
     assert result.nobs == expected["nobs"]
     assert result.seasonal_unit_root == (expected["statistic"] > expected["critical"])
+
+
+@pytest.mark.parametrize(
+    ("index", "period"),
+    [
+        (pd.period_range("2000", periods=80, freq="Q"), 4),
+        (pd.date_range("2000", periods=80, freq="QS"), 4),
+        (pd.period_range("2000", periods=80, freq="M"), 12),
+        (pd.date_range("2000", periods=80, freq="D"), 7),
+        (pd.RangeIndex(80), 12),
+    ],
+)
+def test_ocsb_takes_its_period_from_the_dates(index, period):
+    y = np.random.default_rng(0).normal(size=80).cumsum()
+    assert cm.stats.ocsb(pd.Series(y, index)) == cm.stats.ocsb(y, period)
+    assert cm.stats.ocsb(pd.Series(y, index), 6) == cm.stats.ocsb(y, 6)
+
+
+@pytest.mark.parametrize("frequency", ["YS", "10D"])
+def test_ocsb_refuses_dates_without_a_season(frequency):
+    index = pd.date_range("1950", periods=60, freq=frequency)
+    with pytest.raises(cm.InputError, match=r"no season.*give a period"):
+        cm.stats.ocsb(pd.Series(np.random.default_rng(0).normal(size=60), index))
 
 
 @pytest.mark.parametrize("period", [4, 7])

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
+from comove._base import dates
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove._base.series import Data, Floats, check_one, check_values
@@ -73,7 +75,7 @@ class OCSBResult:
         return self.statistic >= self.critical
 
 
-def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
+def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
     """Test for a seasonal unit root, after Osborn, Chui, Smith and Birchenhall.
 
     With s the period, the doubly differenced series is regressed on its own lags, on the
@@ -84,8 +86,8 @@ def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
     Parameters
     ----------
     series : Series or array, shape (N,)
-    period : int
-        Observations per year, at least 2.
+    period : int, optional
+        The length of the season, at least 2; by default from the dates, or 12 without dates.
     lags : int
         The order of the autoregression.
 
@@ -104,8 +106,10 @@ def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
     """
     from statsmodels.regression.linear_model import OLS  # Slow to import, and needed only here.
 
-    y = check_one(series).series[0]
-    period, lags = whole_number("period", period, 2), whole_number("lags", lags, 0)
+    checked = check_one(series)
+    y = checked.series[0]
+    period = _season(checked.index) if period is None else whole_number("period", period, 2)
+    lags = whole_number("lags", lags, 0)
     needed = period + 2 * lags + max(lags, 3) + 2
     if len(y) < needed:
         raise InputError(
@@ -126,6 +130,18 @@ def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
         )
     statistic = float(OLS(response, design).fit().tvalues[-1])
     return OCSBResult(statistic, _critical_value(period), len(response))
+
+
+def _season(index: pd.Index) -> int:
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return 12
+    period = dates.seasonal_period(index, None, default=1)
+    if period == 1:
+        raise InputError(
+            "The dates of series imply no season, as with annual data, so there is no seasonal "
+            "unit root to test: pass monthly or quarterly data, or give a period of 2 or more."
+        )
+    return period
 
 
 def _critical_value(period: int) -> float:
