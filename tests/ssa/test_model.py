@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 
 import comove as cm
 import textbook
@@ -122,6 +123,19 @@ def test_pandas_names_and_dates_survive():
     forecast = ssa.forecast(3, 4)
     assert forecast.name == "output"
     assert list(forecast.index.astype(str)) == ["2004-01", "2004-02", "2004-03"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings"), [(cm.SSA, {"kind": "centred"}), (cm.MSSA, {"scale": [2.0]})]
+)
+def test_a_clone_has_the_settings_and_not_the_fit(kind, settings):
+    y = monthly(48)
+    model = kind(12, 5, **settings).fit(y)
+    copy = clone(model)
+    assert copy.get_params() == {"window": 12, "n_components": 5, **settings}
+    assert not hasattr(copy, "shares_")
+    assert copy.fit(y).forecast(3, 4).equals(model.forecast(3, 4))
+    assert copy.set_params(window=8).fit(y).eigenvectors_.shape == (8, 5)
 
 
 def test_the_fit_does_not_change_with_the_callers_array():

@@ -8,6 +8,7 @@ import pandas as pd
 
 from comove._base import dates
 from comove._base.arguments import check_levels, one_of, true_or_false, whole_number, whole_numbers
+from comove._base.cloning import Clonable
 from comove._base.errors import InputError
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Checked, Data, Floats
@@ -20,7 +21,7 @@ from comove.ssa.roots import roots_table
 Group: TypeAlias = int | Iterable[int]
 
 
-class Spectrum:
+class Spectrum(Clonable):
     """What SSA and MSSA share."""
 
     singular_values_: Floats
