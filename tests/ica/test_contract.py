@@ -5,12 +5,16 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
 import comove as cm
+from comove._base.errors import naming
 from comove.simulate import AR, Experiment, Noise
 
 SEPARATORS = [
@@ -126,10 +130,62 @@ def test_a_total_beside_its_parts_works_with_fewer_components(any_kind):
     np.testing.assert_allclose(any_kind.inverse_transform(sources), frame, atol=1e-9)
 
 
-def test_other_columns_and_an_unfitted_model_are_refused(any_kind):
+@pytest.mark.parametrize("method", ["transform", "inverse_transform", "get_feature_names_out"])
+def test_an_unfitted_separator_raises_our_error_and_scikit_learns(any_kind, method):
+    with pytest.raises(cm.InputError, match=r"^Step 1: .*call \.fit") as caught, naming("Step 1"):
+        getattr(any_kind, method)(np.eye(3))
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert isinstance(copy, cm.InputError) and isinstance(copy, NotFittedError)
+    assert str(copy) == str(caught.value)
+
+
+FAILED_ON_PURPOSE = {"check_fit1d": "One-dimensional data are one series, as everywhere in comove."}
+
+
+# Some checks fit only 10 rows, which are too few for the default lags.
+@pytest.mark.parametrize(
+    "separator",
+    [
+        cm.PCA(),
+        cm.FastICA(),
+        cm.JADE(),
+        cm.SOBI(lags=2),
+        cm.FOTBI(lags=2),
+        cm.InnovationICA(max_order=0),
+    ],
+    ids=repr,
+)
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_scikit_learns_checks_pass_but_for_those_listed(separator):
+    results = check_estimator(separator, on_skip=None, on_fail=None)
+    failed = {
+        each["check_name"]: each["exception"] for each in results if each["status"] == "failed"
+    }
+    assert failed.keys() == FAILED_ON_PURPOSE.keys(), failed
+
+
+def test_one_dimensional_data_are_one_series():
+    np.testing.assert_allclose(cm.PCA().fit_transform([1, 3]), [[-1], [1]])
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (sparse.csr_array(np.eye(3)), r"sparse.*toarray"),
+        (np.eye(3) * 1j, "Column 0 holds 1j at row 0.*convert the column"),
+        (np.full((4, 3), "a"), "Column 0 holds 'a' at row 0.*convert the column"),
+        (np.full((4, 3), [1, np.nan, 2]), "Column 1 has no values: leave it out"),
+        (np.empty((4, 0)), "empty: pass at least one series"),
+        (np.ones(3), "1 columns: pass 3.*Reshape"),
+    ],
+)
+def test_what_scikit_learn_refuses_is_an_input_error_with_a_remedy(data, message):
+    with pytest.raises(cm.InputError, match=message):
+        cm.PCA().fit(mixed(50)).transform(data)
+
+
+def test_other_columns_are_refused(any_kind):
     frame = mixed(400)
-    with pytest.raises(cm.InputError, match=r"call \.fit"):
-        any_kind.transform(frame)
     any_kind.fit(frame)
     with pytest.raises(cm.InputError, match="'x3' is missing or new"):
         any_kind.transform(frame.rename(columns={"x3": "y"}))

@@ -9,8 +9,8 @@ from sklearn import exceptions
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from comove._base.arguments import real_number, whole_number
-from comove._base.errors import InputError
-from comove._base.series import Data, Floats, check_table
+from comove._base.series import Data, Floats
+from comove.ica._input import check_data, check_fitted, read_columns
 from comove.ica._whitening import whiten
 
 
@@ -37,6 +37,9 @@ class Separator(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     **Order and sign.** Sources come in decreasing order of the variance that they put into the
     data, the sum of squares of their column of `mixing_`. The largest entry of that column, in
     size, is positive.
+
+    With lags short enough for its small samples, they pass all of scikit-learn's estimator checks
+    but ``check_fit1d``, because `fit` takes one-dimensional data as a single series.
 
     Attributes
     ----------
@@ -76,7 +79,7 @@ class Separator(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         Separator
             This object.
         """
-        data = check_table(X, self._uses_time)
+        data = check_data(X, self._uses_time)
         white, mean, unmixing, mixing = whiten(data, self.n_components)
         solution = self._separate(white)
         unmixing, mixing = solution.matrix @ unmixing, mixing @ np.linalg.inv(solution.matrix)
@@ -118,7 +121,7 @@ class Separator(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             Columns are named IC1, IC2, ... or, for `PCA`, PC1, PC2, ...
         """
         names = pd.Index(self.get_feature_names_out())
-        values, index = _read(X, self._columns, self.n_features_in_)
+        values, index = read_columns(X, self._columns, self.n_features_in_, type(self).__name__)
         sources = (values - self.mean_) @ self.unmixing_.T
         return sources if index is None else pd.DataFrame(sources, index, names)
 
@@ -137,7 +140,8 @@ class Separator(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         """
         names = pd.Index(self.get_feature_names_out())
         is_named = isinstance(X, pd.DataFrame) and X.columns.isin(names).any()
-        sources, index = _read(X, names if is_named else None, len(names))
+        expected = names if is_named else None
+        sources, index = read_columns(X, expected, len(names), type(self).__name__)
         values = sources @ self.mixing_.T + self.mean_
         return values if index is None else pd.DataFrame(values, index, self._columns)
 
@@ -149,8 +153,7 @@ class Separator(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         input_features : None
             Ignored.
         """
-        if not hasattr(self, "unmixing_"):
-            raise InputError(f"This {type(self).__name__} has no data yet: call .fit(data) first.")
+        check_fitted(self)
         return np.array([f"{self._prefix}{j + 1}" for j in range(len(self.unmixing_))], object)
 
     def _separate(self, white: Floats) -> Solution:
@@ -186,18 +189,3 @@ class PCA(Separator):
 def stopping_rule(tol: float, max_iter: int) -> tuple[float, int]:
     """Check the two settings that every iterative separator has."""
     return real_number("tol", tol, 0), whole_number("max_iter", max_iter, 1)
-
-
-def _read(data: Data, names: pd.Index | None, count: int) -> tuple[Floats, pd.Index | None]:
-    """Return the values in the fitted order, and the index if the data had one."""
-    checked = check_table(data, in_time=False)
-    values, given = np.column_stack(checked.series), checked.columns
-    if names is not None and checked.is_pandas and not given.equals(names):
-        odd = [*names.difference(given, sort=False), *given.difference(names, sort=False)]
-        if odd or given.has_duplicates or names.has_duplicates:
-            fault = f"Column {odd[0]!r} is missing or new" if odd else "A column's name repeats"
-            raise InputError(f"{fault}: pass the columns {', '.join(map(repr, names))}.")
-        values = values[:, given.get_indexer(names)]
-    if values.shape[1] != count:
-        raise InputError(f"The data have {values.shape[1]} columns: pass {count}, as in the fit.")
-    return values, checked.index if checked.is_pandas else None

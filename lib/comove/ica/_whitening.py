@@ -28,8 +28,9 @@ def whiten(data: Checked, n_components: int | None) -> Whitened:
     rows, columns = values.shape
     if rows <= columns:
         raise InputError(
-            f"The data have {rows} rows and {columns} columns: a separator needs more rows than "
-            "columns. Rows are time, so transpose the data if each row is a series."
+            f"The data have {rows} rows and {columns} columns (n_samples={rows}, "
+            f"n_features={columns}): a separator needs more rows than columns. Rows are time, so "
+            "transpose the data if each row is a series."
         )
     count = columns
     if n_components is not None:
