@@ -26,6 +26,9 @@ class FastICA(Separator):
     It ignores the order of the rows, and needs all sources but one to be non-Gaussian. See
     `Separator` for the methods and attributes.
 
+    With z the white data and g the derivative of the contrast G, each direction takes the step ``w
+    <- E[z g(w'z)] - E[g'(w'z)] w``, and the directions are then made orthonormal again.
+
     Parameters
     ----------
     n_components : int, optional
@@ -41,6 +44,13 @@ class FastICA(Separator):
     random_state : int or Generator, optional
         Start from a random rotation. By default the start is the principal components, and
         nothing is random. Another start may reach another optimum.
+
+    References
+    ----------
+    Hyvärinen, Karhunen and Oja (2001), *Independent Component Analysis*.
+
+    *Common Movements*, "Independent component analysis", section "FastICA: climb to the least
+    Gaussian direction".
     """
 
     def __init__(
@@ -102,4 +112,5 @@ def _next_step(white: Floats, matrix: Floats, contrast: str, together: bool) -> 
     # The update, in the coordinates of the present directions.
     update = slope.T @ sources / len(white) - np.diag(curvature.mean(axis=0))
     update = _nearest_rotation(update) if together else np.triu(update)
-    return float((1 - np.abs(np.diag(update)) / np.linalg.norm(update, axis=1)).max())
+    cosines = np.abs(np.diag(update)) / np.linalg.norm(update, axis=1)
+    return float((1 - cosines).max())

@@ -44,6 +44,10 @@ class InnovationICA(Separator):
     max_iter : int
         The most Newton steps.
 
+    References
+    ----------
+    *Common Movements*, "Why the separators differ, and a better one", section "InnovationICA".
+
     Examples
     --------
     >>> import comove as cm
@@ -73,7 +77,8 @@ class InnovationICA(Separator):
         tol, max_iter = stopping_rule(self.tol, self.max_iter)
         order = whole_number("max_order", self.max_order, 0)
         rows, size = white.shape
-        if rows < (needed := 3 * order + size + 5):
+        needed = 3 * order + size + 5
+        if rows < needed:
             raise InputError(
                 f"The data have {rows} rows, and {order} lags of {size} sources need at least "
                 f"{needed}: lower max_order or use a longer sample."
@@ -83,7 +88,9 @@ class InnovationICA(Separator):
         history = history - history.mean(axis=2, keepdims=True)
         matrix = _start(white, history)
 
-        pace, previous, reached = 1.0, np.zeros((size, size)), np.inf
+        pace = 1.0
+        previous = np.zeros((size, size))
+        reached = np.inf
         for iteration in range(1, max_iter + 1):
             sources = np.tensordot(matrix, history, 1)
             gram = lag_covariances(sources)
@@ -111,7 +118,7 @@ def _start(white: Floats, history: Floats) -> Floats:
     gram = lag_covariances(np.tensordot(matrix, history, 1))
     is_white = best_orders(gram, history.shape[2]) == 0
     if is_white.sum() > 1:
-        cumulants = fourth_order(white @ matrix[is_white].T, [0], True)
+        cumulants = fourth_order(white @ matrix[is_white].T, [0], true_cumulant=True)
         matrix[is_white] = joint_diagonaliser(cumulants, 1e-8, 1000).matrix @ matrix[is_white]
     return matrix
 
@@ -127,7 +134,9 @@ def best_orders(gram: Floats, rows: int) -> np.ndarray:
     # With lag 0 put last, its row of the Cholesky factor holds what each further lag explains.
     last_row = np.linalg.cholesky(np.roll(gram, -1, axis=(1, 2)))[:, -1]
     variances = np.cumsum(last_row[:, ::-1] ** 2, axis=1)[:, ::-1]
-    return np.argmin(rows * np.log(variances) + np.log(rows) * np.arange(gram.shape[1]), axis=1)
+    orders = np.arange(gram.shape[1])
+    bic = rows * np.log(variances) + np.log(rows) * orders
+    return np.argmin(bic, axis=1)
 
 
 def newton_step(sources: Floats, gram: Floats, orders: np.ndarray) -> Floats:
@@ -135,28 +144,27 @@ def newton_step(sources: Floats, gram: Floats, orders: np.ndarray) -> Floats:
 
     `sources` has shape (source, lag, time). With u_ij source j after source i's filter, and psi_i
     the score of the innovation u_ii, the gradient is the mean of psi_i u_ij. For independent
-    sources the Hessian falls apart into a 2 x 2 block for each pair.
+    sources the Hessian falls apart into a 2 x 2 block for each pair. With g the gradient and h the
+    curvature, ``[[h_ij, 1], [1, h_ji]] (E_ij, E_ji) = (g_ij, g_ji)``.
+
+    References
+    ----------
+    *Common Movements*, "Why the separators differ, and a better one", section "InnovationICA".
     """
-    size, width, rows = sources.shape
+    size, _, rows = sources.shape
     own = np.arange(size)
-    used = np.arange(1, width) <= orders[:, None]
-    past = sources[:, 1:] * used[:, :, None]
-    normal = np.where(used[:, :, None] & used[:, None], gram[:, 1:, 1:], np.eye(width - 1))
-    inverse = np.linalg.inv(normal)
-    coefficients = (inverse @ (gram[:, 1:, :1] * used[:, :, None]))[:, :, 0]
-    filters = np.column_stack([np.ones(size), -coefficients])
-    filtered = (filters @ sources).transpose(1, 0, 2)
-    # What a source's own past explains would be absorbed by refitting its coefficients.
-    filtered = filtered - (filtered @ past.transpose(0, 2, 1) / rows) @ inverse @ past
+    filtered = _filtered_sources(sources, gram, orders)
     variances = np.mean(filtered[own, own] ** 2, axis=1) + _NOISE_FLOOR
     filtered /= np.sqrt(variances)[:, None, None]
 
     scores, information = _fitted_scores(filtered[own, own])
     gradient = (filtered @ scores[:, :, None])[:, :, 0] / rows
     curvature = information[:, None] * np.mean(filtered**2, axis=2) + _NOISE_FLOOR
-    product = curvature * curvature.T
-    curvature = curvature * np.sqrt(np.maximum((1 + _LEAST_CURVATURE) ** 2 / product, 1))
-    step = (curvature.T * gradient - gradient.T) / (curvature * curvature.T - 1)
+    # Raise a pair's curvatures, if need be, until its block is safely positive definite.
+    shortfall = (1 + _LEAST_CURVATURE) ** 2 / (curvature * curvature.T)
+    curvature = curvature * np.sqrt(np.maximum(shortfall, 1))
+    determinants = curvature * curvature.T - 1
+    step = (curvature.T * gradient - gradient.T) / determinants
     # Any mixture of two sources without innovations has none either, so such a pair stays put.
     exact = variances < 2 * _NOISE_FLOOR
     step[np.outer(exact, exact)] = 0
@@ -164,15 +172,37 @@ def newton_step(sources: Floats, gram: Floats, orders: np.ndarray) -> Floats:
     return step
 
 
+def _filtered_sources(sources: Floats, gram: Floats, orders: np.ndarray) -> Floats:
+    """Return u, shape (r, r, time), where ``u[i, j]`` is source j after source i's filter."""
+    size, width, rows = sources.shape
+    # All the autoregressions are solved at once, with the lags beyond each one's order masked.
+    is_used = np.arange(1, width) <= orders[:, None]
+    mask = is_used[:, :, None]
+    past = sources[:, 1:] * mask
+    past_covariances = np.where(mask & is_used[:, None], gram[:, 1:, 1:], np.eye(width - 1))
+    inverse = np.linalg.inv(past_covariances)
+    coefficients = (inverse @ (gram[:, 1:, :1] * mask))[:, :, 0]
+    filters = np.column_stack([np.ones(size), -coefficients])
+    filtered = (filters @ sources).transpose(1, 0, 2)
+    # What a source's own past explains would be absorbed by refitting its coefficients.
+    covariances_with_past = filtered @ past.transpose(0, 2, 1) / rows
+    return filtered - covariances_with_past @ inverse @ past
+
+
 def _fitted_scores(innovations: Floats) -> tuple[Floats, Floats]:
     """Return each row's score, projected on the basis, and the mean of the score's slope.
 
-    Integration by parts gives E[psi f] = E[f'], so the projection needs no density.
+    Integration by parts gives E[psi f] = E[f'], so the projection needs no density. On the
+    basis b, it is ``psi = b' inv(E[b b']) E[db / de]``.
     """
-    squares, bounded = innovations**2, np.tanh(2 * innovations)
+    squares = innovations**2
+    bounded = np.tanh(2 * innovations)
     basis = np.stack([innovations, squares * innovations, bounded], axis=1)
-    slopes = np.stack([np.ones_like(squares), 3 * squares, 2 - 2 * bounded**2], axis=1).mean(axis=2)
+    derivatives = np.stack([np.ones_like(squares), 3 * squares, 2 - 2 * bounded**2], axis=1)
+    slopes = derivatives.mean(axis=2)
     # The ridge keeps the fit finite when the innovations take only a few values.
     moments = basis @ basis.transpose(0, 2, 1) / innovations.shape[1] + 1e-4 * np.eye(3)
     weights = np.linalg.solve(moments, slopes[:, :, None]).transpose(0, 2, 1)
-    return (weights @ basis)[:, 0], (weights[:, 0] * slopes).sum(axis=1)
+    scores = (weights @ basis)[:, 0]
+    information = (weights[:, 0] * slopes).sum(axis=1)
+    return scores, information

@@ -11,7 +11,14 @@ _FLAT = 1e-26
 
 
 def joint_diagonaliser(matrices: Floats, tol: float, max_iter: int) -> Solution:
-    """For M of shape (K, r, r), return the orthogonal B that makes B M B' most diagonal."""
+    """For M of shape (K, r, r), return the orthogonal B that makes B M B' most diagonal.
+
+    It minimises the sum, over the K matrices, of the squares off the diagonal.
+
+    References
+    ----------
+    *Common Movements*, "Independent component analysis", section "Joint diagonalisation".
+    """
     tol, max_iter = stopping_rule(tol, max_iter)
     stack = np.array(matrices.transpose(1, 2, 0), dtype=np.float64, order="C")
     rotation, sweeps, largest = _sweep(stack, tol, max_iter)
@@ -28,9 +35,11 @@ def _sweep(stack: Floats, tol: float, max_iter: int) -> tuple[Floats, int, float
     size, _, count = stack.shape
     rotation = np.eye(size)
     flat = _FLAT * np.sum(stack**2)
-    sweeps, largest = 0, np.inf
+    sweeps = 0
+    largest = np.inf
     while sweeps < max_iter and largest > tol:
-        sweeps, largest = sweeps + 1, 0.0
+        sweeps = sweeps + 1
+        largest = 0.0
         for p in range(size - 1):
             for q in range(p + 1, size):
                 along, across = 0.0, 0.0

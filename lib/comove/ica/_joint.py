@@ -16,6 +16,8 @@ class JADE(Separator):
     It ignores the order of the rows, and needs all sources but one to have excess kurtosis. See
     `Separator` for the methods and attributes.
 
+    For the white data z, matrix (p, q) has the entries ``cum(z_i, z_j, z_p, z_q)``.
+
     Parameters
     ----------
     n_components : int, optional
@@ -24,6 +26,13 @@ class JADE(Separator):
         Stop after a sweep in which no rotation exceeds this angle, in radians.
     max_iter : int
         The most sweeps.
+
+    References
+    ----------
+    Cardoso and Souloumiac (1993), "Blind beamforming for non-Gaussian signals", IEE Proceedings F
+    140.
+
+    *Common Movements*, "Independent component analysis", section "Joint diagonalisation".
 
     Examples
     --------
@@ -43,7 +52,8 @@ class JADE(Separator):
         self.max_iter = max_iter
 
     def _separate(self, white: Floats) -> Solution:
-        return joint_diagonaliser(fourth_order(white, [0], True), self.tol, self.max_iter)
+        matrices = fourth_order(white, [0], true_cumulant=True)
+        return joint_diagonaliser(matrices, self.tol, self.max_iter)
 
 
 class SOBI(Separator):
@@ -51,6 +61,8 @@ class SOBI(Separator):
 
     Every two sources must differ in their autocorrelation at one of the lags. They may be
     Gaussian. See `Separator` for the methods and attributes.
+
+    For the white data z, the matrix of lag k is ``E[z(t) z(t + k)']``, symmetrised.
 
     Parameters
     ----------
@@ -61,6 +73,13 @@ class SOBI(Separator):
         is AMUSE.
     tol, max_iter
         As in `JADE`.
+
+    References
+    ----------
+    Belouchrani, Abed-Meraim, Cardoso and Moulines (1997), "A blind source separation technique
+    based on second order statistics", IEEE Transactions on Signal Processing 45.
+
+    *Common Movements*, "Independent component analysis", section "Joint diagonalisation".
 
     Examples
     --------
@@ -111,6 +130,13 @@ class FOTBI(Separator):
         subtracts each lag's own, which gives the true cumulant.
     tol, max_iter
         As in `JADE`.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, section 3.1.
+
+    *Common Movements*, "Independent component analysis", section "Joint diagonalisation".
     """
 
     _uses_time = True

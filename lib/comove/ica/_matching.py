@@ -59,6 +59,11 @@ def order_by_pca(sources: Data, data: Data) -> pd.DataFrame:
     DataFrame
         One row for each of PC1 to PCr, with the name or position of its ``source`` and their
         signed ``correlation``. Reorder a frame with ``sources[result["source"]]``.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, equation (15).
     """
     found, series = _same_periods(sources, data)
     if len(found.series) > len(series.series):
@@ -86,6 +91,10 @@ def minimum_distance_index(unmixing: Data, mixing: Data) -> float:
     -------
     float
         From 0, for perfect separation, to 1.
+
+    References
+    ----------
+    *Common Movements*, "Independent component analysis".
 
     Examples
     --------
@@ -123,17 +132,22 @@ def amari_index(unmixing: Data, mixing: Data) -> float:
     """
     gains = _gains(unmixing, mixing)
     size = len(gains)
-    excess = sum((gains.sum(axis) / gains.max(axis) - 1).sum() for axis in (0, 1))
+    column_excess = gains.sum(axis=0) / gains.max(axis=0) - 1
+    row_excess = gains.sum(axis=1) / gains.max(axis=1) - 1
+    excess = column_excess.sum() + row_excess.sum()
     return float(excess / (2 * size * max(size - 1, 1)))
 
 
 def best_pairs(estimated: Floats, known: Floats) -> tuple[np.ndarray, Floats]:
     """For each known column, return the position of its estimate and their correlation."""
-    centred = [x - x.mean(axis=0) for x in (known, estimated)]
-    first, second = (x / np.hypot.reduce(x, axis=0) for x in centred)
-    correlations = np.clip(first.T @ second, -1, 1)
+    correlations = np.clip(_unit_columns(known).T @ _unit_columns(estimated), -1, 1)
     rows, chosen = linear_sum_assignment(np.abs(correlations), maximize=True)
     return chosen, correlations[rows, chosen]
+
+
+def _unit_columns(values: Floats) -> Floats:
+    centred = values - values.mean(axis=0)
+    return centred / np.hypot.reduce(centred, axis=0)  # No square is formed, so none overflows.
 
 
 def _pair(found: Checked, truth: Checked) -> tuple[np.ndarray, Floats]:

@@ -22,10 +22,17 @@ def fourth_order(white: Floats, lags: Iterable[int], true_cumulant: bool) -> Flo
 
     The criterion depends on the matrices only through the sum of their outer products, so the
     r (r + 1) / 2 factors of that sum can stand for them all, however many lags there are.
+
+    `white` has shape (N, r), and the result (r (r + 1) / 2, r, r).
+
+    References
+    ----------
+    *Common Movements*, "Independent component analysis", section "Joint diagonalisation".
     """
     rows, size = white.shape
     p, q = np.triu_indices(size)
-    pairs, identity = np.arange(len(p)), np.eye(size)
+    pairs = np.arange(len(p))
+    identity = np.eye(size)
     # The pair (p, q) also stands for (q, p).
     weights = np.where(p == q, 1.0, np.sqrt(2))
     products = white[:, p] * white[:, q]
@@ -36,10 +43,11 @@ def fourth_order(white: Floats, lags: Iterable[int], true_cumulant: bool) -> Flo
         moments = products[: rows - lag].T @ mixed / (rows - lag)
         covariance = _lagged(white, lag) if true_cumulant else identity
         gaussian = np.zeros((len(p), size, size))
-        gaussian[p == q] = covariance
-        gaussian[pairs, p] += covariance[q]
-        gaussian[pairs, q] += covariance[p]
-        entries = (moments - (gaussian[:, p, q] + gaussian[:, q, p]) / 2) * weights[:, None]
+        gaussian[p == q] = covariance  # C_ij d_pq
+        gaussian[pairs, p] += covariance[q]  # d_ip C_qj
+        gaussian[pairs, q] += covariance[p]  # d_iq C_pj
+        symmetric_gaussian = (gaussian[:, p, q] + gaussian[:, q, p]) / 2
+        entries = (moments - symmetric_gaussian) * weights[:, None]
         outer += entries.T @ entries
     values, vectors = np.linalg.eigh(outer)
     factors = (vectors * np.sqrt(np.maximum(values, 0))).T

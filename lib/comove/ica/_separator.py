@@ -56,6 +56,11 @@ class Separator(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         The iterations or sweeps used.
     tolerance_ : float
         The size of the last step, to compare with ``tol``.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, equations (10) and (11).
     """
 
     n_components: int | None
@@ -80,21 +85,27 @@ class Separator(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             This object.
         """
         data = check_data(X, self._uses_time)
-        white, mean, unmixing, mixing = whiten(data, self.n_components)
-        solution = self._separate(white)
-        unmixing, mixing = solution.matrix @ unmixing, mixing @ np.linalg.inv(solution.matrix)
+        whitened = whiten(data, self.n_components)
+        solution = self._separate(whitened.white)
+        mean = whitened.mean
+        unmixing = solution.matrix @ whitened.unmixing
+        mixing = whitened.mixing @ np.linalg.inv(solution.matrix)
 
-        size = np.abs(mixing).max()
-        variances = ((mixing / size) ** 2).sum(axis=0)
-        total = ((np.column_stack(data.series) - mean) / size).var(axis=0).sum()
+        unit = np.abs(mixing).max()  # In this unit, no square overflows.
+        variances = ((mixing / unit) ** 2).sum(axis=0)
+        centred = np.column_stack(data.series) - mean
+        total_variance = (centred / unit).var(axis=0).sum()
         order = np.argsort(-variances, kind="stable")
-        signs = np.sign(mixing[np.abs(mixing).argmax(axis=0), np.arange(len(order))])
-        self.unmixing_, self.mixing_ = (
-            (unmixing * signs[:, None])[order],
-            (mixing * signs)[:, order],
-        )
-        self.mean_, self.shares_ = mean, variances[order] / total
-        _, self.n_iter_, self.tolerance_, self.converged_ = solution
+        largest_rows = np.abs(mixing).argmax(axis=0)
+        signs = np.sign(mixing[largest_rows, np.arange(len(order))])
+
+        self.unmixing_ = (unmixing * signs[:, None])[order]
+        self.mixing_ = (mixing * signs)[:, order]
+        self.mean_ = mean
+        self.shares_ = variances[order] / total_variance
+        self.n_iter_ = solution.iterations
+        self.tolerance_ = solution.reached
+        self.converged_ = solution.converged
         self.n_features_in_ = len(mean)
         self._columns = data.columns if data.is_pandas else None
         if not self.converged_:

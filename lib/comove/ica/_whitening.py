@@ -23,7 +23,15 @@ class Whitened(NamedTuple):
 
 
 def whiten(data: Checked, n_components: int | None) -> Whitened:
-    """Keep the leading principal components, each with variance 1 for the divisor N."""
+    """Keep the leading principal components, each with variance 1 for the divisor N.
+
+    With the covariance matrix ``E D E'``, they are ``z = D ** (-1 / 2) E' (x - mean)``. For data of
+    shape (N, M) and r components, `white` is (N, r), `unmixing` (r, M) and `mixing` (M, r).
+
+    References
+    ----------
+    *Common Movements*, "Independent component analysis", section "Whitening gets us halfway".
+    """
     values = np.column_stack(data.series)
     rows, columns = values.shape
     if rows <= columns:
@@ -35,7 +43,8 @@ def whiten(data: Checked, n_components: int | None) -> Whitened:
     count = columns
     if n_components is not None:
         count = whole_number("n_components", n_components, 1, columns, "the number of columns")
-    ranges, sizes = np.ptp(values, axis=0), np.abs(values).max(axis=0)
+    ranges = np.ptp(values, axis=0)
+    sizes = np.abs(values).max(axis=0)
     for column in np.flatnonzero(ranges <= _ROUNDING * sizes).tolist():
         raise InputError(f"{data.describe(column)} is constant, so it holds no source: drop it.")
 
@@ -47,14 +56,25 @@ def whiten(data: Checked, n_components: int | None) -> Whitened:
     floor = max(_SMALLEST_DIRECTION * lengths[0], _ROUNDING * (sizes / scales).max())
     rank = max(int((lengths > floor).sum()), 1)
     if count > rank:
-        ranks = (np.linalg.matrix_rank(standard[:, : k + 1], floor) for k in range(columns))
-        column = next((k for k, found in enumerate(ranks) if found <= k), columns - 1)
+        column = _first_dependent_column(standard, floor)
         raise InputError(
             f"{data.describe(column)} is a combination of the columns before it, as a total is of "
             f"its parts, so the data hold {rank} components and not {count}: drop it, or set "
             f"n_components={rank}."
         )
+    # These whiten the standardised columns. A turn gives the components of the data's own units.
+    standard_unmixing = axes[:rank] / lengths[:rank, None]
     loadings = lengths[:rank, None] * axes[:rank] * scales
-    turn = np.linalg.svd(loadings, full_matrices=False)[0][:, :count]
-    unmixing = turn.T @ (axes[:rank] / lengths[:rank, None]) / scales
-    return Whitened((values - mean) @ unmixing.T, mean, unmixing, loadings.T @ turn)
+    turn = np.linalg.svd(loadings, full_matrices=False).U[:, :count]
+    unmixing = turn.T @ standard_unmixing / scales
+    mixing = loadings.T @ turn
+    white = (values - mean) @ unmixing.T
+    return Whitened(white, mean, unmixing, mixing)
+
+
+def _first_dependent_column(matrix: Floats, tolerance: float) -> int:
+    last = matrix.shape[1] - 1
+    for column in range(last):
+        if np.linalg.matrix_rank(matrix[:, : column + 1], tolerance) <= column:
+            return column
+    return last

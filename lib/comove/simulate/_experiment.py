@@ -84,14 +84,13 @@ class Experiment:
         """
         length = whole_number("length", length, 2)
         noise_rng, *streams = generator(random_state).spawn(len(self.components) + 1)
-        paths = map(self._path, self.components, [length] * len(streams), streams)
-        sources = np.column_stack(list(paths))
+        named_streams = zip(self.components, streams, strict=True)
+        sources = np.column_stack([self._path(name, length, rng) for name, rng in named_streams])
         series = sources @ self.mixing.T
         series += self.noise * series.std(axis=0) * noise_rng.normal(size=series.shape)
         names = [f"x{m + 1}" for m in range(series.shape[1])]
-        return pd.DataFrame(sources, columns=list(self.components)), pd.DataFrame(
-            series, None, names
-        )
+        source_frame = pd.DataFrame(sources, columns=list(self.components))
+        return source_frame, pd.DataFrame(series, columns=names)
 
     def _path(self, name: str, length: int, rng: np.random.Generator) -> Floats:
         wanted = length + self.burn_in

@@ -24,6 +24,11 @@ class StochasticCycle(Component):
         From 0 to 1. At 1 the cycle is not stationary.
     variance : float
         Of the shock to each coordinate.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, equation (4).
     """
 
     period: float
@@ -52,6 +57,11 @@ class TrigonometricSeason(Component):
         Periods in a year.
     variance : float
         Of the shocks to each harmonic.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, equation (5).
     """
 
     period: int
@@ -80,6 +90,11 @@ class DynamicHarmonic(Component):
         Of the shocks to a and to b.
     harmonics : int
         Add independent terms at frequencies 2 w, 3 w, ... up to this multiple.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, equations (6), (8) and (9).
     """
 
     period: float

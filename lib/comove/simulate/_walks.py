@@ -1,5 +1,6 @@
 """Trends and other random walks. All their shocks are Gaussian."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +47,11 @@ class SmoothedRandomWalk(Component):
         Of the slope's shocks.
     alpha : float, optional
         From 0 to 1. By default each path draws its own, uniformly.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, equation (7).
     """
 
     variance: float = 1.0
@@ -69,6 +75,11 @@ class LocalLinearTrend(Component):
     ----------
     level_variance, slope_variance : float
         Of the shocks to each.
+
+    References
+    ----------
+    García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
+    Universidad Carlos III de Madrid, Working Paper 11-16, equation (3).
     """
 
     level_variance: float
@@ -95,7 +106,8 @@ class SeasonalRandomWalk(Component):
         real_number("variance", self.variance, 0)
 
     def _draw(self, length: int, rng: np.random.Generator) -> Floats:
-        steps = shocks(rng, self.variance, -(-length // self.period) * self.period)
+        years = math.ceil(length / self.period)
+        steps = shocks(rng, self.variance, years * self.period)
         return steps.reshape(-1, self.period).cumsum(axis=0).ravel()[:length]
 
 

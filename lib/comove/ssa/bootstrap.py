@@ -1,5 +1,6 @@
 """The errors that a forecast makes on series rebuilt from their signal and resampled residuals."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -36,36 +37,60 @@ def errors(
     block: int,
     rng: np.random.Generator,
 ) -> Floats:
-    """Return what happened minus what was forecast, by replication, series and step."""
+    """Return what happened minus what was forecast: shape (replications, M, steps)."""
     signals = triples.select(rule.group).reconstruction()
-    count, rank = sum(map(len, series)), len(rule.group)
-    # A signal of rank r has r roots, and r weights in each series, which absorb some noise.
-    inflation = np.sqrt(count / max(count - rank * (1 + len(series)), count / 2))
-    residuals = [y - signal for y, signal in zip(series, signals, strict=True)]
-    residuals = [inflation * (own - own.mean()) for own in residuals]
-    span = max(start + len(y) for start, y in zip(starts, series, strict=True))
-    found = np.empty((replications, len(series), rule.steps))
-    ahead = np.empty_like(found)
-    for replication, own_noise in zip(found, ahead, strict=True):
-        shared = _positions(span, span + rule.steps, block, rng)
-        drawn = []
-        for start, own in zip(starts, residuals, strict=True):
-            picks = shared[start : start + len(own) + rule.steps] - start
-            # Where the period drawn lies outside this series, it draws one of its own.
-            spare = _positions(len(own), len(picks), block, rng)
-            drawn.append(own[np.where((picks >= 0) & (picks < len(own)), picks, spare)])
+    residuals = _residuals(series, signals, rank=len(rule.group))
+    window = len(triples.left)
+    forecasts = np.empty((replications, len(series), rule.steps))
+    future_noise = np.empty_like(forecasts)
+    for replication in range(replications):
+        drawn = _resample(residuals, starts, rule.steps, block, rng)
         rebuilt = [signal + e[: -rule.steps] for signal, e in zip(signals, drawn, strict=True)]
-        refit = variants.KINDS[rule.kind](rebuilt, len(triples.left), max(rule.group) + 1)
+        refit = variants.KINDS[rule.kind](rebuilt, window, max(rule.group) + 1)
         try:
-            replication[:] = rule.forecast(refit)
+            forecasts[replication] = rule.forecast(refit)
         except InputError as error:
             raise InputError(f"A resampled series has no forecast. {error}") from None
-        own_noise[:] = [e[-rule.steps :] for e in drawn]
+        future_noise[replication] = [e[-rule.steps :] for e in drawn]
     # A reconstruction is not exactly of its rank, so forecasting it again shifts every replication
     # alike. That shift says nothing about the data.
-    return found.mean(axis=0) - found + noise * ahead
+    signal_errors = forecasts.mean(axis=0) - forecasts
+    return signal_errors + future_noise if noise else signal_errors
+
+
+def _residuals(series: Sequence[Floats], signals: Sequence[Floats], rank: int) -> list[Floats]:
+    """Return each series less its signal, centred, and enlarged to the size of the noise."""
+    observations = sum(map(len, series))
+    # A signal of rank r has r roots, and r weights in each series, which absorb some noise.
+    parameters = rank * (1 + len(series))
+    degrees_of_freedom = max(observations - parameters, observations / 2)
+    inflation = np.sqrt(observations / degrees_of_freedom)
+    residuals = [y - signal for y, signal in zip(series, signals, strict=True)]
+    return [inflation * (own - own.mean()) for own in residuals]
+
+
+def _resample(
+    residuals: Sequence[Floats],
+    starts: Sequence[int],
+    steps: int,
+    block: int,
+    rng: np.random.Generator,
+) -> list[Floats]:
+    """Draw N + `steps` residuals for each series, from the same periods for all of them."""
+    span = max(start + len(own) for start, own in zip(starts, residuals, strict=True))
+    periods = _positions(span, span + steps, block, rng)
+    drawn = []
+    for start, own in zip(starts, residuals, strict=True):
+        picks = periods[start : start + len(own) + steps] - start
+        # Where the period drawn lies outside this series, it draws one of its own.
+        is_inside = (picks >= 0) & (picks < len(own))
+        spare = _positions(len(own), len(picks), block, rng)
+        drawn.append(own[np.where(is_inside, picks, spare)])
+    return drawn
 
 
 def _positions(length: int, count: int, block: int, rng: np.random.Generator) -> np.ndarray:
-    firsts = rng.integers(length, size=-(-count // block))
-    return (firsts[:, None] + np.arange(block)).ravel()[:count] % length
+    """Draw `count` positions below `length`, in runs of `block` that wrap round the end."""
+    firsts = rng.integers(length, size=math.ceil(count / block))
+    runs = firsts[:, None] + np.arange(block)
+    return runs.ravel()[:count] % length

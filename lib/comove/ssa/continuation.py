@@ -25,7 +25,19 @@ def verticality(blocks: Sequence[Floats]) -> float:
 
 
 def recurrence(blocks: Sequence[Floats]) -> Floats:
-    """Return the matrix that gives each block's last coordinate from all the other ones."""
+    """Return the matrix that gives each block's last coordinate from all the other ones.
+
+    It is ``inv(I - W W') W U_'``, of shape (blocks, other coordinates), where W holds each block's
+    last row and ``U_`` all their other rows. With one block, W is the row pi', and this is ``a = U_
+    pi / (1 - nu ** 2)``, with the verticality ``nu ** 2 = pi' pi``.
+
+    References
+    ----------
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, equation (1).
+
+    *Common Movements*, "Multivariate SSA", section "The row forecast".
+    """
     _check_verticality(blocks)
     last = _last_rows(blocks)
     earlier = np.vstack([block[:-1] for block in blocks])
@@ -34,8 +46,19 @@ def recurrence(blocks: Sequence[Floats]) -> Floats:
 
 
 def continue_series(triples: Eigentriples, steps: int, method: str, direction: str) -> list[Floats]:
-    """Return the next `steps` values of each series."""
-    left, sigma, right = triples.left, triples.singular_values, triples.right
+    """Return the next `steps` values of each series.
+
+    References
+    ----------
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, equation (2) for the recurrent column
+    forecast, and (3) to (6) for the vector one.
+
+    *Common Movements*, "Singular spectrum analysis", section "Forecasting".
+    """
+    left = triples.left
+    sigma = triples.singular_values
+    right = triples.right
     with np.errstate(over="ignore", invalid="ignore"):
         if method == "recurrent" and direction == "column":
             rule = recurrence([left])
@@ -71,16 +94,23 @@ def _check_verticality(blocks: Sequence[Floats]) -> None:
 def _recur(
     rule: Floats, series: Sequence[Floats], widths: Sequence[int], steps: int
 ) -> list[Floats]:
-    paths = [np.append(y[1 - k :], np.empty(steps)) for y, k in zip(series, widths, strict=True)]
+    """Apply the recurrence `steps` times, feeding each forecast back in."""
+    lags = [width - 1 for width in widths]
+    paths = [np.append(y[-k:], np.empty(steps)) for y, k in zip(series, lags, strict=True)]
     for step in range(steps):
-        recent = [path[step : step + k - 1] for path, k in zip(paths, widths, strict=True)]
-        for path, value in zip(paths, rule @ np.concatenate(recent), strict=True):
-            path[step - steps] = value
+        recent = [path[step : step + k] for path, k in zip(paths, lags, strict=True)]
+        forecasts = rule @ np.concatenate(recent)
+        for path, k, forecast in zip(paths, lags, forecasts, strict=True):
+            path[k + step] = forecast
     return [path[-steps:] for path in paths]
 
 
 def _vector_readouts(blocks: Sequence[Floats], steps: int) -> list[Floats]:
-    """For each block, the (steps, r) matrix from the newest vector's coordinates to forecasts."""
+    """For each block, the (steps, r) matrix from the newest vector's coordinates to forecasts.
+
+    One step takes coordinates c to P c. The shift P, shape (r, r), regresses the basis without its
+    first row on the basis without its last.
+    """
     _check_verticality(blocks)
     earlier = np.vstack([block[:-1] for block in blocks])
     later = np.vstack([block[1:] for block in blocks])

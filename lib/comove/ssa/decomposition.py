@@ -16,7 +16,10 @@ _ITERATIVE_FROM = 400
 
 @dataclass(frozen=True)
 class Eigentriples:
-    """Terms of X = U diag(sigma) V', with the rows of V split by series."""
+    """Terms of X = U diag(sigma) V', with the rows of V split by series.
+
+    `left` is U, shape (L, r), and `right` has a block of shape (K, r) for each series.
+    """
 
     left: Floats
     singular_values: Floats
@@ -38,7 +41,8 @@ class Eigentriples:
 
     def shares(self, series: Sequence[Floats]) -> Floats:
         """Return each term's share of the sum of squares in the trajectory matrix of `series`."""
-        window, scale = len(self.left), self.singular_values.max() or 1.0
+        window = len(self.left)
+        scale = self.singular_values.max() or 1.0
         total = sum(
             diagonal_lengths(window, len(y) - window + 1) @ (y / scale) ** 2 for y in series
         )
@@ -46,7 +50,18 @@ class Eigentriples:
 
 
 def decompose(series: Sequence[Floats], window: int, count: int) -> Eigentriples:
-    """Return the `count` leading eigentriples, each left vector's largest entry positive."""
+    """Return the `count` leading eigentriples, each left vector's largest entry positive.
+
+    They are the first terms of ``X = sum_j sigma_j u_j v_j'``, for the series' trajectory matrices
+    side by side.
+
+    References
+    ----------
+    *Common Movements*, "Singular spectrum analysis", section "The four steps".
+
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, section 2.2.1, steps 3 to 5.
+    """
     widths = [len(y) - window + 1 for y in series]
     smaller_side = min(window, sum(widths))
     scale = max(float(np.abs(y).max()) for y in series)
@@ -63,8 +78,10 @@ def decompose(series: Sequence[Floats], window: int, count: int) -> Eigentriples
 
 def signed(left: Floats, sigma: Floats, right: Floats, widths: Sequence[int]) -> Eigentriples:
     """Make each left vector's largest entry positive, and split the right ones by series."""
-    sign = np.sign(left[np.abs(left).argmax(axis=0), np.arange(len(sigma))])
-    return Eigentriples(left * sign, sigma, tuple(np.split(right * sign, np.cumsum(widths)[:-1])))
+    largest_rows = np.abs(left).argmax(axis=0)
+    signs = np.sign(left[largest_rows, np.arange(len(sigma))])
+    blocks = np.split(right * signs, np.cumsum(widths)[:-1])
+    return Eigentriples(left * signs, sigma, tuple(blocks))
 
 
 def _trajectory_operator(series: Sequence[Floats], window: int) -> LinearOperator:

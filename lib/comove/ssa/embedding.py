@@ -26,6 +26,11 @@ def trajectory_matrix(data: Data, window: int) -> Floats:
     ndarray, shape (L, K)
         ``X[i, j] = y[i + j]``, with K = N - L + 1 columns for each series.
 
+    References
+    ----------
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, section 2.2.1, steps 3 and 4.
+
     Examples
     --------
     >>> from comove.ssa import trajectory_matrix
@@ -47,6 +52,10 @@ def diagonal_average(matrix: Data) -> Floats:
     -------
     ndarray, shape (L + K - 1,)
         Element t is the mean of ``matrix[i, j]`` over i + j = t.
+
+    References
+    ----------
+    *Common Movements*, "Singular spectrum analysis", section "The four steps".
 
     Examples
     --------
@@ -79,7 +88,7 @@ def embed(series: Sequence[Floats], window: int) -> Floats:
 
 
 def diagonal_lengths(rows: int, columns: int) -> Floats:
-    """Count how often each observation appears in a trajectory matrix."""
+    """Count how often each observation appears in a trajectory matrix: min(t, L, K, N - t + 1)."""
     t = np.arange(1.0, rows + columns)
     return np.minimum(np.minimum(t, t[::-1]), min(rows, columns))
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from comove._base.arguments import whole_number
 from comove._base.errors import notice
-from comove._base.series import Data, check_gappy
+from comove._base.series import Data, Floats, check_gappy
 from comove.ssa.decomposition import decompose
 from comove.ssa.embedding import check_window
 from comove.ssa.variants import most_components, scales_of
 
 _TOLERANCE = 1e-7
-_ROUNDS_AT_LOWER_RANKS, _MOST_ROUNDS = 5, 1000
+_ROUNDS_AT_LOWER_RANKS = 5
+_MOST_ROUNDS = 1000
 
 
 def fill_gaps(
@@ -41,6 +42,10 @@ def fill_gaps(
     Series, DataFrame or ndarray
         In the form of `data`, with its observed values unchanged.
 
+    References
+    ----------
+    *Common Movements*, "Singular spectrum analysis", section "Filling a gap".
+
     Examples
     --------
     >>> from comove.ssa import fill_gaps
@@ -48,24 +53,42 @@ def fill_gaps(
     [1.0, 5.0, 1.0, 5.0, 1.0, 5.0, 1.0, 5.0, 1.0]
     """
     checked = check_gappy(data)
-    window, scales = check_window(window, checked), scales_of(checked, scale)
+    window = check_window(window, checked)
+    scales = scales_of(checked, scale)
     most = most_components("basic", window, [len(y) for y in checked.series]) - 1
     rank = whole_number("rank", rank, 1, most, "with all components, any filling fits")
-    holes = [np.isnan(y) for y in checked.series]
+
+    gaps = [np.isnan(y) for y in checked.series]
     filled = [
-        np.interp(np.arange(len(y)), np.flatnonzero(~hole), y[~hole]) / size
-        for y, hole, size in zip(checked.series, holes, scales, strict=True)
+        _with_straight_lines(y) / size for y, size in zip(checked.series, scales, strict=True)
     ]
-    limits = [_TOLERANCE * (np.ptp(y) or np.abs(y).max()) for y in filled]
-    for count in [*np.repeat(range(1, rank), _ROUNDS_AT_LOWER_RANKS), *[rank] * _MOST_ROUNDS]:
-        settled = count == rank
-        fits = decompose(filled, window, count).reconstruction()
-        for y, fit, hole, limit in zip(filled, fits, holes, limits, strict=True):
-            settled &= np.abs(fit - y)[hole].max(initial=0) <= limit
-            y[hole] = fit[hole]
-        if settled:
+    tolerances = np.array([_TOLERANCE * (np.ptp(y) or np.abs(y).max()) for y in filled])
+    for lower_rank in range(1, rank):
+        for _ in range(_ROUNDS_AT_LOWER_RANKS):
+            _refill(filled, gaps, window, lower_rank)
+    for _ in range(_MOST_ROUNDS):
+        changes = _refill(filled, gaps, window, rank)
+        if (changes <= tolerances).all():
             break
     else:
         notice(f"The gaps had not settled after {_MOST_ROUNDS:,} rounds: try a lower rank.")
-    parts = zip(checked.series, filled, holes, scales, strict=True)
-    return checked.like_input([np.where(hole, own * size, y) for y, own, hole, size in parts])
+
+    completed = []
+    for observed, estimate, gap, size in zip(checked.series, filled, gaps, scales, strict=True):
+        completed.append(np.where(gap, estimate * size, observed))
+    return checked.like_input(completed)
+
+
+def _with_straight_lines(y: Floats) -> Floats:
+    observed = np.flatnonzero(~np.isnan(y))
+    return np.interp(np.arange(len(y)), observed, y[observed])
+
+
+def _refill(filled: Sequence[Floats], gaps: Sequence[np.ndarray], window: int, rank: int) -> Floats:
+    """Overwrite the gaps with the reconstruction, and return each series' largest change."""
+    reconstructions = decompose(filled, window, rank).reconstruction()
+    changes = []
+    for y, reconstruction, gap in zip(filled, reconstructions, gaps, strict=True):
+        changes.append(np.abs(reconstruction[gap] - y[gap]).max(initial=0))
+        y[gap] = reconstruction[gap]
+    return np.array(changes)

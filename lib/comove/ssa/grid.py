@@ -118,6 +118,11 @@ def grid_search(
     -------
     GridResult
 
+    References
+    ----------
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, section 2.2.1, steps 3, 6 and 12.
+
     Examples
     --------
     >>> import numpy as np

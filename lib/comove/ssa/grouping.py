@@ -14,12 +14,21 @@ from comove.ssa.embedding import diagonal_lengths
 NAMES = ("trend", "season", "cycle", "noise")
 
 _LEAST_WCORR = 0.3
-_SHORTEST_CYCLE_SEASONS, _LONGEST_CYCLE_YEARS = 1.5, 8
+_SHORTEST_CYCLE_SEASONS = 1.5
+_LONGEST_CYCLE_YEARS = 8
 _ROUNDING = 1e-10
 
 
 def wcorr(group: Eigentriples) -> Floats:
-    """Return the weighted correlations between a group's elementary reconstructions."""
+    """Return the weighted correlations between a group's elementary reconstructions.
+
+    Entry (a, b) of the (r, r) result is ``sum(w a b) / sqrt(sum(w a a) sum(w b b))``, where w
+    counts how often each period appears in the trajectory matrix.
+
+    References
+    ----------
+    *Common Movements*, "Singular spectrum analysis".
+    """
     weights = np.concatenate([diagonal_lengths(len(group.left), len(v)) for v in group.right])
     # Correlations ignore scale, so unit singular values keep null components defined.
     unit = Eigentriples(group.left, np.ones_like(group.singular_values), group.right)
@@ -33,7 +42,8 @@ def clusters(group: Eigentriples, count: int | None) -> list[list[int]]:
     size = len(group.singular_values)
     if size < 2:
         return [[i] for i in range(size)]
-    tree = hierarchy.linkage(1 - np.abs(wcorr(group))[np.triu_indices(size, 1)], "average")
+    distances = 1 - np.abs(wcorr(group))
+    tree = hierarchy.linkage(distances[np.triu_indices(size, 1)], "average")
     if count is None:
         labels = hierarchy.fcluster(tree, 1 - _LEAST_WCORR, "distance")
     else:
@@ -49,7 +59,8 @@ def sort_components(
     joined: bool,
 ) -> dict[str, list[int]]:
     """Name each component, or if `joined` each cluster, by where its power lies."""
-    window, sigma = len(triples.left), triples.singular_values
+    window = len(triples.left)
+    sigma = triples.singular_values
     if cycle is None:
         shortest = _SHORTEST_CYCLE_SEASONS * period if period > 1 else 2
         longest = min(window, _LONGEST_CYCLE_YEARS * period) if period in (4, 12) else window
@@ -61,22 +72,35 @@ def sort_components(
     strong = np.flatnonzero(sigma > max(floor, _ROUNDING * sigma.max())).tolist()
     signal = triples.select(strong)
     parts = [part / size for part in signal.elementary()]
-    names = dict.fromkeys(range(len(sigma)), "noise")
-    for members in clusters(signal, None) if joined else [[i] for i in range(len(strong))]:
-        power = sum(_bands(part[:, members].sum(axis=1), window, period, cycle) for part in parts)
-        names |= dict.fromkeys((strong[i] for i in members), _name(np.asarray(power)))
-    return {name: [i for i, own in names.items() if own == name] for name in NAMES}
+    judged_together = clusters(signal, None) if joined else [[i] for i in range(len(strong))]
+    names = ["noise"] * len(sigma)
+    for members in judged_together:
+        power = np.zeros(len(NAMES))
+        for part in parts:
+            reconstruction = part[:, members].sum(axis=1)
+            power += _bands(reconstruction, window, period, cycle)
+        for i in members:
+            names[strong[i]] = _name(power)
+    groups: dict[str, list[int]] = {name: [] for name in NAMES}
+    for component, name in enumerate(names):
+        groups[name].append(component)
+    return groups
 
 
 def _bands(y: Floats, window: int, period: int, cycle: tuple[float, float]) -> Floats:
     """Return a series' power in each band, in the order of `NAMES`."""
     # The cosine transform does not join the series' ends, so a trend leaks little into others.
-    power, frequency = fft.dct(y, norm="ortho") ** 2, np.arange(len(y)) / (2 * len(y))
+    power = fft.dct(y, norm="ortho") ** 2
+    frequency = np.arange(len(y)) / (2 * len(y))
     harmonic = np.maximum(np.round(frequency * period), 1) / period
     width = min(max(1 / window, 2 / len(y)), 1 / (4 * period))
     is_season = (np.abs(frequency - harmonic) <= width) & (period > 1)
-    bands = [is_season, frequency < 1 / cycle[1], frequency <= 1 / cycle[0]]
-    return np.bincount(np.select(bands, [1, 0, 2], 3), power, len(NAMES)).astype(float)
+    shortest, longest = cycle
+    band = np.full(len(y), NAMES.index("noise"))
+    band[frequency <= 1 / shortest] = NAMES.index("cycle")
+    band[frequency < 1 / longest] = NAMES.index("trend")
+    band[is_season] = NAMES.index("season")
+    return np.bincount(band, power, len(NAMES)).astype(float)
 
 
 def _name(power: Floats) -> str:
@@ -98,9 +122,21 @@ def _noise_floor(series: Sequence[Floats], window: int, period: int) -> float:
 
 def _noise_variance(y: Floats, period: int) -> float:
     """Take the level of the noise from the median of the periodogram, which ignores peaks."""
-    t, season = np.arange(len(y)), np.arange(len(y)) % (period if len(y) >= 2 * period + 2 else 1)
-    centred = [z - (np.bincount(season, z) / np.bincount(season))[season] for z in (y, t)]
-    rest = centred[0] - centred[1] * (centred[0] @ centred[1]) / (centred[1] @ centred[1])
+    seasons = period if len(y) >= 2 * period + 2 else 1
+    # Regress on a mean for each season and on time, by taking the means out of both first.
+    values = _less_seasonal_means(y, seasons)
+    time = _less_seasonal_means(np.arange(len(y)), seasons)
+    rest = values - time * (values @ time) / (time @ time)
+    degrees_of_freedom = len(y) - seasons - 1
+
     taper = np.hanning(len(y) + 2)[1:-1]
     periodogram = np.abs(fft.rfft(rest * taper)[1:]) ** 2 / (taper @ taper)
-    return float(np.median(periodogram) / np.log(2) * len(y) / (len(y) - season.max() - 2))
+    # The ordinates of white noise are exponential, so their median is log 2 times their mean.
+    level = np.median(periodogram) / np.log(2)
+    return float(level * len(y) / degrees_of_freedom)
+
+
+def _less_seasonal_means(values: np.ndarray, period: int) -> Floats:
+    season = np.arange(len(values)) % period
+    means = np.bincount(season, values) / np.bincount(season)
+    return values - means[season]

@@ -34,7 +34,8 @@ def _gains(last: Floats) -> Floats:
 @compiled
 def _windows(series: Floats, window: int, count: int) -> Floats:
     """Return the last `count` columns of the trajectory matrix, as rows."""
-    recent, rows = series[len(series) - window - count + 1 :], np.empty((count, window))
+    recent = series[len(series) - window - count + 1 :]
+    rows = np.empty((count, window))
     for k in range(count):
         row, values = rows[k], recent[k:]
         for i in range(window):
@@ -71,7 +72,8 @@ def _reconstructed_tails(basis: Floats, series: Floats, steps: int) -> Floats:
                 value[j] += (
                     u[0, j] * v[3, j] + u[1, j] * v[2, j] + u[2, j] * v[1, j] + u[3, j] * v[0, j]
                 )
-        total, share = 0.0, 1 / (lags - t)
+        total = 0.0
+        share = 1 / (lags - t)
         for j in range(top):
             total += value[j]
             value[j] = total * share
@@ -80,7 +82,16 @@ def _reconstructed_tails(basis: Floats, series: Floats, steps: int) -> Floats:
 
 @compiled
 def recurrent_forecasts(basis: Floats, known: Floats, steps: int, ranks: np.ndarray) -> Floats:
-    """Forecast by the recurrence, whose coefficients are running sums over the ranks."""
+    """Forecast by the recurrence, whose coefficients are running sums over the ranks.
+
+    At rank r they are ``sum_j pi_j u_j[:-1] / (1 - sum_j pi_j ** 2)`` over j up to r, where pi_j is
+    the last entry of the eigenvector u_j.
+
+    References
+    ----------
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, equations (1) and (2).
+    """
     lags = len(basis) - 1
     last = basis[lags]
     gains = _gains(last)
@@ -124,13 +135,19 @@ def vector_forecasts(basis: Floats, known: Floats, steps: int, ranks: np.ndarray
     steps ahead is w P^s c / L, where c holds the newest window's coordinates and
     w = sum_i basis[i] P^(L-1-i). Horner's rule gives w, which all series share. At rank L - 1 all
     terms of w are equal, and the last is used alone (see `continuation`).
+
+    References
+    ----------
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, equations (3) to (6).
     """
     window = len(basis)
     all_gains = _gains(basis[window - 1])
     leading = _corner(basis, window, ranks[-1])
     shift = np.dot(leading[1:].T, leading[:-1])
     newest = np.dot(_corner(known[:, known.shape[1] - window :], len(known), window), basis)
-    forecasts, found = np.empty((len(known), steps, len(ranks))), _rows(len(known) * steps)
+    forecasts = np.empty((len(known), steps, len(ranks)))
+    found = _rows(len(known) * steps)
     kept, shares, gains = _rows(window), _rows(window + steps), _rows(1)
     for end in range(len(ranks), 0, -LANES):
         start = max(end - LANES, 0)

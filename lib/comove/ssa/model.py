@@ -37,6 +37,13 @@ class SSA(Spectrum):
     shares_ : ndarray, shape (d,)
         Each component's share of the trajectory matrix's sum of squares.
 
+    References
+    ----------
+    *Common Movements*, "Singular spectrum analysis", section "The four steps".
+
+    Golyandina, Korobeynikov, Shlemov and Usevich (2015), "Multivariate and 2D extensions of
+    singular spectrum analysis with the Rssa package", Journal of Statistical Software 67.
+
     Examples
     --------
     >>> import comove as cm
@@ -152,6 +159,13 @@ class MSSA(Spectrum):
         The left singular vectors, shared by all series. The largest entry in each is positive.
     shares_ : ndarray, shape (d,)
         Each component's share of the trajectory matrix's sum of squares.
+
+    References
+    ----------
+    Silva, Hassani and Heravi (2018), "Modelling European industrial production with multivariate
+    singular spectrum analysis", Journal of Forecasting 37, section 2.2.
+
+    *Common Movements*, "Multivariate SSA", section "One set of shapes for all series".
 
     Examples
     --------

@@ -13,7 +13,8 @@ from comove._base.series import Data, Floats, check_one
 from comove.ssa.embedding import check_window
 from comove.ssa.variants import lag_products
 
-_FEWEST, _BATCH = 20, 200
+_FEWEST = 20
+_BATCH = 200
 _MOST_PERSISTENT = 0.999
 
 
@@ -67,6 +68,14 @@ def red_noise_test(
     -------
     RedNoiseTest
 
+    References
+    ----------
+    Allen and Smith (1996), "Monte Carlo SSA: Detecting irregular oscillations in the presence of
+    colored noise", Journal of Climate 9.
+
+    *Common Movements*, "Singular spectrum analysis", section "It finds cycles where there are
+    none".
+
     Examples
     --------
     >>> import numpy as np
@@ -79,10 +88,12 @@ def red_noise_test(
     from scipy.signal import lfilter  # Slow to import, and needed only here.
 
     checked = check_one(series)
-    y, window = checked.series[0], check_window(window, checked)
+    y = checked.series[0]
+    window = check_window(window, checked)
     if len(y) < _FEWEST or not np.ptp(y):
         raise InputError(f"The test needs a series that varies, of at least {_FEWEST} values.")
-    count, rng = whole_number("replications", replications, 19), generator(random_state)
+    count = whole_number("replications", replications, 19)
+    rng = generator(random_state)
     if not 1 / (count + 1) <= real_number("alpha", alpha, 0, 0.5):
         raise InputError(f"No p-value from {count} replications reaches {alpha}: raise either.")
     # For a shape b and autocovariances c, the power b' C b is a weighted sum of the c.
@@ -90,17 +101,24 @@ def red_noise_test(
     weights = lag_products(shapes, window) * np.r_[1, np.full(window - 1, 2)]
     size = np.ptp(y)
     (power,), (expected,), (persistence,) = _spectra(y[None] / size, weights)
-    excess = [np.log(power / expected)[None]]
+    observed_excess = np.log(power / expected)
+    batches = []
     for first in range(0, count, _BATCH):
         shocks = rng.standard_normal((min(_BATCH, count - first), len(y)))
-        shocks[:, 0] /= np.sqrt(1 - persistence**2)
-        own, fitted, _ = _spectra(lfilter([1], [1, -persistence], shocks), weights)
-        excess.append(np.log(own / fitted))
-    every = np.vstack(excess)
-    centre, spread = every[1:].mean(axis=0), every[1:].std(axis=0)
-    scores = (every - centre) / spread
-    largest = np.sort(scores[1:].max(axis=1))[::-1]
-    pvalues = (1 + (largest[:, None] >= scores[0]).sum(axis=0)) / (count + 1)
+        shocks[:, 0] /= np.sqrt(1 - persistence**2)  # Start in the steady state.
+        red_noise = lfilter([1], [1, -persistence], shocks)
+        own, fitted, _ = _spectra(red_noise, weights)
+        batches.append(np.log(own / fitted))
+    simulated_excess = np.vstack(batches)
+
+    centre = simulated_excess.mean(axis=0)
+    spread = simulated_excess.std(axis=0)
+    observed_scores = (observed_excess - centre) / spread
+    simulated_scores = (simulated_excess - centre) / spread
+    # Each shape is compared with each simulation's best one, which allows for the search.
+    largest = np.sort(simulated_scores.max(axis=1))[::-1]
+    as_large = np.count_nonzero(largest[:, None] >= observed_scores, axis=0)
+    pvalues = (1 + as_large) / (count + 1)
     critical = largest[int(alpha * (count + 1) + 1e-9) - 1]
     columns = {
         "period": 2 * window / np.arange(1, window),
@@ -114,8 +132,13 @@ def red_noise_test(
 
 
 def _spectra(rows: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return each row's power by shape, that of its fitted red noise, and its persistence."""
-    length, lags = rows.shape[1], np.arange(weights.shape[1])
+    """Return each row's power by shape, that of its fitted red noise, and its persistence.
+
+    For `rows` of shape (n, N) and `weights` of shape (shapes, L), the first two have shape (n,
+    shapes) and the last (n,).
+    """
+    length = rows.shape[1]
+    lags = np.arange(weights.shape[1])
     covariances = lag_products(rows - rows.mean(axis=1, keepdims=True), len(lags)) / length
     first = covariances[:, 1] / covariances[:, 0]
     # The first autocorrelation is too low by about (1 + 4 phi) / N.

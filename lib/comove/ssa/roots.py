@@ -11,16 +11,26 @@ _REAL = 1e-6
 
 
 def roots_table(basis: Floats) -> pd.DataFrame:
-    """Describe the eigenvalues of the matrix that shifts the subspace by one period."""
+    """Describe the eigenvalues of the matrix that shifts the subspace by one period.
+
+    For a basis U of shape (L, r), the shift P solves ``U[:-1] P = U[1:]`` by least squares. A root
+    ``rho exp(i omega)`` stands for the wave ``rho ** t cos(omega t + phi)``.
+
+    References
+    ----------
+    *Common Movements*, "Singular spectrum analysis", section "Periods and damping".
+    """
     if basis.shape[1] >= len(basis):
         raise InputError(
             f"{basis.shape[1]} components fill a window of {len(basis)}, and obey no rule: take "
             "fewer."
         )
-    roots = np.linalg.eigvals(np.linalg.lstsq(basis[:-1], basis[1:], rcond=None)[0])
+    shift = np.linalg.lstsq(basis[:-1], basis[1:], rcond=None)[0]
+    roots = np.linalg.eigvals(shift)
     roots = np.where(np.abs(roots.imag) < _REAL, roots.real, roots)
     roots = roots[roots.imag >= 0]
-    frequency, modulus = np.abs(np.angle(roots)) / (2 * np.pi), np.abs(roots)
+    frequency = np.abs(np.angle(roots)) / (2 * np.pi)
+    modulus = np.abs(roots)
     with np.errstate(divide="ignore"):
         columns = {"period": 1 / frequency, "frequency": frequency, "modulus": modulus}
         table = pd.DataFrame(columns | {"damping": -np.log(modulus)})

@@ -146,7 +146,9 @@ class Spectrum(Clonable):
         if not isinstance(groups, Mapping):
             raise InputError('groups must name lists of components, as in {"trend": [0, 1]}.')
         self._check_fitted()
-        found, rest, taken = {}, list(self._data.series), set[int]()
+        found = {}
+        rest = list(self._data.series)
+        taken = set[int]()
         for name, group in groups.items():
             if name == "noise":
                 continue
@@ -216,7 +218,9 @@ class Spectrum(Clonable):
         if self.n_components is not None:
             why = "the trajectory matrix has no more"
             count = whole_number("n_components", self.n_components, 1, count, why)
-        self._data, self._kind, self._scales = data, kind, scales
+        self._data = data
+        self._kind = kind
+        self._scales = scales
         self._scaled = [y / scale for y, scale in zip(data.series, scales, strict=True)]
         self._triples = variants.KINDS[kind](self._scaled, window, count)
         self.singular_values_ = self._triples.singular_values
@@ -267,7 +271,8 @@ class Spectrum(Clonable):
         block: int,
         random_state: RandomState,
     ) -> pd.DataFrame:
-        data, levels = self._data, check_levels(level)
+        data = self._data
+        levels = check_levels(level)
         errors = bootstrap.errors(
             self._triples,
             self._scaled,
@@ -278,11 +283,13 @@ class Spectrum(Clonable):
             whole_number("block", block, 1, min(map(len, data.series)) // 2),
             generator(random_state),
         )
-        index, blocks = dates.extend(data.index, rule.steps), []
+        index = dates.extend(data.index, rule.steps)
+        blocks = []
         for i, path in enumerate(rule.forecast(self._triples)):
             columns = {"forecast": path}
             for each in levels:
-                limits = path + np.quantile(errors[:, i], [0.5 - each / 200, 0.5 + each / 200], 0)
+                tails = [0.5 - each / 200, 0.5 + each / 200]
+                limits = path + np.quantile(errors[:, i], tails, axis=0)
                 columns[f"lo{each:g}"], columns[f"hi{each:g}"] = limits
             name = "series" if data.columns[i] is None else data.columns[i]
             future = index[data.ends[i] : data.ends[i] + rule.steps]

@@ -43,9 +43,11 @@ class Sweep:
         the RMSEs `to_beat`, of shape (methods, targets, horizons). A sum of squares only grows, so
         a rank that already exceeds them all is given up, and its later errors are NaN too.
         """
-        size, horizons = self.test_size, np.array(self.horizons)
+        size = self.test_size
+        horizons = np.array(self.horizons)
         shape = (len(self.methods), self.targets, window - 1, len(horizons))
-        errors, spent = np.full((*shape, size), np.nan), np.zeros(shape)
+        errors = np.full((*shape, size), np.nan)
+        spent = np.zeros(shape)
         limits = np.full((*shape[:2], len(horizons)), np.inf) if to_beat is None else to_beat
         running = [
             (KERNELS[name], errors[m], spent[m], limits[m]) for m, name in enumerate(self.methods)
@@ -54,7 +56,8 @@ class Sweep:
         # The targets' last months: all that the forecasts start from or are scored on.
         ends = np.array([y[2 - 2 * window - size :] for y in self.series[: self.targets]])
         for origin, basis in enumerate(self._bases(window, size - self.horizons[0] + 1)):
-            known, steps = ends[:, : origin - size].copy(), min(self.horizons[-1], size - origin)
+            known = ends[:, : origin - size].copy()
+            steps = min(self.horizons[-1], size - origin)
             for m, (kernel, *books) in enumerate(running):
                 if len(ranks[m]):
                     paths = kernel(basis, known, steps, ranks[m])
@@ -72,15 +75,20 @@ class Sweep:
         ]
         matrix = embed(self.known(0), window) * scale
         values, basis = np.linalg.eigh(matrix @ matrix.T)
-        values, basis, is_exact = values[::-1].copy(), basis[:, ::-1].copy(), False
+        values = values[::-1].copy()
+        basis = basis[:, ::-1].copy()
+        is_exact = False
         for origin in range(origins):
-            for y, seen in series if origin else ():
-                if (end := seen + origin) <= len(y):
+            for y, seen in series:
+                end = seen + origin
+                if origin > 0 and end <= len(y):
                     basis, values = add_column(basis, values, y[end - window : end])
             if not is_exact and not _are_apart(values):
                 matrix = embed(self.known(origin), window) * scale
                 basis, sigma, _ = np.linalg.svd(matrix, full_matrices=False)
-                basis, values, is_exact = np.ascontiguousarray(basis), sigma**2, True
+                basis = np.ascontiguousarray(basis)
+                values = sigma**2
+                is_exact = True
             yield basis
 
 
@@ -109,12 +117,15 @@ def _score(
     `spent` is each sum of squares so far, as a share of the sum that its limit allows.
     """
     size = errors.shape[-1]
-    kept, count = np.empty_like(ranks), 0
+    kept = np.empty_like(ranks)
+    count = 0
     for b in range(len(ranks)):
-        row, has_hope = ranks[b] - 1, False
+        row = ranks[b] - 1
+        has_hope = False
         for m in range(len(paths)):
             for k in range(len(horizons)):
-                period, limit = origin + horizons[k] - 1, limits[m, k]
+                period = origin + horizons[k] - 1
+                limit = limits[m, k]
                 if period < size:
                     error = ends[m, period - size] - paths[m, horizons[k] - 1, b]
                     errors[m, row, k, period] = error
@@ -138,7 +149,9 @@ def _root_mean_square(errors: Floats, horizons: np.ndarray) -> Floats:
     for row in range(len(errors)):
         for k in range(len(horizons)):
             # In units of the largest error, no square overflows or underflows.
-            scored, unit, total = errors[row, k, horizons[k] - 1 :], 1e-300, 0.0
+            scored = errors[row, k, horizons[k] - 1 :]
+            unit = 1e-300
+            total = 0.0
             for error in scored:
                 unit = max(unit, abs(error))
             for error in scored:

@@ -20,7 +20,7 @@ _MOST_STEPS = 200
 def add_column(basis: Floats, values: Floats, column: Floats) -> tuple[Floats, Floats]:
     """Return the new eigenvectors, as columns, and the eigenvalues, in decreasing order.
 
-    `basis` may be overwritten.
+    `basis` may be overwritten. It has shape (L, L), and `values` and `column` have shape (L,).
     """
     size = len(values)
     z = np.zeros(size)
@@ -33,8 +33,10 @@ def add_column(basis: Floats, values: Floats, column: Floats) -> tuple[Floats, F
     for k in range(count):
         poles[k], weights[k] = values[moving[k]], z[moving[k]] ** 2
     # Row k holds 1 / (poles - root k).
-    inverse, roots = np.empty((count, count)), values.copy()
-    exact, shifted = np.ones(count), np.empty(count)
+    inverse = np.empty((count, count))
+    roots = values.copy()
+    exact = np.ones(count)
+    shifted = np.empty(count)
     for k in range(count):
         near, offset = _root(poles, weights, k, shifted)
         roots[moving[k]] = near + offset
@@ -71,7 +73,8 @@ def _deflate(basis: Floats, values: Floats, z: Floats) -> np.ndarray:
     for j in range(len(z)):
         total += z[j] * z[j]
     tolerance = max(8 * _EPS * np.sqrt(total), 1e-60)
-    moving, count = np.empty(len(z), np.int64), 0
+    moving = np.empty(len(z), np.int64)
+    count = 0
     for j in range(len(z)):
         if not abs(z[j]) > tolerance:
             continue
@@ -97,7 +100,8 @@ def _with_deflated(turn: Floats, moving: np.ndarray, roots: Floats) -> Floats:
     for j in range(size):
         for i in range(size):
             place[j] += roots[i] > roots[j] or (roots[i] == roots[j] and i < j)
-    whole, unsorted = np.zeros((size, size)), roots.copy()
+    whole = np.zeros((size, size))
+    unsorted = roots.copy()
     for j in range(size):
         whole[place[j], j], roots[place[j]] = 1.0, unsorted[j]
     for k in range(len(moving)):

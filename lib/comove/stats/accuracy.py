@@ -92,6 +92,11 @@ def mase(actual: Data, forecast: Data, training: Data, period: int = 1) -> float
     period : int
         1 for the naive forecast; 12 for the seasonal naive one on monthly data.
 
+    References
+    ----------
+    Hyndman and Koehler (2006), "Another look at measures of forecast accuracy", International
+    Journal of Forecasting 22.
+
     Examples
     --------
     >>> import comove as cm

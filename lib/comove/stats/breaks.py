@@ -1,5 +1,6 @@
 """Breaks in the mean of a series, by the dynamic programme of Bai and Perron."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from numbers import Real
@@ -48,6 +49,14 @@ def breakpoints(series: Data, trim: float = 0.15) -> Breakpoints:
     -------
     Breakpoints
 
+    References
+    ----------
+    Bai and Perron (2003), "Computation and analysis of multiple structural change models", Journal
+    of Applied Econometrics 18.
+
+    *Common Movements*, "Eight industries in three countries", section "Breaks in the level: Table
+    2".
+
     Examples
     --------
     >>> import comove as cm
@@ -69,24 +78,33 @@ def breakpoints(series: Data, trim: float = 0.15) -> Breakpoints:
     # An exact fit leaves only rounding error, which must not decide the number of breaks.
     floor = max(1e-13 * rss[0], n * (1e-15 * np.abs(y).max()) ** 2, 1e-300)
     fit = n * (np.log(np.maximum(rss, floor) / n) + 1 + np.log(2 * np.pi))
-    bic = fit + 2 * np.arange(1, len(rss) + 1) * np.log(n)
+    segments = np.arange(1, len(rss) + 1)
+    bic = fit + 2 * segments * np.log(n)
     breaks = partitions[int(bic.argmin())]
     return Breakpoints(breaks, [checked.index[b - 1] for b in breaks], partitions, rss, bic)
 
 
 def _best_partitions(y: Floats, shortest: int) -> tuple[Floats, list[list[int]]]:
+    """Return the least RSS, and the breaks that give it, for 0, 1, 2, ... breaks.
+
+    The best split of the first t values into k segments is the best split of the first s into
+    k - 1, plus one segment from s to t, for the best s.
+    """
     n = len(y)
-    most = max(-(-n // shortest) - 2, 1)
-    sums, squares = (np.append(0.0, np.cumsum(v)) for v in (y, y**2))
+    most = max(math.ceil(n / shortest) - 2, 1)
+    sums = np.append(0.0, np.cumsum(y))
+    squares = np.append(0.0, np.cumsum(y**2))
     # cost[k, t] is the least RSS of the first t observations in k segments.
     cost = np.full((most + 2, n + 1), np.inf)
     cost[0, 0] = 0.0
     previous = np.zeros(cost.shape, dtype=int)
     for end in range(shortest, n + 1):
         starts = np.arange(end - shortest + 1)
-        segment = squares[end] - squares[starts] - (sums[end] - sums[starts]) ** 2 / (end - starts)
-        totals = cost[:-1, starts] + np.maximum(segment, 0.0)
-        cost[1:, end], previous[1:, end] = totals.min(axis=1), totals.argmin(axis=1)
+        segment_sums = sums[end] - sums[starts]
+        segment_rss = squares[end] - squares[starts] - segment_sums**2 / (end - starts)
+        totals = cost[:-1, starts] + np.maximum(segment_rss, 0.0)
+        cost[1:, end] = totals.min(axis=1)
+        previous[1:, end] = totals.argmin(axis=1)
     partitions = []
     for count in range(most + 1):
         edges = [n]

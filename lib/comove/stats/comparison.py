@@ -59,6 +59,13 @@ def diebold_mariano(
         If equal weights give no positive variance. Bartlett's weights are then used at the same
         horizon, and the result's ``variance`` says so.
 
+    References
+    ----------
+    Diebold and Mariano (1995), "Comparing predictive accuracy", Journal of Business and Economic
+    Statistics 13.
+
+    *Common Movements*, "Comparing forecasts", section "Is the difference real?".
+
     Examples
     --------
     >>> import comove as cm
@@ -90,7 +97,8 @@ def diebold_mariano(
         )
         variance = "bartlett"
     if variance == "bartlett":
-        long_run = 2 * covariances @ (1 - np.arange(horizon) / horizon) - covariances[0]
+        weights = 1 - np.arange(horizon) / horizon
+        long_run = 2 * covariances @ weights - covariances[0]
     correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
     with np.errstate(divide="ignore"):  # A constant difference in loss has an infinite statistic.
         statistic = float(d.mean() * np.sqrt(correction * n / long_run))
@@ -116,6 +124,13 @@ def kspa(e1: Data, e2: Data, alternative: str = "two-sided") -> Significance:
     -------
     Significance
 
+    References
+    ----------
+    Hassani and Silva (2015), "A Kolmogorov-Smirnov based test for comparing the predictive accuracy
+    of two sets of forecasts", Econometrics 3.
+
+    *Common Movements*, "Comparing forecasts", section "Is the difference real?".
+
     Examples
     --------
     >>> import comove as cm
@@ -125,8 +140,10 @@ def kspa(e1: Data, e2: Data, alternative: str = "two-sided") -> Significance:
     first, second = map(np.abs, check_pair(e1, e2, ("e1", "e2")))
     two_sided = one_of("alternative", alternative, ("two-sided", "greater")) == "two-sided"
     pooled = np.sort(np.concatenate([first, second]))
-    lead = np.searchsorted(np.sort(first), pooled, "right")
-    lead -= np.searchsorted(np.sort(second), pooled, "right")
+    # Each count is n times an empirical distribution function.
+    first_count = np.searchsorted(np.sort(first), pooled, "right")
+    second_count = np.searchsorted(np.sort(second), pooled, "right")
+    lead = first_count - second_count
     gap = int((np.abs(lead) if two_sided else lead).max())
     ends = tuple(np.diff(pooled, append=np.inf) > 0)
     return Significance(gap / len(first), _chance_of_gap(ends, gap, two_sided))
@@ -141,7 +158,8 @@ def _chance_of_gap(ends: tuple[bool, ...], gap: int, two_sided: bool) -> float:
     n = len(ends) // 2
     from_first = np.arange(n + 1)
     chance = np.zeros(n + 1)  # of each count from the first half, with no such lead so far
-    chance[0], reached = 1.0, 0.0
+    chance[0] = 1.0
+    reached = 0.0
     for drawn, run_ends in enumerate(ends):
         moving = chance * (n - from_first) / (2 * n - drawn)
         chance -= moving

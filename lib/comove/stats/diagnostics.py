@@ -26,6 +26,11 @@ def shapiro_wilk(series: Data) -> Significance:
     -------
     Significance
 
+    References
+    ----------
+    Royston (1982), "An extension of Shapiro and Wilk's W test for normality to large samples",
+    Applied Statistics 31.
+
     Examples
     --------
     >>> import comove as cm
@@ -96,6 +101,14 @@ def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
     OCSBResult
         A statistic below the critical value rejects the seasonal unit root.
 
+    References
+    ----------
+    Osborn, Chui, Smith and Birchenhall (1988), "Seasonality and the order of integration for
+    consumption", Oxford Bulletin of Economics and Statistics 50.
+
+    *Common Movements*, "Eight industries in three countries", section "Is the season fixed or
+    drifting?".
+
     Examples
     --------
     >>> import numpy as np
@@ -116,12 +129,16 @@ def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
             f"series has {len(y)} observations, and period {period} with {lags} lags needs "
             f"{needed}: lower lags or use a longer series."
         )
-    seasonal, first = y[period:] - y[:-period], np.diff(y)
-    rows = sliding_window_view(np.diff(seasonal), lags + 1)
-    own_lags, response = rows[:, :-1], rows[:, -1]
-    whitening = np.append(-np.linalg.lstsq(own_lags, response, rcond=None)[0], 1.0)
-    filtered = [sliding_window_view(z, lags + 1) @ whitening for z in (seasonal, first)]
-    design = np.column_stack([own_lags, filtered[0][:-1], filtered[1][:-period]])
+    seasonal_difference = y[period:] - y[:-period]
+    first_difference = np.diff(y)
+    rows = sliding_window_view(np.diff(seasonal_difference), lags + 1)
+    own_lags = rows[:, :-1]
+    response = rows[:, -1]
+    coefficients = np.linalg.lstsq(own_lags, response, rcond=None)[0]
+    ar_filter = np.append(-coefficients, 1.0)
+    filtered_seasonal = sliding_window_view(seasonal_difference, lags + 1) @ ar_filter
+    filtered_first = sliding_window_view(first_difference, lags + 1) @ ar_filter
+    design = np.column_stack([own_lags, filtered_seasonal[:-1], filtered_first[:-period]])
     noise_floor = 1e-10 * np.abs(y).max()
     if np.linalg.matrix_rank(np.column_stack([design, response]), noise_floor) <= design.shape[1]:
         raise InputError(

@@ -1,5 +1,7 @@
 """Placebos: series that look like the real ones, but whose timing means nothing."""
 
+import math
+
 import numpy as np
 
 from comove._base.arguments import whole_number
@@ -33,8 +35,10 @@ def random_phases(data: Data, count: int = 1, random_state: RandomState = None) 
     >>> print(copy.mean().round(6), copy.var().round(6))
     3.0 2.0
     """
-    checked, rng = check_table(data, in_time=True), generator(random_state)
-    waves, length = np.fft.rfft(checked.series), len(checked.index)
+    checked = check_table(data, in_time=True)
+    rng = generator(random_state)
+    waves = np.fft.rfft(checked.series)
+    length = len(checked.index)
     copies = []
     for _ in range(whole_number("count", count, 1)):
         turns = np.exp(2j * np.pi * rng.random(waves.shape[1]))
@@ -73,14 +77,15 @@ def resampled_remainder(
     list
         Each copy in the form of the data.
     """
-    checked, rng = check_table(data, in_time=True), generator(random_state)
+    checked = check_table(data, in_time=True)
+    rng = generator(random_state)
     length = len(checked.index)
     size = whole_number("block", block, 1, length, "at most the number of observations")
     rest = stl(checked.to_frame(), period=period).irregular.to_numpy().T
     kept = np.array(checked.series) - rest
     copies = []
     for _ in range(whole_number("count", count, 1)):
-        starts = rng.integers(length, size=-(-length // size))
+        starts = rng.integers(length, size=math.ceil(length / size))
         rows = np.add.outer(starts, np.arange(size)).ravel()[:length] % length
         copies.append(checked.like_input(list(kept + rest[:, rows])))
     return copies
