@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from comove import classical
+from comove import classical, simulate
+from comove.classical._common import _CommonTrends
 from support import assert_close, monthly
 
 TIME = np.arange(240)
@@ -37,6 +38,44 @@ def test_baxter_king_sorts_waves_by_length():
     found = classical.baxter_king(dated(0.1 * TIME + wave(40) + wave(5)))
     for part, truth in [("trend", 0.1 * TIME), ("cycle", wave(40)), ("irregular", wave(5))]:
         assert np.abs(getattr(found, part) - truth)[36:-36].max() < 0.15
+
+
+def test_baxter_king_treats_both_ends_alike():
+    y = monthly(120).to_numpy()
+    forward, backward = (classical.baxter_king(dated(z)).cycle for z in (y, y[::-1]))
+    assert_close(forward, backward[::-1], 1e-6)
+
+
+def test_robust_stl_leaves_an_outlier_in_the_irregular_part():
+    y = dated(0.1 * TIME + wave(12) + np.random.default_rng(0).normal(0, 0.1, 240))
+    y.iloc[100] += 20
+    assert classical.stl(y, robust=True).irregular.iloc[100] == pytest.approx(20, abs=0.5)
+    assert classical.stl(y).irregular.iloc[100] < 18
+
+
+def test_the_beveridge_nelson_trend_of_an_ma1_moves_by_the_lasting_effect_of_each_shock():
+    shocks = np.random.default_rng(0).normal(size=400)
+    found = classical.beveridge_nelson(lfilter([1, 0.5], [1], shocks).cumsum(), (0, 1), period=1)
+    drift, persistence, theta = found.estimates.iloc[0]
+    assert theta == pytest.approx(0.5, abs=0.1) and persistence == pytest.approx(1 + theta)
+    fitted_shocks = -found.cycle[31:] / theta
+    assert_close(np.diff(found.trend[30:]), drift + persistence * fitted_shocks, 1e-6)
+
+
+def test_the_structural_model_finds_the_variances_of_a_local_level():
+    rng = np.random.default_rng(0)
+    y = rng.normal(0, 10, 600).cumsum() + rng.normal(0, 20, 600)
+    found = classical.structural(y, "level", period=1).estimates.iloc[0]
+    assert found["level variance"] == pytest.approx(100, rel=0.3)
+    assert found["irregular variance"] == pytest.approx(400, rel=0.3)
+
+
+def test_dynamic_harmonic_regression_finds_the_variance_of_a_drifting_wave():
+    rng = np.random.default_rng(0)
+    y = simulate.DynamicHarmonic(3, 0.4, 0.4).sample(900, rng) + rng.normal(0, 2, 900)
+    found = classical.dynamic_harmonic(y, lags=20, period=3).estimates.iloc[0]
+    assert found["irregular variance"] == pytest.approx(4, rel=0.3)
+    assert found["harmonic 1 ratio"] == pytest.approx(0.1, rel=0.5)
 
 
 def test_the_beveridge_nelson_cycle_of_an_ar1_has_a_closed_form():
@@ -75,6 +114,13 @@ def test_common_trends_finds_the_walk_and_its_loadings():
     assert np.corrcoef(found.trend[:, 0], walk)[0, 1] > 0.99
 
 
+def test_each_common_trend_has_a_slope_of_its_own():
+    lines = np.outer(TIME[:60], [0.5, -1])
+    model = _CommonTrends(lines, 1)
+    states = model.smooth(model.start_params, return_ssm=True).smoothed_state
+    assert_close(states[:2].T, lines, 1e-4)
+
+
 def test_the_dynamic_factor_is_the_shared_cycle():
     rng = np.random.default_rng(4)
     factor = lfilter([1], [1, -1.2, 0.5], rng.normal(size=240))
@@ -82,4 +128,5 @@ def test_the_dynamic_factor_is_the_shared_cycle():
         np.outer(factor, [1, 1, 0]) + rng.normal(size=(240, 3)), period=1
     )
     assert np.corrcoef(found.cycle[:, 0], factor)[0, 1] > 0.95
+    assert np.polyfit(factor, found.cycle[:, 0], 1)[0] == pytest.approx(1, abs=0.2)
     assert list(found.estimates["common share"] > 0.5) == [True, True, False]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import comove as cm
-from comove.ica._innovation import best_orders, lag_covariances
+from comove.ica._innovation import best_orders, lag_covariances, newton_step
 from comove.ica._jacobi import joint_diagonaliser
 from comove.ica._moments import fourth_order
 from comove.simulate import AR, Experiment, Noise, RandomWalk
@@ -53,6 +53,49 @@ def test_both_indices_run_from_a_scaled_permutation_to_a_full_mixture():
             index(np.ones((2, 3)), np.eye(3))
 
 
+def test_the_amari_index_counts_rows_and_columns():
+    # Beside their largest entries, the rows hold 1/2 and 0, and the columns 0 and 1/4.
+    assert cm.ica.amari_index([[1, 0.5], [0, 2]], np.eye(2)) == pytest.approx(0.75 / 4)
+
+
+CONTRASTS = {
+    "logcosh": np.tanh,
+    "exp": lambda y: y * np.exp(-(y**2) / 2),
+    "cube": lambda y: y**3,
+}
+
+
+def fixed_point_step(z, w, g):
+    slope = (g(z @ w + 1e-6) - g(z @ w - 1e-6)) / 2e-6
+    return z.T @ g(z @ w) / len(z) - slope.mean() * w
+
+
+def symmetric_step(z, matrix, g):
+    left, _, right = np.linalg.svd([fixed_point_step(z, w, g) for w in matrix])
+    return left @ right
+
+
+@pytest.mark.parametrize("algorithm", ["symmetric", "deflation"])
+@pytest.mark.parametrize("contrast", CONTRASTS)
+def test_fastica_takes_the_textbook_steps(contrast, algorithm):
+    data = np.random.default_rng(0).exponential(size=(200, 3)) @ (np.eye(3) + 1)
+    with pytest.warns(cm.ica.ConvergenceWarning):
+        ours = cm.FastICA(contrast=contrast, algorithm=algorithm, max_iter=2).fit(data)
+    pca = cm.PCA().fit(data)
+    z, g, matrix = pca.transform(data), CONTRASTS[contrast], np.eye(3)
+    if algorithm == "symmetric":
+        for _ in range(2):
+            matrix = symmetric_step(z, matrix, g)
+        cosines = np.abs(np.diag(symmetric_step(z, matrix, g) @ matrix.T))
+        assert ours.tolerance_ == pytest.approx(1 - cosines.min(), rel=1e-5)
+    else:
+        for i, _ in product(range(3), range(2)):
+            w = fixed_point_step(z, matrix[i], g)
+            w -= matrix[:i].T @ matrix[:i] @ w
+            matrix[i] = w / np.linalg.norm(w)
+    assert cm.ica.minimum_distance_index(matrix @ pca.unmixing_, ours.mixing_) < 1e-6
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_jacobi_finds_an_exact_common_basis(seed):
     rng = np.random.default_rng(seed)
@@ -65,7 +108,7 @@ def test_jacobi_finds_an_exact_common_basis(seed):
 
 
 @pytest.mark.parametrize("true_cumulant", [False, True])
-def test_fourth_order_matrices_have_the_criterion_of_the_plain_definition(true_cumulant):
+def test_fotbi_has_the_criterion_of_the_plain_definition(true_cumulant):
     rng = np.random.default_rng(0)
     z = cm.PCA().fit_transform(rng.exponential(size=(80, 3)).cumsum(axis=0) % 3)
     d, plain = np.eye(3), []
@@ -79,6 +122,21 @@ def test_fourth_order_matrices_have_the_criterion_of_the_plain_definition(true_c
         plain.append((matrix + matrix.T) / 2)
     ours = fourth_order(z, [0, 1, 4], true_cumulant)
     assert_close(np.einsum("kab,kcd->abcd", ours, ours), np.einsum("kab,kcd->abcd", plain, plain))
+
+    fitted = cm.FOTBI(lags=[0, 1, 4], definition="cumulant" if true_cumulant else "reconstruction")
+    expected = joint_diagonaliser(np.array(plain), 1e-10, 1000).matrix
+    assert cm.ica.minimum_distance_index(expected, fitted.fit(z).mixing_) < 1e-6
+
+
+def test_one_newton_step_undoes_a_small_mixture():
+    paths = np.array([AR([phi]).sample(20_000, seed) for seed, phi in enumerate([0.6, -0.1])])
+    sources = np.stack([paths[:, 1:], paths[:, :-1]], axis=1)
+    mixture = np.array([[0, 0.01], [-0.02, 0]])
+    before, after = (
+        newton_step(y, lag_covariances(y), np.array([1, 1]))
+        for y in (sources, np.tensordot(np.eye(2) + mixture, sources, 1))
+    )
+    assert_close(after - before, mixture, 0.1)
 
 
 def test_bic_orders_equal_those_of_separate_regressions():

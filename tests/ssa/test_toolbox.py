@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,9 @@ from scipy.signal import lfilter
 
 import comove as cm
 import textbook
-from comove.ssa import fill_gaps, red_noise_test, trajectory_matrix
+from comove.ssa import bootstrap, fill_gaps, red_noise_test, trajectory_matrix
+from comove.ssa.decomposition import decompose
+from comove.ssa.grouping import _noise_variance
 from support import assert_close, monthly
 
 T = np.arange(239)
@@ -38,6 +42,39 @@ def test_white_noise_is_noise():
 def test_clusters_are_the_waves():
     model = cm.SSA(120).fit(9 + 5 * wave(12) + 2 * wave(5))
     assert model.clusters(5) == model.clusters(5, n_groups=3) == [[0], [1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize("kind", ["basic", "toeplitz", "double-centred"])
+@pytest.mark.parametrize("seed", range(4))
+def test_clusters_are_those_of_average_linkage(seed, kind):
+    model = cm.SSA(16, kind=kind).fit(np.random.default_rng(seed).normal(size=24))
+    likeness = np.abs(model.wcorr(8))
+    expected = [[i] for i in range(8)]
+    while len(expected) > 2:
+        a, b = max(combinations(expected, 2), key=lambda pair: likeness[np.ix_(*pair)].mean())
+        expected = sorted([sorted(a + b), *(c for c in expected if c not in (a, b))])
+        assert model.clusters(8, len(expected)) == expected
+
+
+@pytest.mark.parametrize(
+    ("period", "name"), [(15, "noise"), (22, "cycle"), (40, "cycle"), (65, "trend")]
+)
+def test_a_wave_goes_to_the_band_of_its_period(period, name):
+    assert cm.SSA(120).fit(wave(period)).groups(cycle=(18, 50))[name][:2] == [0, 1]
+
+
+def test_grouping_by_w_correlation_keeps_mixed_components_together():
+    model = cm.SSA(40).fit((wave(20) + wave(32))[:120])
+    for by, is_whole in [("frequency", False), ("wcorr", True)]:
+        groups = model.groups(by, cycle=(5, 25)).values()
+        inside = [any(set(each) <= set(group) for group in groups) for each in model.clusters(4)]
+        assert all(inside) == is_whole
+
+
+def test_the_level_of_the_noise_ignores_trend_season_and_waves():
+    draws = np.random.default_rng(0).normal(0, 2, size=(100, len(T)))
+    levels = [_noise_variance(y + T + 9 * wave(12) + 3 * wave(7), 12) for y in draws]
+    assert np.mean(levels) == pytest.approx(4, rel=0.1)
 
 
 def test_mssa_splits_every_series():
@@ -98,22 +135,53 @@ def test_scaling_is_division_by_hand(scale):
     assert_close(model.forecast(6, 5) / sizes, cm.MSSA(24).fit(frame / sizes).forecast(6, 5))
 
 
-def test_gaps_in_series_of_finite_rank_are_filled_exactly():
+@pytest.mark.parametrize("scale", [None, "std"])
+def test_gaps_in_series_of_finite_rank_are_filled_exactly(scale):
     truth = pd.DataFrame({"a": 9 + 0.05 * T + wave(12), "b": 4 - wave(12, T + 3)}, MONTHS)
     gappy = truth.copy()
     gappy.iloc[[1, 50, *range(100, 118)], 0] = gappy.iloc[[0, 1, 110], 1] = np.nan
-    filled = fill_gaps(gappy, 48, 4)
+    filled = fill_gaps(gappy, 48, 4, scale=scale)
     assert filled["b"].isna().tolist() == [True, True] + [False] * 237
     assert_close(filled[2:], truth[2:], 1e-5)
     assert filled.where(gappy.notna()).equals(gappy)
     assert_close(fill_gaps(gappy["a"], 48, 4), truth["a"], 1e-5)
 
 
-@pytest.mark.parametrize("noise", [True, False])
-def test_intervals_cover_a_lasting_signal(noise):
+def test_spare_components_do_not_keep_the_first_guess_at_a_gap():
+    truth = wave(12)[:72]
+    gappy = truth.copy()
+    gappy[30:40] = np.nan
+    assert_close(fill_gaps(gappy, 24, 8), truth, 0.05)
+
+
+def test_the_noise_of_an_interval_is_runs_of_enlarged_residuals_from_shared_periods():
+    series, starts = [monthly(30).to_numpy(), monthly(25, 1).to_numpy()], [0, 5]
+    triples = decompose(series, 8, 2)
+    rule = bootstrap.Rule([0, 1], 3, "recurrent", "column", "basic")
+    noisy, plain = (
+        bootstrap.errors(triples, series, starts, rule, noise, 20, 3, np.random.default_rng(0))
+        for noise in (True, False)
+    )
+    periods = []
+    for i, signal in enumerate(triples.reconstruction()):
+        residuals = series[i] - signal
+        # The 55 observations have paid for 2 roots and 4 weights.
+        residuals = (residuals - residuals.mean()) * np.sqrt(55 / 49)
+        drawn = (noisy - plain)[:, i]
+        rows = np.abs(drawn[..., None] - residuals).argmin(axis=-1)
+        assert_close(drawn, residuals[rows])
+        periods.append(starts[i] + rows)
+    assert (np.diff(periods[0]) % 30 == 1).all()
+    both_observed = periods[0] >= 5
+    np.testing.assert_array_equal(periods[0][both_observed], periods[1][both_observed])
+
+
+# Errors that include the noise are nearly independent, so fewer samples tell as much.
+@pytest.mark.parametrize(("noise", "samples"), [(True, 15), (False, 40)])
+def test_intervals_cover_a_lasting_signal(noise, samples):
     rng, hits = np.random.default_rng(3), []
     signal = np.column_stack([10 + 3 * wave(12), 1000 * (5 + 2 * wave(12, T + 2))])[:78]
-    for _ in range(40):
+    for _ in range(samples):
         y = signal + rng.normal(size=signal.shape) * [1, 1000]
         model = cm.MSSA(24, scale=[1, 1000]).fit(y[:72])
         rows = model.intervals(6, 3, level=80, noise=noise, replications=50, random_state=rng)
@@ -143,6 +211,21 @@ def test_red_noise_raises_few_alarms_and_a_wave_is_found():
     rows = red_noise_test(draws[0] + wave(6), 30).table
     assert 6 in rows.loc[rows["significant"], "period"].tolist()
     assert rows["significant"].equals(rows["power"] > rows["limit"])
+
+
+def test_the_red_noise_power_is_the_variance_along_each_cosine():
+    y = monthly(60).to_numpy()
+    centred = y - y.mean()
+    covariances = toeplitz([centred[k:] @ centred[: 60 - k] / 60 for k in range(10)])
+    cosines = np.sqrt(2 / 10) * np.cos(np.pi * np.outer(np.arange(1, 10), np.arange(10) + 0.5) / 10)
+    table = red_noise_test(y, 10, replications=19).table
+    assert_close(table["power"], np.diag(cosines @ covariances @ cosines.T))
+
+
+def test_the_persistence_of_red_noise_is_unbiased_in_short_samples():
+    draws = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=(150, 70)))[:, 20:]
+    found = [red_noise_test(y, 5, replications=19).persistence for y in draws]
+    assert np.mean(found) == pytest.approx(0.6, abs=0.03)
 
 
 @pytest.mark.parametrize(
