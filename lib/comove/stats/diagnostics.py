@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
+from comove._base import dates
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove._base.series import Data, Floats, check_one, check_values
@@ -23,6 +25,11 @@ def shapiro_wilk(series: Data) -> Significance:
     Returns
     -------
     Significance
+
+    References
+    ----------
+    Royston (1982), "An extension of Shapiro and Wilk's W test for normality to large samples",
+    Applied Statistics 31.
 
     Examples
     --------
@@ -73,7 +80,7 @@ class OCSBResult:
         return self.statistic >= self.critical
 
 
-def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
+def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
     """Test for a seasonal unit root, after Osborn, Chui, Smith and Birchenhall.
 
     With s the period, the doubly differenced series is regressed on its own lags, on the
@@ -84,8 +91,8 @@ def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
     Parameters
     ----------
     series : Series or array, shape (N,)
-    period : int
-        Observations per year, at least 2.
+    period : int, optional
+        The length of the season, at least 2; by default from the dates, or 12 without dates.
     lags : int
         The order of the autoregression.
 
@@ -93,6 +100,14 @@ def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
     -------
     OCSBResult
         A statistic below the critical value rejects the seasonal unit root.
+
+    References
+    ----------
+    Osborn, Chui, Smith and Birchenhall (1988), "Seasonality and the order of integration for
+    consumption", Oxford Bulletin of Economics and Statistics 50.
+
+    *Common Movements*, "Eight industries in three countries", section "Is the season fixed or
+    drifting?".
 
     Examples
     --------
@@ -104,20 +119,26 @@ def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
     """
     from statsmodels.regression.linear_model import OLS  # Slow to import, and needed only here.
 
-    y = check_one(series).series[0]
-    period, lags = whole_number("period", period, 2), whole_number("lags", lags, 0)
+    checked = check_one(series)
+    y = checked.series[0]
+    period = _season(checked.index) if period is None else whole_number("period", period, 2)
+    lags = whole_number("lags", lags, 0)
     needed = period + 2 * lags + max(lags, 3) + 2
     if len(y) < needed:
         raise InputError(
             f"series has {len(y)} observations, and period {period} with {lags} lags needs "
             f"{needed}: lower lags or use a longer series."
         )
-    seasonal, first = y[period:] - y[:-period], np.diff(y)
-    rows = sliding_window_view(np.diff(seasonal), lags + 1)
-    own_lags, response = rows[:, :-1], rows[:, -1]
-    whitening = np.append(-np.linalg.lstsq(own_lags, response, rcond=None)[0], 1.0)
-    filtered = [sliding_window_view(z, lags + 1) @ whitening for z in (seasonal, first)]
-    design = np.column_stack([own_lags, filtered[0][:-1], filtered[1][:-period]])
+    seasonal_difference = y[period:] - y[:-period]
+    first_difference = np.diff(y)
+    rows = sliding_window_view(np.diff(seasonal_difference), lags + 1)
+    own_lags = rows[:, :-1]
+    response = rows[:, -1]
+    coefficients = np.linalg.lstsq(own_lags, response, rcond=None)[0]
+    ar_filter = np.append(-coefficients, 1.0)
+    filtered_seasonal = sliding_window_view(seasonal_difference, lags + 1) @ ar_filter
+    filtered_first = sliding_window_view(first_difference, lags + 1) @ ar_filter
+    design = np.column_stack([own_lags, filtered_seasonal[:-1], filtered_first[:-period]])
     noise_floor = 1e-10 * np.abs(y).max()
     if np.linalg.matrix_rank(np.column_stack([design, response]), noise_floor) <= design.shape[1]:
         raise InputError(
@@ -126,6 +147,18 @@ def ocsb(series: Data, period: int = 12, lags: int = 0) -> OCSBResult:
         )
     statistic = float(OLS(response, design).fit().tvalues[-1])
     return OCSBResult(statistic, _critical_value(period), len(response))
+
+
+def _season(index: pd.Index) -> int:
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return 12
+    period = dates.seasonal_period(index, None, default=1)
+    if period == 1:
+        raise InputError(
+            "The dates of series imply no season, as with annual data, so there is no seasonal "
+            "unit root to test: pass monthly or quarterly data, or give a period of 2 or more."
+        )
+    return period
 
 
 def _critical_value(period: int) -> float:
