@@ -13,13 +13,17 @@ export COMOVE_MIRROR := $(abspath $(MIRROR))
 endif
 endif
 
-.PHONY: book test check-site lint benchmarks clean
+.PHONY: book test check-wheel check-site lint benchmarks clean
 
 book: $(READY)
 	$(BIN)/comove build $(OPTIONS)
 
 test: $(READY)
-	$(PYTEST)
+	$(PYTEST) -m "not long"
+
+# Builds the whole book from a wheel, with no data.
+check-wheel: $(READY)
+	$(BIN)/python -m pytest -m long tests/test_project.py
 
 # Opens the pages that `make book` built, in Chromium.
 check-site: $(READY)

@@ -42,6 +42,7 @@ parts:
       - file: book/errata
       - file: book/commands
       - file: book/api
+      - file: book/machinery
       - file: book/performance
       - file: book/publishing
       - file: book/contributing

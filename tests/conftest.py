@@ -4,10 +4,9 @@ import pytest
 
 import comove as cm
 
-
-def pytest_collection_modifyitems(items):
-    """Start the long tests first, so that no process is left to finish one alone."""
-    items.sort(key=lambda item: not item.get_closest_marker("long"))
+# The tests already fill every core, and their matrices are small. NumPy has not been imported yet.
+for name in ("MKL_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
 
 
 @pytest.fixture(autouse=True)

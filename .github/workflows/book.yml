@@ -29,7 +29,7 @@ jobs:
       - run: make lint
         if: matrix.python == '3.11'
       # Tests never download. With CI unset, those that need the real data skip instead of failing.
-      - run: env -u CI make test
+      - run: env -u CI make test check-wheel
 
   build:
     if: github.ref == 'refs/heads/main'
