@@ -34,6 +34,7 @@ parts:
       - file: notebooks/scorecard
   - caption: Reference
     chapters:
+      - file: book/findings
       - file: book/teaching
       - file: book/glossary
       - file: book/notation

@@ -59,7 +59,8 @@ def test_a_command_runs_or_at_least_is_understood(line, real_data, capfd):
     options = _parser().parse_args(words)
     if words[0] == "run":
         chapter = Chapter.read(*Book(ROOT).chapter(words[1]), None, options.parameters)
-        assert chapter.changed, "the example changes nothing"
+        changes = [k for k, value in chapter.given.items() if value != chapter.defaults[k]]
+        assert changes or options.sweep, "the example changes nothing"
     elif words[0] != "build" and "eurostat" not in words:
         status, (out, err) = main(words), capfd.readouterr()
         assert status == 0, err

@@ -8,6 +8,7 @@ from comove._base.notices import Notice, collect_notices
 
 if TYPE_CHECKING:
     from comove import (
+        chapters,
         classical,
         datasets,
         forecasting,
@@ -42,6 +43,7 @@ __all__ = [
     "InnovationICA",
     "InputError",
     "Notice",
+    "chapters",
     "classical",
     "collect_notices",
     "datasets",
@@ -62,8 +64,8 @@ __all__ = [
 
 # Names load on first use, so that `comove --help` waits for neither NumPy nor Numba.
 _PACKAGES = {
-    "classical", "datasets", "forecasting", "ica", "io", "plots", "simulate", "ssa", "stats",
-    "studies", "tables",
+    "chapters", "classical", "datasets", "forecasting", "ica", "io", "plots", "simulate", "ssa",
+    "stats", "studies", "tables",
 }  # fmt: skip
 _HOMES = {
     "forecast": "forecasting",

@@ -1,7 +1,7 @@
 import pytest
 
 import comove as cm
-from comove.publish.parameters import declared
+from comove.chapters import declared
 
 CELL = """
 count = 3

@@ -5,6 +5,9 @@ import re
 #: What precedes the type of a glued value. MyST-NB reads such outputs, and Jupyter hides them.
 GLUED = "application/papermill.record/"
 
+#: What each table, figure and CSV of a run on less than the full work says.
+REDUCED = "Reduced run: not for quoting"
+
 _MARKUP = re.compile(r"[\\`*_{}\[\]<>|$&~]")
 
 

@@ -25,7 +25,7 @@ class Notice(str):
     ----------
     kind : str
         "assumed", "filled", "left out", "ignored", "short series", "no intervals", "failed fits",
-        "not settled", "other data", "reading" or "cache".
+        "not settled", "other data", "reading", "cache" or "stored results".
     series : str or None
         The series that it is about, if it is about one.
     detail : str

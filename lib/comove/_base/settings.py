@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from comove._base.errors import InputError
 
@@ -31,12 +31,17 @@ def scheduler() -> str | None:
     return os.environ.get(SCHEDULER) or None
 
 
-@contextmanager
-def using_scheduler(address: str | None) -> Iterator[None]:
+def using_scheduler(address: str | None) -> AbstractContextManager[None]:
     """Name a scheduler to this process and those that it starts. None changes nothing."""
-    before = os.environ.get(SCHEDULER, "")
-    os.environ[SCHEDULER] = address or before
+    return with_variable(SCHEDULER, address or scheduler() or "")
+
+
+@contextmanager
+def with_variable(name: str, value: str) -> Iterator[None]:
+    """Set an environment variable inside a block. An empty one counts as unset."""
+    before = os.environ.get(name, "")
+    os.environ[name] = value
     try:
         yield
     finally:
-        os.environ[SCHEDULER] = before
+        os.environ[name] = before

@@ -3,9 +3,10 @@
 import argparse
 from typing import Any
 
+from comove._base.errors import InputError
 from comove._base.notices import show
+from comove.chapters import PROFILES
 from comove.cli._arguments import add_jobs, command, path
-from comove.publish import PROFILES
 
 _EDITIONS = {
     "--student": "leave out every solution",
@@ -34,8 +35,21 @@ def add_commands(commands: Any) -> None:
         metavar=("NAME", "VALUE"),
         help="set a parameter; separate the values of a list by commas",
     )
+    run.add_argument(
+        "--sweep",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "V1,V2,..."),
+        help="run once for each value, and compare the results in DIR/sweep/CHAPTER",
+    )
     for each in (build, run):
-        each.add_argument("--profile", choices=PROFILES, help="how much work (default: quick)")
+        each.add_argument(
+            "--profile",
+            choices=PROFILES,
+            help="how much work (default: paper for the book's parameters and data, else quick)",
+        )
+        each.add_argument("--recompute", action="store_true", help="use no stored result")
         each.add_argument(
             "--out", type=path, default="_build", metavar="DIR", help="default: _build"
         )
@@ -49,17 +63,23 @@ def add_commands(commands: Any) -> None:
 def _build(options: argparse.Namespace) -> int:
     from comove.publish import Book, Edition, build
 
-    edition = Edition(options.student, options.pdf, options.real_data)
-    settings = (options.out, options.profile or "quick", options.jobs, edition)
+    edition = Edition(options.student, options.pdf, options.real_data, options.recompute)
+    settings = (options.out, options.profile, options.jobs, edition)
     print(*build(Book.find(), *settings), sep="\n")
     return 0
 
 
 def _run(options: argparse.Namespace) -> int:
-    from comove.publish import Book, run
+    from comove.publish import Book, run, sweep_chapter
 
-    settings = (options.parameters, options.out, options.profile, options.jobs)
-    print(*run(Book.find(), options.chapter, *settings), sep="\n")
+    if len(options.sweep) > 1:
+        raise InputError("--sweep is given twice: vary one parameter at a time.")
+    chapter = (Book.find(), options.chapter, options.parameters)
+    settings = (options.out, options.profile, options.jobs, options.recompute)
+    if options.sweep:
+        print(*sweep_chapter(*chapter, options.sweep[0], *settings), sep="\n")
+    else:
+        print(*run(*chapter, *settings), sep="\n")
     return 0
 
 

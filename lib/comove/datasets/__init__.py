@@ -5,7 +5,6 @@ from comove.datasets.loading import Dataset, catalogue, load, load_or_stand_in, 
 
 # isort: split
 # For the rest of the library, and not public.
-from comove.datasets._use import USE_LOGGER as USE_LOGGER
 from comove.datasets.loading import fetch as fetch
 from comove.datasets.loading import is_path as is_path
 from comove.datasets.loading import load_file as load_file

@@ -25,6 +25,8 @@ from comove.forecasting._forecast import forecast as forecast
 from comove.forecasting._intervals import LAST_MEASURED as LAST_MEASURED
 from comove.forecasting._intervals import bounds as bounds
 from comove.forecasting._intervals import recent_past as recent_past
+from comove.forecasting._origins import Problem as Problem
+from comove.forecasting._origins import Task as Task
 from comove.forecasting._origins import Walk as Walk
 
 __all__ = [

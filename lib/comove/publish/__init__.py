@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from comove.publish.errors import BuildError
-from comove.publish.parameters import PROFILES
 
 if TYPE_CHECKING:
     from comove.publish.report import write_report
     from comove.publish.site import Edition, build, run
     from comove.publish.sources import Book
+    from comove.publish.sweep import sweep_chapter
 
-__all__ = ["PROFILES", "Book", "BuildError", "Edition", "build", "run", "write_report"]
+__all__ = ["Book", "BuildError", "Edition", "build", "run", "sweep_chapter", "write_report"]
 
 # Names load on first use, so that `comove --help` does not wait for Jupyter.
 _HOMES = {
@@ -19,6 +19,7 @@ _HOMES = {
     "Edition": "site",
     "build": "site",
     "run": "site",
+    "sweep_chapter": "sweep",
     "write_report": "report",
 }
 

@@ -10,21 +10,21 @@ import yaml
 from jupytext.myst import MystMetadataParsingError
 from nbformat import NotebookNode
 
+from comove import chapters
 from comove._base.errors import InputError
-from comove.publish.parameters import declared, overrides
 from comove.publish.sources import read_text
 from comove.publish.student import without_solutions
 
 
 @dataclass(frozen=True)
 class Chapter:
-    """A notebook, its parameters' defaults, and the values that replace some of them."""
+    """A notebook, its parameters' defaults, and the values that were given for some of them."""
 
     name: str
     notebook: NotebookNode
     profile: str
     defaults: dict[str, Any]
-    changed: dict[str, Any]
+    given: dict[str, Any]
 
     @classmethod
     def read(
@@ -47,13 +47,17 @@ class Chapter:
             raise InputError(
                 f"Chapter {name} has {len(cells)} cells tagged parameters: give it exactly one."
             )
-        parameters = declared(name, cells[0].source)
+        parameters = chapters.declared(name, cells[0].source)
         defaults = {key: parameter.default for key, parameter in parameters.items()}
-        values = overrides(name, parameters, given)
+        values = chapters.overrides(name, parameters, given)
         if profile and values.get("profile", profile) != profile:
             raise InputError("--profile and -p profile disagree: give one of them.")
         profile = str(profile or values.get("profile") or defaults.get("profile", "quick"))
-        if "profile" in parameters:
+        # A chapter that starts a run follows a file by itself. For any other, it is done here.
+        if values and not any("chapters.start(" in cell.source for cell in notebook.cells):
+            # With no default data set the file joins the book's, and `end` belongs to those.
+            kept = {*values, "end"} if defaults.get("dataset") is None else set(values)
+            values |= chapters.following_files(defaults, defaults | values, kept)
+        if "profile" in parameters and profile != defaults["profile"]:
             values["profile"] = profile
-        changed = {key: value for key, value in values.items() if value != defaults[key]}
-        return cls(name, notebook, profile, defaults, changed)
+        return cls(name, notebook, profile, defaults, values)

@@ -1,6 +1,6 @@
 """Execute a chapter with papermill."""
 
-import ast
+import json
 import logging
 import re
 import sys
@@ -14,18 +14,21 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
 from comove._base.errors import InputError
-from comove.datasets import USE_LOGGER
+from comove._base.journal import JOURNAL
 from comove.publish.chapter import Chapter
 from comove.publish.errors import BuildError
+from comove.publish.executed import Executed
 from comove.publish.kernels import PORTABLE, Kernels
 
-# A first cell listens to the library's log of data sets, and a last one reports what it heard. So
-# no page can omit its data, whichever function loaded them.
+# A first cell listens to the library's journal, and a last one reports what it heard. So no page
+# can omit its data, whichever function loaded them.
 _LISTEN = f"""import logging as _logging
-_data_used = []
-_logging.getLogger({USE_LOGGER!r}).setLevel("INFO")
-_logging.getLogger({USE_LOGGER!r}).addFilter(lambda record: _data_used.append(record.args))"""
-_REPORT = "print(_data_used)"
+_journal = []
+_logging.getLogger({JOURNAL!r}).setLevel("INFO")
+_logging.getLogger({JOURNAL!r}).addFilter(lambda record: _journal.append(record.msg))"""
+_REPORT = "print('[' + ', '.join(_journal) + ']')"
+# Their messages say all, and no traceback would help.
+_PLAIN_FAILURES = ("FindingError", "StaleResultsError", "X13Error")
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -55,10 +58,8 @@ class Terminal:
         sys.stderr.flush()
 
 
-def execute(
-    chapter: Chapter, kernels: Kernels, terminal: Terminal
-) -> tuple[NotebookNode, dict[str, bool]]:
-    """Return the executed notebook, and for each data set it loaded whether it got a stand-in."""
+def execute(chapter: Chapter, kernels: Kernels, terminal: Terminal) -> Executed:
+    """Run a chapter in a kernel of its own."""
     notebook = deepcopy(chapter.notebook)
     notebook.cells = [new_code_cell(_LISTEN), *notebook.cells, new_code_cell(_REPORT)]
     notebook.metadata["kernelspec"] = dict(PORTABLE)
@@ -70,7 +71,7 @@ def execute(
         notebook = papermill.execute_notebook(
             notebook,
             None,
-            parameters=chapter.changed,
+            parameters=chapter.given,
             progress_bar=False,
             stderr_file=terminal,
             **kernels.options,
@@ -78,7 +79,7 @@ def execute(
     except papermill.PapermillExecutionError as error:
         if error.ename in ("InputError", "DataUnavailableError"):
             raise InputError(f"Chapter {chapter.name}: {error.evalue}") from None
-        if error.ename == "X13Error":  # Its message says all, and no traceback would help.
+        if error.ename in _PLAIN_FAILURES:
             raise BuildError(f"Chapter {chapter.name} failed: {error.evalue}") from None
         report = _COLOUR_CODES.sub("", "\n".join(error.traceback))
         raise BuildError(
@@ -92,10 +93,7 @@ def execute(
     if not answer:  # papermill takes sys.exit(0) for success, and skips the remaining cells.
         raise BuildError(f"Chapter {chapter.name} failed: a cell exited before the chapter's end.")
     del notebook.cells[0]
-    used: dict[str, bool] = {}
-    for name, is_stand_in in ast.literal_eval("".join(answer)):
-        used[name] = is_stand_in or used.get(name, False)
-    return _tidy(notebook), used
+    return Executed(chapter, _tidy(notebook), json.loads("".join(answer)))
 
 
 def _tidy(notebook: NotebookNode) -> NotebookNode:

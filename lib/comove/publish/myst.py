@@ -68,6 +68,11 @@ def figure_of(cell: NotebookNode) -> dict[str, str]:
     return dict(cell.metadata.get("mystnb", {}).get("figure", {}))
 
 
+def is_for_parameters(cell: NotebookNode) -> bool:
+    """Say if a cell holds a chapter's parameters, or papermill's values for them."""
+    return bool({"parameters", "injected-parameters"} & set(cell.metadata.get("tags", [])))
+
+
 def _unquoted(text: str) -> str:
     try:
         return str(ast.literal_eval(text))

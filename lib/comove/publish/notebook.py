@@ -10,7 +10,7 @@ from nbformat.v4 import new_markdown_cell
 
 from comove._base.markup import GLUED, markdown_text
 from comove.publish.citations import Source
-from comove.publish.myst import Block, blocks, figure_of, glued_values
+from comove.publish.myst import Block, blocks, figure_of, glued_values, is_for_parameters
 
 _ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
 _EQUATION_END = re.compile(r"(?m)^( *)\$\$ \(([\w-]+)\) *$")
@@ -21,7 +21,8 @@ _HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 _NOTE = (
     "*This notebook needs only the package `comove`. Numbers in its text and captions are from the "
     "run that made it: running it again changes the figures and tables, but not the text. "
-    "In the profile `paper`, a first run can take many minutes.*"
+    "A finding is about the book's own run. With other parameters in the profile `paper`, a first "
+    "run can take many minutes.*"
 )
 
 
@@ -134,7 +135,8 @@ def _tables(cell: NotebookNode) -> list[str]:
 
 def _fold(cell: NotebookNode, is_solution: bool) -> None:
     """Fold what the page hides, and drop the outputs that only Sphinx reads."""
-    if is_solution or _HIDDEN & set(cell.metadata.get("tags", [])):
+    is_hidden = _HIDDEN & set(cell.metadata.get("tags", [])) and not is_for_parameters(cell)
+    if is_solution or is_hidden:
         cell.metadata["jupyter"] = {"source_hidden": True}
     if is_solution:
         cell.metadata["jupyter"]["outputs_hidden"] = cell.metadata["collapsed"] = True

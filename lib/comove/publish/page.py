@@ -16,8 +16,6 @@ from comove import __version__
 from comove._base.markup import markdown_text
 from comove.publish.myst import glued_values
 
-GENERATOR = '<meta name="generator" content="comove report">'
-
 _ROLE = re.compile(r"\{(glue:text|doc)\}`([^`<]*)[^`]*`")
 _HEADING = re.compile(r"<h2>(.*?)</h2>")
 
@@ -29,7 +27,7 @@ def page_of(notebook: NotebookNode, subject: str) -> str:
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             parts.append(MarkdownIt().render(_resolve(cell.source, glued)))
-        elif "remove-cell" not in cell.metadata.get("tags", []):
+        elif not {"remove-cell", "remove-output"} & set(cell.metadata.get("tags", [])):
             for data in (output.get("data", {}) for output in cell.outputs):
                 if "image/png" in data:
                     parts.append(_figure(cell, data["image/png"], next(figures), glued))
@@ -39,27 +37,37 @@ def page_of(notebook: NotebookNode, subject: str) -> str:
     links = (f'<a href="#part-{i}">{text}</a>' for i, text in enumerate(_HEADING.findall(body), 1))
     contents = " ".join(links)
     body = _HEADING.sub(lambda found: f'<h2 id="part-{next(numbers)}">{found[1]}</h2>', body)
-    title, style = html.escape(subject), files(__package__).joinpath("page.css").read_text("utf-8")
+    return standalone(f"Report on {subject}", f"<nav>{contents}</nav>\n{body}", "report")
+
+
+def standalone(title: str, body: str, command: str) -> str:
+    """Return a whole page around some HTML. The title is plain text."""
+    title = html.escape(title)
+    style = files(__package__).joinpath("page.css").read_text("utf-8")
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-{GENERATOR}
+{generator(command)}
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>Report on {title}</title>
+<title>{title}</title>
 <style>{style}</style>
 </head>
 <body>
-<h1>Report on {title}</h1>
-<nav>{contents}</nav>
+<h1>{title}</h1>
 {body}
 <footer>Made by comove {__version__} on {datetime.date.today()}. The book <cite>Common
 Movements</cite> teaches the methods.</footer>
 </body>
 </html>
 """
+
+
+def generator(command: str) -> str:
+    """Return the tag by which a page says which command wrote it."""
+    return f'<meta name="generator" content="comove {command}">'
 
 
 def _resolve(source: str, glued: dict[str, str]) -> str:

@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from comove import datasets
 from comove._base.markup import markdown_text
-from comove.publish.chapter import Chapter
+from comove.publish.executed import Executed
 from comove.publish.myst import TITLE
 
 
-def add_boxes(notebook: NotebookNode, chapter: Chapter, used: dict[str, bool]) -> None:
+def add_boxes(done: Executed) -> None:
     """Put the boxes that say what produced a chapter under its title."""
-    boxes = "\n\n".join([*_stand_in_box(used), _run_box(chapter, used)])
+    chapter, notebook = done.chapter, done.notebook
+    boxes = "\n\n".join([*_stand_in_box(done.used), *_reduced_box(done), _run_box(done)])
     for cell in notebook.cells:
         if cell.cell_type == "markdown" and (title := TITLE.search(cell.source)):
             cell.source = f"{cell.source[: title.end()]}\n\n{boxes}\n{cell.source[title.end() :]}"
@@ -45,22 +45,63 @@ def _stand_in_box(used: dict[str, bool]) -> list[str]:
     missing = [datasets.entry(name).title for name, stand_in in used.items() if stand_in]
     if not missing:
         return []
-    return [
-        '<div class="admonition warning stand-in">\n'
-        '<p class="admonition-title">Stand-in data</p>\n\n'
+    text = (
         f"The real data could not be had for: {markdown_text(', '.join(missing))}. Bundled series "
         "take their place. The methods are the same, but results on these series say nothing "
         "about any paper's claims. Where the text describes a paper's series, or a gap from its "
-        "numbers, it speaks of the real data. Run `comove data fetch`, then build again.\n\n</div>"
-    ]
+        "numbers, it speaks of the real data. Run `comove data fetch`, then build again."
+    )
+    return [_warning("stand-in", "Stand-in data", text)]
 
 
-def _run_box(chapter: Chapter, used: dict[str, bool]) -> str:
+def _reduced_box(done: Executed) -> list[str]:
+    text = (
+        "This page does less work than the book's own run, so its numbers are rougher, and may "
+        "point the other way. Add `--profile paper` for the full sizes, which can take much longer."
+    )
+    return [_warning("reduced", "Reduced run", text)] if done.run["is_reduced"] else []
+
+
+def _warning(kind: str, title: str, text: str) -> str:
+    heading = f'<p class="admonition-title">{title}</p>'
+    return f'<div class="admonition warning {kind}">\n{heading}\n\n{text}\n\n</div>'
+
+
+def _run_box(done: Executed) -> str:
+    run = done.run
     settings = []
-    for name, value in (chapter.defaults | chapter.changed).items():
-        if name != "profile":
-            text = markdown_text(f"{name} = {value}")
-            settings.append(f"{text} (changed)" if name in chapter.changed else text)
+    for name, value in run["parameters"].items():
+        text = markdown_text(f"{name} = {value}")
+        settings.append(f"{text} (changed)" if name in run["changed"] else text)
+    summary = f"**Profile:** {markdown_text(run['profile'])}."
+    lines = [
+        f"**Parameters:** {'; '.join(settings) or 'none'}.",
+        f"**Data:** {'; '.join(_sources(done.used)) or 'none from the catalogue'}.",
+        *(f"**Used:** {markdown_text(sample)}" for sample in run["samples"]),
+    ]
+    if done.events("run"):
+        whose = "The book's own run, at full size" if run["is_own"] else "Not the book's own run"
+        lines.insert(0, summary)
+        summary = f"{whose}. {_results(done)}"
+    elif done.studies("stored"):
+        summary += f" {_results(done)}"
+    # A reader who has changed something is shown it.
+    state = " open" if run["changed"] else ""
+    body = "\n\n".join([summary, "</summary>", *lines])
+    return f'<details class="provenance"{state}>\n<summary>\n\n{body}\n\n</details>'
+
+
+def _results(done: Executed) -> str:
+    """Say whether the page's results were computed, or stored and checked."""
+    if not done.studies("stored"):
+        return "All its results were computed, and none was stored."
+    which = "Some of its slow results" if done.studies("computed") else "Its slow results"
+    count = len({entry["key"] for entry in done.events("check")})
+    parts = "one part" if count == 1 else f"{count} parts"
+    return f"{which} are stored, and were checked: this build computed {parts} again, at random."
+
+
+def _sources(used: dict[str, bool]) -> list[str]:
     sources = []
     for name, stand_in in used.items():
         if name not in datasets.entries():
@@ -70,9 +111,4 @@ def _run_box(chapter: Chapter, used: dict[str, bool]) -> str:
         source = entry.stand_in if stand_in else entry
         label = f"stand-in for {name}" if stand_in else name
         sources.append(markdown_text(f"{label}: {source.title}, {source.publisher}"))
-    return (
-        '<div class="provenance">\n\n'
-        f"**Profile:** {markdown_text(chapter.profile)}.\n"
-        f"**Parameters:** {'; '.join(settings) or 'none'}.\n"
-        f"**Data:** {'; '.join(sources) or 'none from the catalogue'}.\n\n</div>"
-    )
+    return sources

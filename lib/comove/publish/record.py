@@ -6,33 +6,26 @@ import subprocess
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
 from nbformat import NotebookNode
 
 from comove import datasets
 from comove._base.cache import library_versions
 from comove._base.markup import markdown_text
-from comove.publish.chapter import Chapter
+from comove.publish.executed import Executed
 from comove.publish.myst import GLUED_TEXT
+from comove.results import Policy
 
 _TOOLS = ("matplotlib", "papermill", "jupyter-book")
 _SHOWN_DIGITS = 12
 
 
-class Executed(NamedTuple):
-    """A chapter, its executed notebook, and for each data set whether it got a stand-in."""
-
-    chapter: Chapter
-    notebook: NotebookNode
-    used: dict[str, bool]
-
-
-def record_page(root: Path, done: Sequence[Executed], student: bool) -> str:
+def record_page(root: Path, done: Sequence[Executed], student: bool, policy: Policy) -> str:
     """Return Markdown for the page about the build to include."""
     facts = {
-        "Profile": ", ".join(dict.fromkeys(each.chapter.profile for each in done)),
+        "Profile": ", ".join(dict.fromkeys(each.run["profile"] for each in done)),
         "Edition": "student" if student else "full",
+        "Results": _results(done, policy),
         "Commit": _commit(root),
         "System": f"{platform.system()} on {platform.machine()}",
     }
@@ -40,11 +33,12 @@ def record_page(root: Path, done: Sequence[Executed], student: bool) -> str:
     packages = versions | library_versions() | {name: version(name) for name in _TOOLS}
     chapters = []
     files: dict[str, str] = {}
-    for chapter, notebook, used in done:
+    for each in done:
+        chapter, notebook, used = each.chapter, each.notebook, each.used
         labels = [
             f"stand-in for {name}" if other else Path(name).name for name, other in used.items()
         ]
-        seed = (chapter.defaults | chapter.changed).get("seed", "in its code")
+        seed = each.run["parameters"].get("seed", "in its code")
         chapters.append([chapter.name, seed, ", ".join(labels) or "none", _fingerprint(notebook)])
         for name, is_stand_in in used.items():
             files |= _checksums(name, is_stand_in)
@@ -57,6 +51,17 @@ def record_page(root: Path, done: Sequence[Executed], student: bool) -> str:
     return "".join(f"## {title}\n\n{body or 'None.'}\n\n" for title, body in sections.items())
 
 
+def _results(done: Sequence[Executed], policy: Policy) -> str:
+    stored = set().union(*(each.studies("stored") for each in done))
+    if not stored:
+        return "all computed"
+    checked = {entry["key"] for each in done for entry in each.events("check")}
+    return (
+        f"{len(stored)} studies stored, of which {len(checked)} units were computed again and "
+        f"agreed (COMOVE_DRAW={policy.seed})"
+    )
+
+
 def _fingerprint(notebook: NotebookNode) -> str:
     """Hash all that a chapter printed, tabulated or put into its prose, but not its pictures."""
     digest = hashlib.sha256()
@@ -64,7 +69,7 @@ def _fingerprint(notebook: NotebookNode) -> str:
         data = output.get("data", {})
         for text in (output.get("text"), data.get("text/markdown"), data.get(GLUED_TEXT)):
             # A table's download has every digit, and the last ones depend on the processor.
-            digest.update((text or "").partition("<p><a download=")[0].encode())
+            digest.update((text or "").partition('<p class="download">')[0].encode())
     return digest.hexdigest()[:_SHOWN_DIGITS]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from comove._base.errors import InputError
+from comove.publish import findings
 from comove.publish.errors import BuildError
 
 # Sphinx keeps millions of small objects, which Python's collector would visit again and again.
@@ -66,10 +67,11 @@ def with_launch_buttons(config: dict[str, Any], student: bool) -> dict[str, Any]
 
 
 def keep_one_chapter(stage: Path, name: str, config: dict[str, Any]) -> None:
-    """Cut a staged book down to one chapter and the bibliography."""
+    """Cut a staged book down to one chapter, its findings and the bibliography."""
     contents: dict[str, Any] = {"format": "jb-book", "root": f"notebooks/{name}"}
-    if (stage / f"{_BIBLIOGRAPHY}.md").is_file():
-        contents["chapters"] = [{"file": _BIBLIOGRAPHY}]
+    pages = [page for page in (findings.PAGE, _BIBLIOGRAPHY) if (stage / f"{page}.md").is_file()]
+    if pages:
+        contents["chapters"] = [{"file": page} for page in pages]
     sphinx = dict(config.get("sphinx") or {})
     options = dict(sphinx.get("config") or {})
     # Links to the pages that are left out become plain text.

@@ -14,7 +14,7 @@ from comove._base.paths import bundled_book
 from comove.publish.chapter import Chapter
 from comove.publish.execution import Terminal, execute
 from comove.publish.kernels import own_kernels
-from comove.publish.page import GENERATOR, page_of
+from comove.publish.page import generator, page_of
 
 _CHAPTER = "your_data"
 _BOOK_ONLY = "book-only"
@@ -39,17 +39,17 @@ def write_report(
     cells = chapter.notebook.cells
     cells[:] = [cell for cell in cells if _BOOK_ONLY not in cell.metadata.get("tags", [])]
     values = {"dataset": str(source), "reading": json.dumps(reading)}
-    chapter = replace(chapter, changed=values | {"horizon": horizon, "country": country})
+    chapter = replace(chapter, given=values | {"horizon": horizon, "country": country})
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".comove-") as scratch:
         try:
             with own_kernels(worker_count(jobs)) as kernels:
                 run = partial(execute, kernels=kernels, terminal=Terminal())
-                ((notebook, _),) = kernels.each(run, [chapter])
+                (done,) = kernels.each(run, [chapter])
         except InputError as error:
             reason = str(error).removeprefix(f"Chapter {_CHAPTER}: ")
             raise InputError(reason.replace(str(source), file, 1)) from None
         draft = Path(scratch, "page")
-        draft.write_text(page_of(notebook, source.name), encoding="utf-8", errors="replace")
+        draft.write_text(page_of(done.notebook, source.name), encoding="utf-8", errors="replace")
         draft.replace(target)
     return target
 
@@ -70,4 +70,4 @@ def _may_replace(target: Path, source: Path, is_named: bool) -> bool:
     with target.open("rb") as page:
         start = page.read(400)
     is_page = target.suffix.lower() in (".html", ".htm")
-    return GENERATOR.encode() in start or not start or (is_named and is_page)
+    return generator("report").encode() in start or not start or (is_named and is_page)

@@ -9,13 +9,15 @@ from typing import Any
 import nbformat
 import yaml
 
+from comove.publish import findings
 from comove.publish.citations import read_sources
+from comove.publish.executed import Executed
 from comove.publish.myst import TITLE, figure_of
 from comove.publish.notebook import for_jupyter
 from comove.publish.provenance import catalogue_page
-from comove.publish.record import Executed
 from comove.publish.sources import Book, read_text
 from comove.publish.student import without_solutions
+from comove.publish.tailoring import tailor
 
 
 def prepare(book: Book, scratch: Path, config: dict[str, Any], student: bool) -> Path:
@@ -30,10 +32,14 @@ def prepare(book: Book, scratch: Path, config: dict[str, Any], student: bool) ->
 
 
 def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
-    """Add the executed chapters, the build's record, and their figures for other pages to show."""
+    """Add the executed chapters, and the record, findings and figures that other pages show."""
     (sources / "_record.txt").write_text(record, encoding="utf-8")
     (sources / "_figures").mkdir()
-    for chapter, notebook, _ in done:
+    for each in done:
+        tailor(each, (sources / f"{findings.PAGE}.md").is_file())
+    (sources / "_findings.txt").write_text(findings.findings_page(done), encoding="utf-8")
+    for each in done:
+        chapter, notebook = each.chapter, each.notebook
         nbformat.write(notebook, sources / "notebooks" / f"{chapter.name}.ipynb")
         (sources / "notebooks" / f"{chapter.name}.md").unlink()
         for cell in notebook.cells:

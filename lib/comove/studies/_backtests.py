@@ -1,13 +1,53 @@
-"""Cached backtests, as the studies ask for them: of a whole panel, or of each series alone."""
+"""Backtests as the studies ask for them: of a panel or of each series, cached or stored."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
 
+import numpy as np
 import pandas as pd
 
-from comove._base.series import check_table
-from comove.forecasting import Backtest, Forecaster, Plan, collect, plan, run_plans
+from comove._base.series import Floats, check_table
+from comove.forecasting import (
+    Backtest,
+    Forecaster,
+    Naive,
+    Plan,
+    Problem,
+    SeasonalNaive,
+    Task,
+    Walk,
+    collect,
+    plan,
+    run_plans,
+)
+from comove.results import Record, Study, Unit, look_up
 
 Models = Mapping[Hashable, Forecaster]
+
+
+class _FittedOnDemand(Mapping[Hashable, Forecaster | None]):
+    """Each model as first fitted. A stored backtest has none, so they are fitted if asked for."""
+
+    def __init__(self, planned: Plan, n_jobs: int | None) -> None:
+        self._tasks = {task.name: task for task in planned.tasks}
+        self._n_jobs = n_jobs
+
+    def __getitem__(self, name: Hashable) -> Forecaster | None:
+        return self._fitted[name]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._tasks)
+
+    def __len__(self) -> int:
+        return len(self._tasks)
+
+    @cached_property
+    def _fitted(self) -> dict[Hashable, Forecaster | None]:
+        tasks = [task._replace(sizes=task.sizes[:1]) for task in self._tasks.values()]
+        (walks,) = run_plans([Plan(tasks, ())], self._n_jobs)
+        return {name: done.first for name, done in zip(self._tasks, walks, strict=True)}
 
 
 def together(
@@ -15,8 +55,11 @@ def together(
 ) -> Backtest:
     """Return what `comove.forecasting.backtest` does."""
     planned = plan(check_table(frame, in_time=True), models, test_size, horizons)
-    (walks,) = run_plans([planned], n_jobs)
-    return collect(planned, walks)
+    (walks,) = walks_of([planned], n_jobs, _PANELS)
+    test = collect(planned, walks)
+    if any(done.first is None and not np.isnan(done.paths).all() for done in walks):
+        return replace(test, models=_FittedOnDemand(planned, n_jobs))
+    return test
 
 
 def plan_each(
@@ -33,5 +76,62 @@ def each_alone(
 ) -> pd.DataFrame:
     """Return the `Backtest.forecasts` of `plan_each`, in one table."""
     plans = plan_each(frame, models, test_size, horizons)
-    tests = map(collect, plans, run_plans(plans, n_jobs))
+    tests = map(collect, plans, walks_of(plans, n_jobs))
     return pd.concat([test.forecasts for test in tests], ignore_index=True)
+
+
+def walks_of(
+    plans: Sequence[Plan], n_jobs: int | None, study: Study | None = None
+) -> list[list[Walk]]:
+    """Return what `run_plans` does, from stored errors where there are some."""
+    tasks = [task for each in plans for task in each.tasks]
+    records = look_up(study or _SERIES, list(map(_unit, tasks)), n_jobs)
+    walks = map(_walk_from, tasks, records)
+    return [list(islice(walks, len(each.tasks))) for each in plans]
+
+
+def _unit(task: Task) -> Unit:
+    # A naive forecast costs nothing, and its errors would give the series itself away.
+    if isinstance(task.model, Naive | SeasonalNaive):
+        return Unit(None, task)
+    series = ", ".join(map(str, task.data.columns))
+    return Unit(f"{series} to {task.data.index[-1]}: {task.name}", task)
+
+
+def _compute(tasks: Sequence[Task], n_jobs: int | None) -> list[Record]:
+    (walks,) = run_plans([Plan(list(tasks), ())], n_jobs)
+    return [
+        {
+            "errors": _outcomes(task, done.sizes) - done.paths,
+            "problems": done.problems,
+            "_walk": done,
+        }
+        for task, done in zip(tasks, walks, strict=True)
+    ]
+
+
+def _walk_from(task: Task, record: Record) -> Walk:
+    """Return the walk. A stored one lacks its model, and the forecasts beyond the data's end."""
+    if "_walk" in record:
+        return record["_walk"]
+    sizes = task.sizes[len(task.sizes) - len(record["errors"]) :]
+    actual = _outcomes(task, sizes)
+    paths = actual - np.reshape(record["errors"], actual.shape)
+    return Walk(sizes, paths, None, [Problem(*problem) for problem in record["problems"]])
+
+
+def _outcomes(task: Task, sizes: range) -> Floats:
+    """Return what happened, by origin, step and series, with NaN beyond the data's end."""
+    values = np.column_stack(task.data.series)
+    beyond = np.full((task.horizon, values.shape[1]), np.nan)
+    periods = np.array(sizes, dtype=int)[:, None] + np.arange(task.horizon)
+    return np.vstack([values, beyond])[periods]
+
+
+def _errors_alone(stored: Record, fresh: Record) -> tuple[Record, Record]:
+    """A failure shows in the errors too, and a warning's words are no result."""
+    return {"errors": stored["errors"]}, {"errors": fresh["errors"]}
+
+
+_PANELS = Study("panel-backtests", _compute, comparable=_errors_alone)
+_SERIES = Study("series-backtests", _compute, draws=4, digits=5, comparable=_errors_alone)

@@ -12,6 +12,7 @@ import pandas as pd
 from comove._base.errors import InputError
 from comove._base.parallel import parallel_map
 from comove._base.series import Checked, Floats, check_many
+from comove.results import Record, Study, Unit, look_up
 from comove.ssa import Sweep, longest_window, plan_sweep, root_mean_square
 
 #: What tells one comparison of SSA and MSSA from another.
@@ -112,17 +113,20 @@ def search(
     batches: Sequence[Sequence[Pair]],
     grid: Grid,
     n_jobs: int | None,
-    description: str,
     keep_errors: bool = False,
+    stored: bool = True,
 ) -> pd.DataFrame:
-    """Find each pair's best window and rank. Results are cached, batch by batch.
+    """Find each pair's best window and rank. Results are cached, and may be `stored`, by batch.
 
     There is one row per ``target``, ``partner``, ``lag``, ``method`` and ``horizon``, with the
     ``window``, the ``rank`` and their ``rmse``, which is infinite if no choice had a forecast at
     every origin. A target alone has no partner and no lag. The index is the batch's position.
     """
-    tasks = [_Batch(tuple(pairs), grid, keep_errors) for pairs in batches]
-    found = parallel_map(_search_batch, tasks, n_jobs=n_jobs, description=description, cached=True)
+    units = [
+        Unit(_name(pairs) if stored else None, _Batch(tuple(pairs), grid, keep_errors))
+        for pairs in batches
+    ]
+    found = list(map(_unpack, look_up(_STUDY, units, n_jobs)))
     labels = []
     for pairs, best in zip(batches, found, strict=True):
         labels += [_label(pairs[position], side) for position, side in best.choices[:, :2]]
@@ -168,6 +172,37 @@ def every_error(task: tuple[Pair, Grid]) -> Floats:
     pair, grid = task
     sweep = pair.sweep(grid)
     return np.concatenate([sweep.errors(window)[0, 0] for window in grid.windows_for(sweep)])
+
+
+def _name(pairs: Sequence[Pair]) -> str:
+    target, partner, lag, _ = pairs[0]
+    if partner is None:
+        return f"{target.name} alone"
+    if len(pairs) > 1:
+        return f"{target.name} with each partner"
+    return f"{target.name} with {partner.name} at lag {lag}"
+
+
+def _compute(batches: Sequence[_Batch], n_jobs: int | None) -> list[Record]:
+    found = parallel_map(_search_batch, batches, n_jobs=n_jobs, description="Partners", cached=True)
+    records = []
+    for best in found:
+        record = dict(zip(_CHOICE, best.choices.T, strict=True))
+        record["rmse"] = best.rmse
+        record["counts"] = [len(errors) for errors in best.errors]
+        record["errors"] = np.concatenate([np.empty(0), *best.errors])
+        records.append(record)
+    return records
+
+
+def _unpack(record: Record) -> _Best:
+    choices = np.column_stack([record[name] for name in _CHOICE])
+    ends = np.cumsum(record["counts"], dtype=int)
+    errors = np.split(np.asarray(record["errors"]), ends)[:-1]
+    return _Best(choices, np.asarray(record["rmse"]), errors)
+
+
+_STUDY = Study("partner-search", _compute)
 
 
 def _label(pair: Pair, side: int) -> tuple[Hashable, Hashable, int | None]:

@@ -1,13 +1,16 @@
 """The slow step of the Monte Carlo study."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from sklearn.base import clone
 
+from comove._base.parallel import parallel_map
 from comove._base.series import Floats
 from comove.ica import ConvergenceWarning, Separator, best_pairs
+from comove.results import Record, Study
 from comove.simulate import Experiment
 
 
@@ -38,3 +41,11 @@ def scores(batch: Batch) -> tuple[Floats, np.ndarray]:
             correlations[row, column] = np.abs(best_pairs(series @ fitted.unmixing_.T, sources)[1])
             converged[row, column] = fitted.converged_
     return correlations, converged
+
+
+def _compute(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
+    found = parallel_map(scores, batches, n_jobs=n_jobs, description="Simulations", cached=True)
+    return [{"correlation": r, "converged": converged.astype(int)} for r, converged in found]
+
+
+STUDY = Study("separations", _compute, digits=4, tolerance=1e-3)

@@ -1,7 +1,7 @@
 """Every classical decomposition, on one panel and on simulated panels whose parts are known."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from comove._base.errors import FitError, InputError
 from comove._base.parallel import parallel_map
 from comove._base.randomness import RandomState, generator
 from comove.classical import Decomposition
+from comove.results import Record, Study, Unit, look_up
 
 __all__ = ["METHODS", "decompose", "run", "simulated"]
 
@@ -124,15 +125,26 @@ def run(
         ``Trend``, ``Cycle``, ``Trend and cycle`` and ``Season``, and whether the fit ``warned`` or
         ``failed``. A method without a cycle has only the last two errors.
     """
-    seed, count = (
-        whole_number("random_state", random_state, 0),
-        whole_number("replications", replications, 1),
-    )
+    seed = whole_number("random_state", random_state, 0)
+    count = whole_number("replications", replications, 1)
     size = whole_number("length", length, 73, 720, "for Baxter-King and X-13")
-    tasks = [(seed, i, size, method) for i in range(count) for method in METHODS]
-    return pd.DataFrame(
-        parallel_map(_score, tasks, n_jobs=n_jobs, description="Decompositions", cached=True)
-    ).reindex(columns=["replication", "method", *_SCORED, "warned", "failed"])
+    units = [Unit(f"Replication {i:03}", (seed, i, size)) for i in range(count)]
+    blocks = [
+        pd.DataFrame({"replication": i, "method": METHODS, **record})
+        for i, record in enumerate(look_up(_STUDY, units, n_jobs))
+    ]
+    return pd.concat(blocks, ignore_index=True)
+
+
+def _compute(replications: Sequence[tuple[int, int, int]], n_jobs: int | None) -> list[Record]:
+    tasks = [(*replication, method) for replication in replications for method in METHODS]
+    rows = parallel_map(_score, tasks, n_jobs=n_jobs, description="Decompositions", cached=True)
+    scores = pd.DataFrame(rows).reindex(columns=[*_SCORED, "warned", "failed"])
+    firsts = range(0, len(scores), len(METHODS))
+    return [scores.iloc[first : first + len(METHODS)].to_dict("list") for first in firsts]
+
+
+_STUDY = Study("decompositions", _compute)
 
 
 def _score(task: tuple[int, int, int, str]) -> dict[str, object]:

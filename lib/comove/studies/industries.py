@@ -11,7 +11,7 @@ from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove.datasets import Dataset, is_path, load_or_stand_in
 
-__all__ = ["breaks", "describe", "samples", "yearly_growth"]
+__all__ = ["breaks", "describe", "panels", "samples", "yearly_growth"]
 
 _STARTS = {"industries-uk": "1998-01", "industries-de": "1991-01", "industries-fr": "1990-01"}
 
@@ -43,6 +43,27 @@ def samples(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, Dat
 
     first = sample("industries-uk") if file is None else load_or_stand_in(file, monthly=True)
     return first, sample("industries-de"), sample("industries-fr")
+
+
+def panels(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, ...]:
+    """Return the three countries of `samples` or, with a file, its series alone.
+
+    Parameters
+    ----------
+    end : str
+        The last month to keep, as YYYY-MM.
+    file : str, optional
+        A file of monthly series.
+
+    Returns
+    -------
+    tuple of Dataset
+    """
+    if file is None:
+        return samples(end)
+    if not is_path(file):
+        raise InputError(f"{file!r} is not a file: give the path of one, or None for the book's.")
+    return (load_or_stand_in(file, monthly=True).until(end),)
 
 
 def yearly_growth(frame: pd.DataFrame, formula: str = "stated") -> pd.DataFrame:

@@ -48,6 +48,12 @@ def sample(name: str = "ipi-1975", end: str = "2010-10", including: str | None =
     names = list(data.frame.columns[:4])
     if including is not None and (wanted := data.series(including).name) not in names:
         names[-1] = wanted
+    if len(names) < data.frame.shape[1] and data.is_file:
+        text = (
+            f"Of the file's {data.frame.shape[1]} series, only {', '.join(map(str, names))} are "
+            "used. For others, choose four with comove read --series, and save its output."
+        )
+        notify(Notice(text, "left out"))
     shared = data.frame[names].dropna().index
     return replace(data, frame=data.frame.loc[shared[0] : shared[-1], names]).until(end)
 

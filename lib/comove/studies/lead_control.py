@@ -1,6 +1,6 @@
 """A positive control: which methods find a lead that we have planted?"""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
@@ -11,12 +11,14 @@ from comove import simulate, stats
 from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.parallel import parallel_map
 from comove._base.randomness import RandomState, generator
+from comove.results import Record, Study, Unit, look_up
 from comove.ssa import Sweep, one_step_errors
 
 __all__ = ["pair", "run"]
 
 _LENGTH, _TEST_SIZE = 240, 32
 _MEMORY, _CYCLE, _SEASON = 0.6, 3.0, 5.0
+_METHODS = ["Column MSSA", "Row MSSA", "Granger test"]
 
 
 def pair(link: float = 0.8, lead: int = 2, random_state: RandomState = None) -> pd.DataFrame:
@@ -83,10 +85,26 @@ def run(
     grid = whole_numbers("windows", windows, 2, 60, "the row forecast needs a long sample")
     seed = whole_number("random_state", random_state, 0)
     keys = list(product(designs, range(whole_number("replications", replications, 1))))
-    tasks = [(*designs[name], grid, [seed, replication]) for name, replication in keys]
-    found = parallel_map(_detect, tasks, n_jobs=n_jobs, description="Controls", cached=True)
-    rows = [(*key, *row) for key, result in zip(keys, found, strict=True) for row in result]
+    units = [
+        Unit(f"{name}, replication {replication:03}", (*designs[name], grid, [seed, replication]))
+        for name, replication in keys
+    ]
+    rows = []
+    for key, record in zip(keys, look_up(_STUDY, units, n_jobs), strict=True):
+        scores = zip(_METHODS, record["ratio"], record["pvalue"], strict=True)
+        rows += [(*key, *score) for score in scores]
     return pd.DataFrame(rows, columns=["design", "replication", "method", "ratio", "pvalue"])
+
+
+def _compute(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
+    found = parallel_map(_detect, tasks, n_jobs=n_jobs, description="Controls", cached=True)
+    return [
+        {"ratio": [ratio for _, ratio, _ in rows], "pvalue": [pvalue for _, _, pvalue in rows]}
+        for rows in found
+    ]
+
+
+_STUDY = Study("positive-control", _compute, draws=5)
 
 
 def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[str, Any, float]]:

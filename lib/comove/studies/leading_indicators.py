@@ -77,7 +77,7 @@ def search(
     grid = _grid(test_size, horizons, window_step, methods)
     pairs = [Pair(target) for target in series] + _all_pairs(series, _lags(lags, frame))
     _check(pairs, grid, frame.index)
-    return _search(pairs, grid, n_jobs, "Pairs of series").reset_index(drop=True)
+    return _search(pairs, grid, n_jobs).reset_index(drop=True)
 
 
 def across_countries(
@@ -120,7 +120,7 @@ def across_countries(
             _check(own, grid, frame.index)
             pairs += own
             countries += [country] * len(own)
-    rows = _search(pairs, grid, n_jobs, "Pairs of countries")
+    rows = _search(pairs, grid, n_jobs)
     rows.insert(0, "country", [countries[pair] for pair in rows.index])
     return rows.reset_index(drop=True)
 
@@ -279,10 +279,10 @@ def _check(pairs: list[Pair], grid: Grid, index: pd.Index) -> None:
         pair.check(grid, index)
 
 
-def _search(pairs: list[Pair], grid: Grid, n_jobs: int | None, description: str) -> pd.DataFrame:
+def _search(pairs: list[Pair], grid: Grid, n_jobs: int | None) -> pd.DataFrame:
     """Return the rows of `search`, indexed by the position of their pair."""
     batches = [[pair] for pair in pairs]
-    rows = _partners.search(batches, grid, n_jobs, description, keep_errors=True)
+    rows = _partners.search(batches, grid, n_jobs, keep_errors=True)
     for target in rows.loc[np.isinf(rows["rmse"]), "target"]:
         raise InputError(
             f"Column {target!r} has no forecast at some origin for any window and rank: "

@@ -8,12 +8,12 @@ import pandas as pd
 
 from comove import simulate
 from comove._base.arguments import whole_number, whole_numbers
-from comove._base.parallel import parallel_map
 from comove.datasets import published
 from comove.ica import Separator
+from comove.results import Unit, look_up
 from comove.simulate import AR, Component, DynamicHarmonic, Experiment, Noise, StochasticCycle
 from comove.studies._named import check_named, separators_or_default
-from comove.studies._replications import Batch, scores
+from comove.studies._replications import STUDY, Batch
 
 __all__ = ["paper_experiments", "run", "summarise"]
 
@@ -113,14 +113,19 @@ def run(
     spans = [range(start, min(start + _BATCH, count)) for start in range(0, count, _BATCH)]
     cells = list(product(experiments, whole_numbers("lengths", lengths, 2), spans))
     methods = tuple(separators.values())
-    batches = [
-        Batch(experiments[name], length, methods, span, seed) for name, length, span in cells
+    units = [
+        Unit(
+            f"Experiment {name}, length {length}, replications from {span[0]:03}: "
+            + ", ".join(map(str, separators)),
+            Batch(experiments[name], length, methods, span, seed),
+        )
+        for name, length, span in cells
     ]
 
-    results = parallel_map(scores, batches, n_jobs=n_jobs, description="Simulations", cached=True)
-
     frames = []
-    for (name, length, span), (correlations, converged) in zip(cells, results, strict=True):
+    for (name, length, span), record in zip(cells, look_up(STUDY, units, n_jobs), strict=True):
+        correlations = np.asarray(record["correlation"])
+        converged = np.asarray(record["converged"], dtype=bool)
         rows = product([name], [length], span, separators, experiments[name].components)
         frame = pd.DataFrame(
             rows, columns=["experiment", "length", "replication", "method", "source"]

@@ -4,9 +4,9 @@ All of this follows the paper's protocol on a coarse grid, unless it says otherw
 made on the errors that are reported.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from comove._base.arguments import whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_many, check_table
+from comove.results import Record, Study, Unit, look_up
 from comove.ssa import longest_window
 from comove.studies import _partners, holdout
 from comove.studies._partners import Grid, Pair
@@ -49,6 +50,16 @@ class Design:
     def __post_init__(self) -> None:
         for name, least in {"windows": 2, "horizons": 1, "lags": 0}.items():
             object.__setattr__(self, name, whole_numbers(name, getattr(self, name), least))
+
+
+class _Set(NamedTuple):
+    """One country's real partners, or one set of placebos for them."""
+
+    frame: pd.DataFrame
+    design: Design
+    seed: tuple[int, int]
+    kind: str
+    replication: int
 
 
 def trial(
@@ -84,24 +95,42 @@ def trial(
     count = whole_number("replications", replications, 1)
     seed = whole_number("random_state", random_state, 0)
     checked = _checked(frames, design)
-    # Each search is cached too, but making thousands of placebos to find them takes a while.
-    content = [(name, list(frame), frame.to_csv()) for name, frame in checked.items()]
-    whole = cache.entry(trial, (content, design, count, seed))
-    if whole and (found := whole.read()) is not cache.MISSING:
-        return found
+    sets = [("Real", 0), *((kind, i) for kind in _KINDS for i in range(count))]
     blocks = {}
     for position, (country, frame) in enumerate(checked.items()):
-        pools = {("Real", 0): frame}
-        for k, (kind, make) in enumerate(_KINDS.items()):
-            copies = make(frame, count, np.random.default_rng([seed, position, k]))
-            pools |= {(kind, i): copy for i, copy in enumerate(copies)}
-        searches = _search(frame, list(pools.values()), design, n_jobs)
-        for key, rows in zip(pools, searches, strict=True):
-            blocks[country, *key] = holdout.ratios(holdout.choose(rows, design.method))
-    rows = pd.concat(blocks, names=["country", "partners", "replication"]).reset_index(name="ratio")
+        _pairs(frame, [frame], design)  # A design that does not fit is refused first.
+        units = [
+            Unit(f"{country}, {kind} {i:02}", _Set(frame, design, (seed, position), kind, i))
+            for kind, i in sets
+        ]
+        for key, record in zip(sets, look_up(_TRIAL, units, n_jobs), strict=True):
+            blocks[country, *key] = pd.DataFrame(record).set_index(["target", "horizon"])
+    return pd.concat(blocks, names=["country", "partners", "replication"]).reset_index()
+
+
+def _try_sets(sets: Sequence[_Set], n_jobs: int | None) -> list[Record]:
+    """Return the ratios with each of one country's sets of partners."""
+    frame, design, seed, *_ = sets[0]
+    wanted = [(each.kind, each.replication) for each in sets]
+    # Each search is cached too, but making thousands of placebos to find them takes a while.
+    whole = cache.entry(_try_sets, (list(frame), frame.to_csv(), design, seed, wanted))
+    if whole and (found := whole.read()) is not cache.MISSING:
+        return found
+    count = 1 + max(replication for _, replication in wanted)
+    pools = {("Real", 0): frame}
+    for k, (kind, make) in enumerate(_KINDS.items()):
+        copies = make(frame, count, np.random.default_rng([*seed, k]))
+        pools |= {(kind, i): copy for i, copy in enumerate(copies)}
+    records = []
+    for rows in _search(frame, [pools[key] for key in wanted], design, n_jobs, stored=False):
+        ratios = holdout.ratios(holdout.choose(rows, design.method))
+        records.append(ratios.reset_index(name="ratio").to_dict("list"))
     if whole:
-        whole.write(rows)
-    return rows
+        whole.write(records)
+    return records
+
+
+_TRIAL = Study("placebo-trial", _try_sets)
 
 
 def summarise(trials: pd.DataFrame) -> pd.DataFrame:
@@ -201,9 +230,17 @@ def search_test(
     count = whole_number("replications", replications, 1)
     seed = whole_number("random_state", random_state, 0)
     (batches,) = _pairs(frame, [frame], shortest)
-    tasks = [(pairs, _grid(shortest), count, seed) for pairs in batches]
-    found = parallel_map(_superior, tasks, n_jobs=n_jobs, description="SPA tests", cached=True)
-    return pd.DataFrame(found, frame.columns).rename_axis("target")
+    units = [
+        Unit(str(pairs[0].target.name), (pairs, _grid(shortest), count, seed)) for pairs in batches
+    ]
+    return pd.DataFrame(look_up(_SEARCH_TEST, units, n_jobs), frame.columns).rename_axis("target")
+
+
+def _test_each(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
+    return parallel_map(_superior, tasks, n_jobs=n_jobs, description="SPA tests", cached=True)
+
+
+_SEARCH_TEST = Study("search-test", _test_each)
 
 
 def _superior(task: tuple[list[Pair], Grid, int, int]) -> dict[str, Any]:
@@ -267,12 +304,16 @@ def _pairs(
 
 
 def _search(
-    targets: pd.DataFrame, pools: list[pd.DataFrame], design: Design, n_jobs: int | None
+    targets: pd.DataFrame,
+    pools: list[pd.DataFrame],
+    design: Design,
+    n_jobs: int | None,
+    stored: bool = True,
 ) -> list[pd.DataFrame]:
     """Return rows like those of `leading_indicators.search` for each pool of partners."""
     by_pool = _pairs(targets, pools, design)
     alone = [[Pair(pairs[0].target)] for pairs in by_pool[0]]
     batches = [pairs for by_target in [alone, *by_pool] for pairs in by_target]
-    rows = _partners.search(batches, _grid(design), n_jobs, "Partners")
+    rows = _partners.search(batches, _grid(design), n_jobs, stored=stored)
     ssa, *paired = (own for _, own in rows.groupby(rows.index // len(alone)))
     return [pd.concat([ssa, own], ignore_index=True) for own in paired]

@@ -162,7 +162,7 @@ def intervals(
     whole_number("A horizon", longest, 1, f.LAST_MEASURED, "later steps are extrapolated")
     plans = [_with_its_past(test) for test in tests]
     rows: list[tuple[object, ...]] = []
-    for planned, (before, during) in zip(plans, f.run_plans(plans, n_jobs), strict=True):
+    for planned, (before, during) in zip(plans, _backtests.walks_of(plans, n_jobs), strict=True):
         rows += _limits(planned, before, during, levels)
     names = ["series", "horizon", "origin", "level", "period", "actual", "forecast", "lo", "hi"]
     table = pd.DataFrame(rows, columns=names)

@@ -1,6 +1,7 @@
 """How often do the tests of equal accuracy reject, when the truth is known?"""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,15 @@ import pandas as pd
 from comove import stats
 from comove._base.arguments import real_number, whole_number
 from comove._base.parallel import parallel_map
+from comove.results import Record, Study, Unit, look_up
 
 __all__ = ["rates"]
 
 _BATCH = 500
 _LEVEL = 0.1
+_OUTCOMES = ["DM rejects", "KSPA rejects", "Negative variance"]
+
+_Task = tuple[int, int, float, float, int, range]
 
 
 def rates(
@@ -47,10 +52,8 @@ def rates(
         The per cent of replications in which "DM rejects", in which "KSPA rejects", and in which
         the Diebold-Mariano test met a "Negative variance".
     """
-    size, count = (
-        whole_number("test_size", test_size, 2),
-        whole_number("replications", replications, 1),
-    )
+    size = whole_number("test_size", test_size, 2)
+    count = whole_number("replications", replications, 1)
     design = (
         size,
         whole_number("horizon", horizon, 1, size // 2, "half of test_size"),
@@ -58,13 +61,24 @@ def rates(
         real_number("ratio", ratio, 0),
         whole_number("random_state", random_state, 0),
     )
-    tasks = [(*design, range(i, min(i + _BATCH, count))) for i in range(0, count, _BATCH)]
+    label = f"Horizon {horizon}, correlation {correlation:g}, ratio {ratio:g}, replications from"
+    units = [
+        Unit(f"{label} {first:04}", (*design, range(first, min(first + _BATCH, count))))
+        for first in range(0, count, _BATCH)
+    ]
+    counts = pd.DataFrame(look_up(_STUDY, units, n_jobs))
+    return 100 * (counts.sum() / count)
+
+
+def _compute(tasks: Sequence[_Task], n_jobs: int | None) -> list[Record]:
     found = parallel_map(_outcomes, tasks, n_jobs=n_jobs, description="Tests", cached=True)
-    names = ["DM rejects", "KSPA rejects", "Negative variance"]
-    return pd.Series(100 * np.vstack(found).mean(axis=0), names)
+    return [dict(zip(_OUTCOMES, outcomes.sum(axis=0), strict=True)) for outcomes in found]
 
 
-def _outcomes(task: tuple[int, int, float, float, int, range]) -> np.ndarray:
+_STUDY = Study("false-alarms", _compute)
+
+
+def _outcomes(task: _Task) -> np.ndarray:
     size, horizon, correlation, ratio, seed, replications = task
     rows = []
     for replication in replications:

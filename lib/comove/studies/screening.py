@@ -97,7 +97,7 @@ def screen(
     if left_out:
         text = f"{left_out} of {len(chosen) * (len(series) - 1)} pairs are left out. {need}."
         notify(Notice(text, "left out"))
-    return _beside_ssa(_partners.search(batches, grid, n_jobs, "Screen"))
+    return _beside_ssa(_partners.search(batches, grid, n_jobs, stored=False))
 
 
 def _are_long_enough(target: Placed, partner: Placed, lag: int, grid: Grid) -> bool:

@@ -1,8 +1,9 @@
 """TSICA on many short windows, and the two questions that its paper leaves open."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_table
 from comove.forecasting import AR, TSICA, Forecaster, LagRegression, Plan, Walk, plan, run_plans
 from comove.ica import ConvergenceWarning
+from comove.results import Record, Study, Unit, look_up
 
 __all__ = ["correlation_experiment", "predictors", "windows"]
 
@@ -26,6 +28,7 @@ _DESIGNS = {
     "Different memories, noisy partner": (0.9, 0.0, 0.0199),
 }
 _BATCH = 20
+_COLUMNS = ["design", "length", "replication", "correlation", "AR", "TSICA", "converged"]
 
 
 def predictors(order: int, random_state: int = 0) -> dict[str, Forecaster]:
@@ -100,9 +103,20 @@ def windows(
         ends = ends[np.linspace(len(ends) - 1, 0, kept).round().astype(int)[::-1]]
     spans = [frame.iloc[end - size - steps : end] for end in ends]
     plans = [plan(check_table(span, in_time=True), models, steps, steps) for span in spans]
-    rows: list[tuple[object, ...]] = []
-    for planned, walks in zip(plans, run_plans(plans, n_jobs), strict=True):
-        rows += _score_window(planned, walks)
+    subject = ", ".join(map(str, [*frame.columns, *models]))
+    units = [
+        Unit(f"{subject}, after {span.index[size - 1]}", planned)
+        for span, planned in zip(spans, plans, strict=True)
+    ]
+    rows = []
+    for planned, record in zip(plans, look_up(_WINDOWS, units, n_jobs), strict=True):
+        learnt = planned.tasks[0].data.to_frame().iloc[:size]
+        correlations = learnt.corr().iloc[0]
+        outcomes = zip(models, record["mse"], record["failure"], record["warned"], strict=True)
+        for model, errors, failure, warned in outcomes:
+            for (series, correlation), mse in zip(correlations.items(), errors, strict=True):
+                row = (learnt.index[-1], model, series, mse, failure or None, warned, correlation)
+                rows.append(row)
     names = ["origin", "model", "series", "mse", "failure", "warned", "correlation"]
     scores = pd.DataFrame(rows, columns=names)
     for name, failed in scores.dropna(subset="failure").groupby("model", sort=False):
@@ -111,18 +125,23 @@ def windows(
     return scores
 
 
-def _score_window(planned: Plan, walks: list[Walk]) -> Iterator[tuple[object, ...]]:
-    frame = planned.tasks[0].data.to_frame()
+def _score_windows(plans: Sequence[Plan], n_jobs: int | None) -> list[Record]:
+    return list(map(_score_window, plans, run_plans(plans, n_jobs)))
+
+
+def _score_window(planned: Plan, walks: list[Walk]) -> Record:
     (size,) = planned.tasks[0].sizes
-    origin = frame.index[size - 1]
-    correlations = frame.iloc[:size].corr().iloc[0]
-    actual = frame.to_numpy()[size:]
-    for task, done in zip(planned.tasks, walks, strict=True):
-        errors = ((actual - done.paths[0]) ** 2).mean(axis=0)
+    actual = planned.tasks[0].data.to_frame().to_numpy()[size:]
+    record: Record = {"mse": [], "failure": [], "warned": []}
+    for done in walks:
         messages = {problem.kind: problem.message for problem in done.problems}
-        outcome = (messages.get("failure"), "warning" in messages)
-        for (series, correlation), mse in zip(correlations.items(), errors, strict=True):
-            yield origin, task.name, series, mse, *outcome, correlation
+        record["mse"].append(((actual - done.paths[0]) ** 2).mean(axis=0))
+        record["failure"].append(messages.get("failure", ""))
+        record["warned"].append("warning" in messages)
+    return record
+
+
+_WINDOWS = Study("tsica-windows", _score_windows, draws=3)
 
 
 def correlation_experiment(
@@ -160,10 +179,31 @@ def correlation_experiment(
     count = whole_number("replications", replications, 1)
     seed = whole_number("random_state", random_state, 0)
     spans = [range(start, min(start + _BATCH, count)) for start in range(0, count, _BATCH)]
-    tasks = list(product(_DESIGNS, whole_numbers("lengths", lengths, 10), spans, [levels], [seed]))
+    cells = list(product(_DESIGNS, whole_numbers("lengths", lengths, 10), spans))
+    units = [
+        Unit(
+            f"{design}, length {length}, replications from {span[0]:03}",
+            (design, length, span, levels, seed),
+        )
+        for design, length, span in cells
+    ]
+    rows = []
+    for (design, length, span), record in zip(
+        cells, look_up(_PARTNERS, units, n_jobs), strict=True
+    ):
+        scores = zip(record["AR"], record["TSICA"], map(bool, record["converged"]), strict=True)
+        for case, score in zip(product(span, levels), scores, strict=True):
+            rows.append((design, length, *case, *score))
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _compute_partners(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
     found = parallel_map(_score_partners, tasks, n_jobs=n_jobs, description="Partners", cached=True)
-    names = ["design", "length", "replication", "correlation", "AR", "TSICA", "converged"]
-    return pd.DataFrame([row for rows in found for row in rows], columns=names)
+    blocks = (pd.DataFrame(rows, columns=_COLUMNS).astype({"converged": int}) for rows in found)
+    return [block[["AR", "TSICA", "converged"]].to_dict("list") for block in blocks]
+
+
+_PARTNERS = Study("tsica-partners", _compute_partners)
 
 
 def _score_partners(

@@ -38,18 +38,18 @@ def forecast_errors(
     """
     frame = ours.set_index(_KEYS)
     theirs = aligned(None if published is None else published.set_index(_KEYS), frame)
-    rows = [["Target and partner", "*h*", *MODELS, "Ratio R", "Ratio V"]]
+    rows = [["Target", "*h*", *MODELS, "Ratio R", "Ratio V"]]
     for target, block in frame.groupby("target", sort=False):
         printed = theirs.loc[block.index]
-        lines = [
-            f"<strong>{markdown_text(target)}</strong>",
-            f"with {markdown_text(block['partner'].iloc[0])}",
-            beside(next(iter(printed["partner"].dropna()), None)).strip(),
-        ]
-        last = len(block) - 1
-        lines = [*lines[:last], " ".join(lines[last:]), *[""] * last]
-        for line, (key, row) in zip(lines, block.iterrows(), strict=False):
-            rows.append([line, str(key[1]), *_cells(row, printed.loc[key])])
+        # The partner serves every horizon, so it has a row of its own above them.
+        heading = (
+            f'<span class="row-group"><strong>{markdown_text(target)}</strong> with '
+            f"{markdown_text(block['partner'].iloc[0])}"
+            f"{beside(next(iter(printed['partner'].dropna()), None))}</span>"
+        )
+        rows.append([heading, *[""] * (len(rows[0]) - 1)])
+        for key, row in block.iterrows():
+            rows.append(["", str(key[1]), *_cells(row, printed.loc[key])])
     return Table(caption, name, with_published(frame, theirs), rows, 1, folded)
 
 

@@ -10,11 +10,8 @@ import pandas as pd
 from markdown_it import MarkdownIt
 
 from comove._base.errors import InputError
-from comove._base.markup import markdown_text, spreadsheet_text
+from comove._base.markup import REDUCED, markdown_text, spreadsheet_text
 from comove.tables._values import as_text, to_significant
-
-# A table with more rows than this can be folded away and downloaded.
-_LONG = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +34,7 @@ class Table:
     _rows: list[list[str]] = field(repr=False)  # of Markdown, the headings first
     _labels: int = field(repr=False)  # how many columns are aligned left
     _folded: bool = field(repr=False)
+    _is_reduced: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z0-9-]+", self.name):
@@ -53,7 +51,8 @@ class Table:
     def _shown_caption(self) -> str:
         """Leave out the key to the published values when there are none, as on stand-in data."""
         has_any = any('class="published"' in cell for row in self._rows for cell in row)
-        return self.caption if has_any else re.sub(r" \[Published [^\]]*\]$", "", self.caption)
+        caption = self.caption if has_any else re.sub(r" \[Published [^\]]*\]$", "", self.caption)
+        return f"{REDUCED}. {caption}" if self._is_reduced else caption
 
     def _grid(self) -> str:
         head, *body = self._rows
@@ -61,18 +60,23 @@ class Table:
         return "\n".join(f"| {' | '.join(row)} |" for row in [head, rule, *body])
 
     def _wrap(self, content: str) -> str:
-        if len(self.data) <= _LONG and not self._folded:
+        content = f"{content}\n\n{self._download()}"
+        if not self._folded:
             return content
+        first_clause = re.split(r"[.:,](?: |$)", self.caption)[0]
+        subject = html.escape(" ".join(first_clause.split()))
+        summary = f"<summary>{subject}: {len(self.data)} rows</summary>"
+        return f'<details class="long-table">\n{summary}\n\n{content}\n</details>'
+
+    def _download(self) -> str:
         safe = self.data.map(spreadsheet_text).rename(columns=spreadsheet_text)
+        file = f"{self.name}.csv"
+        if self._is_reduced:
+            safe.insert(safe.shape[1], "Run", REDUCED, allow_duplicates=True)
+            file = f"{self.name}-reduced.csv"
         payload = base64.b64encode(safe.to_csv(index=False).encode("utf-8-sig")).decode()
-        subject = html.escape(" ".join(re.split(r"[.:,](?: |$)", self.caption)[0].split()))
-        summary = f"{subject if self._folded else 'Table'}: {len(self.data)} rows"
-        return (
-            f'<details class="long-table"{"" if self._folded else " open"}>\n'
-            f"<summary>{summary}</summary>\n\n{content}\n\n"
-            f'<p><a download="{self.name}.csv" href="data:text/csv;base64,{payload}">'
-            "Download as CSV</a></p>\n</details>"
-        )
+        link = f'<a download="{file}" href="data:text/csv;base64,{payload}">Download as CSV</a>'
+        return f'<p class="download">{link}</p>'
 
 
 def table(

@@ -9,6 +9,7 @@ from comove._base.arguments import one_of
 from comove.studies.scorecard import _ica, _mssa, _own, _stored, _tsica
 from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, Finding, StandInError
 from comove.studies.scorecard._stored import FullRun
+from comove.studies.scorecard._stored import provenance as provenance
 
 __all__ = ["FullRun", "run", "stored", "tally"]
 
@@ -60,7 +61,7 @@ def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
 
 
 def stored() -> FullRun | None:
-    """Return the last full run, which ``comove build --profile paper`` keeps with the data.
+    """Return the last full run, which ``comove build --recompute`` keeps with the data.
 
     Returns
     -------

@@ -103,7 +103,7 @@ def ica_beats_pca(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "FOTBI recovers them better than JADE.",
+    "In simulations, FOTBI recovers the sources better than JADE.",
     "It has the higher mean correlation, in each design and size.",
     "monte-carlo-overall",
 )
@@ -112,7 +112,7 @@ def fotbi_beats_jade(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "FOTBI recovers them better than SOBI.",
+    "In simulations, FOTBI recovers the sources better than SOBI.",
     "It has the higher mean correlation, in each design and size.",
     "monte-carlo-overall",
 )
@@ -121,7 +121,7 @@ def fotbi_beats_sobi(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "JADE and FOTBI improve with the sample size.",
+    "In simulations, JADE and FOTBI recover the sources better from longer samples.",
     "Each has a higher mean correlation at 500 than at 150, in each design.",
     "monte-carlo-overview",
 )
@@ -131,7 +131,7 @@ def longer_is_better(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "Production is not Gaussian in any of the four countries.",
+    "Industrial production is not Gaussian in France, Germany, Italy or Spain.",
     "Jarque-Bera rejects at 1%, for each country.",
     "ipi-components-normality",
 )
@@ -140,7 +140,7 @@ def not_gaussian(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "Two principal components hold almost 98% of the variance.",
+    "Two principal components hold almost 98% of the variance of four countries' production.",
     "Their share is from 97% to 99%.",
     "ipi-components-shares",
 )
@@ -149,7 +149,7 @@ def two_components(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "FOTBI and SOBI isolate the trend better than PCA and JADE.",
+    "FOTBI and SOBI isolate the trend of production better than PCA and JADE.",
     "The first component fits the SEATS trends better, in each of the four pairs.",
     "ipi-components-scores",
     published="Judged by eye",
@@ -161,7 +161,7 @@ def trend_is_isolated(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "FOTBI's trend is better than SOBI's.",
+    "FOTBI isolates the trend of production better than SOBI.",
     "Its first component fits the SEATS trends better.",
     "ipi-components-scores",
     published="Judged by eye",
@@ -172,7 +172,7 @@ def best_trend(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "Components gain on univariate models as the horizon grows.",
+    "Forecasts through components gain on univariate ARIMA as the horizon grows.",
     "The relative RMSE is lower at twelve months than at one, for each of the four methods.",
     "ipi-forecasts-relative",
 )
@@ -181,7 +181,7 @@ def gain_with_horizon(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "FOTBI forecasts better than JADE and SOBI.",
+    "FOTBI's components forecast production better than JADE's and SOBI's.",
     "It has the least RMSE of the three, at each horizon.",
     "ipi-forecasts-overall",
 )
@@ -190,7 +190,7 @@ def best_forecasts(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "One and three months ahead, FOTBI is as good as univariate models.",
+    "One and three months ahead, FOTBI forecasts as well as univariate ARIMA.",
     "Its relative RMSE is at most 1.10, at each.",
     "ipi-forecasts-overall",
 )
@@ -200,9 +200,9 @@ def as_good_soon(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "Six and twelve months ahead, it is significantly better.",
+    "Six and twelve months ahead, FOTBI forecasts significantly better than univariate ARIMA.",
     "It wins the paper's Diebold-Mariano test on squared errors, at each. Relative RMSE is shown.",
-    "ipi-forecasts-verdicts",
+    "ipi-forecasts-fotbi",
 )
 def better_later(found: Published) -> Finding:
     return Finding(found.better.loc[[6, 12]] == "FOTBI", listed(found.ratios.loc[[6, 12], "FOTBI"]))

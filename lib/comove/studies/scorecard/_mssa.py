@@ -86,7 +86,7 @@ class Ours(Published):
 
 
 @CLAIMS.add(
-    "MSSA beats SSA in over 70% of the cases.",
+    "MSSA with a partner industry beats SSA in over 70% of the cases.",
     "Under the paper's protocol it does so in each of the UK, Germany and France.",
     "leading-scores",
 )
@@ -95,7 +95,7 @@ def mssa_wins(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "Its average error is 6% to 11% lower.",
+    "MSSA's average error is 6% to 11% lower than SSA's.",
     "Under the paper's protocol the ratio of average errors is at most 0.95, for each country and "
     "method.",
     "leading-averages",
@@ -106,9 +106,9 @@ def size_of_gain(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "Many of the gains are significant.",
+    "Many of MSSA's gains over SSA are significant.",
     "At least half as many ratios earn a star as in the paper, in each country. Stars are shown.",
-    "leading-table-3",
+    "leading-stars",
 )
 def gains_are_significant(found: Published) -> Finding:
     ours, theirs = (
@@ -119,18 +119,18 @@ def gains_are_significant(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "No one model is best for every industry and horizon.",
+    "No one form of SSA or MSSA is best for every industry and horizon.",
     "More than one of the four has a least error, in each country.",
-    "leading-table-3",
+    "leading-winners",
 )
 def no_best_model(found: Published) -> Finding:
     return Finding([t[study.MODELS].idxmin(axis=1).nunique() > 1 for t in found.tables.values()])
 
 
 @CLAIMS.add(
-    "The search names each industry's best partner.",
+    "MSSA's search names each industry's best partner.",
     "It names the published one, for each target.",
-    "leading-map-uk",
+    "leading-partners",
 )
 def same_partners(found: Published) -> Finding:
     ours, theirs = (
@@ -141,7 +141,7 @@ def same_partners(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "Those partners are leading indicators.",
+    "The partners that MSSA's search names are leading indicators.",
     "Real partners beat both random phases and resampled remainders, at 10%.",
     "placebo-trial",
     published="Inferred from the wins",
@@ -155,10 +155,10 @@ def partners_lead(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "The search is a viable way to choose MSSA's settings for forecasting.",
+    "A search over windows, ranks and partners is a viable way to set MSSA up for forecasting.",
     "Chosen before the test, MSSA has a lower RMSE than the seasonal naive forecast, in each "
     "country. The mean ratios are shown.",
-    "placebo-protocols",
+    "placebo-viable",
     published="Not measured",
 )
 def viable_choice(found: Ours) -> Finding:
@@ -173,7 +173,7 @@ def viable_choice(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "The same industry abroad gives no positive result.",
+    "The same industry in another country does not help MSSA as a partner.",
     "With such partners MSSA wins at most half of the cases, in each country.",
     "leading-abroad",
     published="Not shown",
@@ -187,7 +187,7 @@ def no_gain_abroad(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "Seven of the series have a seasonal unit root.",
+    "Seven of the 24 industries' series have a seasonal unit root.",
     "The OCSB test finds one, in each of those seven.",
     "industries-ocsb-table",
 )
@@ -197,7 +197,7 @@ def seasonal_unit_roots(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "The series break at the published dates.",
+    "The 24 industries' series break at the published dates.",
     "The Bai-Perron method finds a break within three months, for each date.",
     "industries-breaks",
 )

@@ -47,7 +47,7 @@ def auto_score(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "So does the SSA ensemble, on the adjusted series.",
+    "The SSA ensemble, on adjusted series, beats the airline model on industrial production.",
     "Its score is within the target.",
     "practice-results",
     published="At most 0.95",
@@ -58,7 +58,7 @@ def ensemble_score(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "Auto's 80% intervals cover about that much.",
+    "Auto's 80% intervals cover about 80% of the outcomes.",
     "Their coverage over all series and horizons is within the target.",
     "practice-coverage",
     published="72% to 90%",
@@ -73,7 +73,7 @@ def coverage(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "With no country, Auto is no worse than the airline model on other series.",
+    "With no country, Auto is no worse than the airline model on US jobs.",
     "Its score on US jobs is within the target.",
     "practice-other",
     published="At most 1",

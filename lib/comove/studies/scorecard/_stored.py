@@ -18,7 +18,8 @@ from comove._base.errors import InputError
 PLACE = Path("results", "scorecard.json")
 _FORMAT = 1
 _DATA = (
-    "ipi-1975", "stocks", "taiwan-temperature", "industries-uk", "industries-de", "industries-fr",
+    "ipi-1975", "ipi-eu", "stocks", "taiwan-temperature", "industries-uk", "industries-de",
+    "industries-fr",
 )  # fmt: skip
 
 
@@ -41,15 +42,18 @@ class FullRun:
     checksums: dict[str, list[str]] = field(repr=False)
 
 
-def write(claims: pd.DataFrame, path: Path) -> None:
-    """Store a full run in one step. Loading a data set has checked it against these checksums."""
+def provenance() -> dict[str, Any]:
+    """Return the ``versions`` and the data's ``checksums``, by which each data set is loaded."""
     versions = {"Python": platform.python_version(), "comove": version("comove")}
-    content = {
-        "format": _FORMAT,
+    return {
         "versions": versions | library_versions(),
         "checksums": {name: [file.sha256 for file in datasets.entry(name).files] for name in _DATA},
-        "claims": claims.reset_index().to_dict("records"),
     }
+
+
+def write(claims: pd.DataFrame, path: Path) -> None:
+    """Store a full run in one step."""
+    content = {"format": _FORMAT, **provenance(), "claims": claims.reset_index().to_dict("records")}
     text = json.dumps(content | {"seal": _seal(content)}, indent=1, ensure_ascii=False)
     path.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
@@ -60,7 +64,7 @@ def write(claims: pd.DataFrame, path: Path) -> None:
 
 def read(path: Path) -> FullRun:
     """Read a full run, unless it has been changed since the build wrote it."""
-    remedy = "restore it, or delete it and run comove build --profile paper"
+    remedy = "restore it, or delete it and run comove build --recompute"
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
     except ValueError:

@@ -81,7 +81,7 @@ def more_accurate(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "Its forecasts reveal the coming trend.",
+    "TSICA's forecasts reveal the coming trend of a stock index.",
     "Over the test, the forecast moves the way that the index does, for each index.",
     "tsica-stock-forecasts",
     published="Judged by eye",
@@ -93,7 +93,7 @@ def reveals_the_trend(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "It forecasts two cities' temperatures with the stated error.",
+    "TSICA forecasts two cities' temperatures with the published error.",
     "No case compares: the cities, test year and order are not named. The MSE is shown.",
     "tsica-temperature-errors",
 )
@@ -102,7 +102,7 @@ def temperature_error(found: Published) -> Finding:
 
 
 @CLAIMS.add(
-    "A more highly correlated partner gives a better forecast.",
+    "A more highly correlated partner gives TSICA a better forecast.",
     "In each simulated design and size, the error at a correlation of 0.99 is two standard errors "
     "below that at 0.",
     "tsica-threshold",
@@ -117,7 +117,7 @@ def correlation_helps(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "Absolute values and matching improve the forecasts.",
+    "Taking absolute values, and matching paths to series, improve TSICA's forecasts.",
     "Each lowers the MSE by over 0.1%, for stocks and for temperatures.",
     "tsica-remedies",
     published="Not measured",
@@ -128,7 +128,7 @@ def ambiguity_is_cured(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "Unifying the means improves the forecasts.",
+    "Unifying the series' means improves TSICA's forecasts.",
     "It lowers the stock MSE by over 0.1%, with and without a constant. The ratios are shown.",
     "tsica-remedies",
     published="Judged by eye",

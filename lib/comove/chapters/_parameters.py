@@ -90,7 +90,7 @@ def overrides(
             raise InputError(f"Parameter {name} is given twice: keep one value.")
         values[name] = parameters[name].parse(text)
     if "profile" in values:
-        one_of("profile", values["profile"], PROFILES)
+        one_of("profile", values["profile"], (*PROFILES, "auto"))
     return values
 
 

@@ -1,0 +1,227 @@
+"""One execution of a chapter, and whether it is the one that the book's findings are about."""
+
+import os
+import re
+from collections.abc import Callable, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from comove._base import dates, journal
+from comove._base.arguments import one_of
+from comove._base.errors import InputError
+from comove._base.paths import bundled_book
+from comove.chapters import _shell
+from comove.chapters._own_data import ONLY_ON_A_FILE, ONLY_ON_BOOK_DATA, following_files
+from comove.chapters._parameters import PROFILES, declared
+from comove.datasets import Dataset, is_path
+from comove.results import use_stored_results
+
+_PARAMETERS_CELL = re.compile(r"(?ms)^:tags: \[[^\]\n]*\bparameters\b[^\]\n]*\]\n(.*?)^```")
+_MOST_NAMED = 8
+# Where `start` notes the values that it took from a file, among the notebook's variables.
+_FOLLOWED = "_comove_followed"
+
+
+class FindingError(AssertionError):
+    """What a chapter says of the book's own run is not so."""
+
+
+class Run:
+    """What `start` returns.
+
+    Attributes
+    ----------
+    parameters : dict
+        The value of each parameter, as the chapter uses it.
+    changed : list of str
+        Those that differ from the book's.
+    on_file : bool
+        Whether a parameter names a file of yours.
+    """
+
+    def __init__(self, defaults: dict[str, Any], parameters: dict[str, Any]) -> None:
+        self.parameters = parameters
+        others = (name for name in defaults if name != "profile")
+        self.changed = [name for name in others if not _same(parameters[name], defaults[name])]
+        self.on_file = any(is_path(parameters[name]) for name in parameters if "dataset" in name)
+        self._asked = one_of("profile", parameters.get("profile", "auto"), ("auto", *PROFILES))
+        self._data: list[Dataset] = []
+        # Each amount of work: what this run does, and what the book's own does.
+        self._sizes: dict[str, tuple[int, int]] = {}
+        self._reduced: set[str] = set()
+
+    @property
+    def profile(self) -> str:
+        """The profile in force. "auto" is "paper" for the book's parameters and data alone."""
+        if self._asked != "auto":
+            return self._asked
+        return "quick" if self.changed or self._has_other_data() else "paper"
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether some `size` asks for less work than the full one."""
+        return bool(self._reduced)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether this is the book's own run: its parameters, its real data and its full sizes."""
+        resized = any(size != full for size, full in self._sizes.values())
+        changed = [name for name in self.changed if name not in self._sizes]
+        return not (resized or changed or self._has_other_data())
+
+    def use(self, *data: Dataset) -> None:
+        """Say which data the chapter works on. This comes before `size`.
+
+        Parameters
+        ----------
+        *data : Dataset
+            Cut to the series and the periods that are used.
+        """
+        self._data += data
+
+    def size(self, name: str, *, quick: int, paper: int) -> int:
+        """Return an amount of work: the parameter of this name if it is set, or else the profile's.
+
+        Parameters
+        ----------
+        name : str
+        quick, paper : int
+            For each profile. A step between the cases that are tried is greater in `quick`.
+        """
+        size: int | None = self.parameters.get(name)
+        if size is None:
+            size = quick if self.profile == "quick" else paper
+        self._sizes[name] = size, paper
+        is_less = size < paper if quick <= paper else size > paper
+        if is_less:
+            self._reduced.add(name)
+        return size
+
+    def show(self) -> None:
+        """Print the run's parameters and data. A build puts them under the chapter's title."""
+        values = self.parameters | {name: size for name, (size, _) in self._sizes.items()}
+        values.pop("profile", None)
+        samples = list(map(_sample, self._data))
+        journal.log(
+            "run",
+            profile=self.profile,
+            parameters=values,
+            changed=self.changed,
+            samples=samples,
+            is_own=self.is_own,
+            is_reduced=self.is_reduced,
+            on_file=self.on_file,
+        )
+        print(self._headline())
+        print("Parameters:", "; ".join(f"{name} = {value}" for name, value in values.items()))
+        for sample in samples:
+            print("Data:", sample)
+
+    def check(self, finding: str, *conditions: Callable[[], Any]) -> None:
+        """Hold a finding of the text to the results, if this is the book's own run.
+
+        Parameters
+        ----------
+        finding : str
+            The name of its block.
+        *conditions : callable
+            Each returns a truth value, or several that must all be true. On another run they are
+            not called.
+
+        Raises
+        ------
+        AssertionError
+            If one does not hold.
+        """
+        if not conditions:
+            raise InputError(f"The check of {finding} has no condition: give one or more.")
+        if not self.is_own:
+            return
+        for number, condition in enumerate(conditions, 1):
+            cases = np.asarray(condition())
+            if cases.dtype != bool or not cases.size or not cases.all():
+                raise FindingError(
+                    f"Condition {number} of the finding {finding} does not hold in the book's own "
+                    "run: correct the finding, or the code."
+                )
+        journal.log("finding", name=finding)
+
+    def _has_other_data(self) -> bool:
+        notices = (notice for data in self._data for notice in data.notices)
+        return self.on_file or any(notice.kind == "other data" for notice in notices)
+
+    def _headline(self) -> str:
+        if self.is_own:
+            return "This is the book's own run, at full size."
+        size = "a reduced run" if self.is_reduced else "a run at full size"
+        return f"This is {size}, and not the book's own: the text's findings may not hold for it."
+
+
+def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
+    """Begin a chapter's run, in the cell after its parameters.
+
+    If a parameter names a file, those that name its series and its periods follow it, unless they
+    were set. From here on the studies may use stored results, and the tables and figures of a
+    reduced run are marked.
+
+    Parameters
+    ----------
+    chapter : str
+        Its file in the book's ``notebooks/``, without ``.md``. That holds the book's own values.
+    variables : dict
+        ``globals()``. The parameters are read from it, and changed in it.
+
+    Returns
+    -------
+    Run
+    """
+    defaults = _defaults(chapter)
+    values = {name: variables.get(name, default) for name, default in defaults.items()}
+    values = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in values.items()}
+    # In Jupyter this cell may run twice. What followed a file the first time was not given.
+    for name, value in variables.get(_FOLLOWED, {}).items():
+        if values.get(name) is value:
+            values[name] = defaults[name]
+    given = {name for name in values if not _same(values[name], defaults[name])}
+    given |= _shell.injected_names(variables.get("In", []))
+    followers = following_files(defaults, values, given)
+    variables.update(values | followers)
+    variables[_FOLLOWED] = followers
+
+    run = Run(defaults, values | followers)
+    use_stored_results()
+    _shell.mark_outputs(lambda: run.is_reduced)
+    _shell.skip_cells(ONLY_ON_BOOK_DATA if run.on_file else ONLY_ON_A_FILE)
+    return run
+
+
+def _defaults(chapter: str) -> dict[str, Any]:
+    """Return the parameters of the installed book's chapter, or else of one in a nearby copy."""
+    for root in (bundled_book(), Path.cwd(), *Path.cwd().parents):
+        path = root / "notebooks" / f"{chapter}.md"
+        if path.is_file() and (cell := _PARAMETERS_CELL.search(path.read_text("utf-8-sig"))):
+            return {name: each.default for name, each in declared(chapter, cell[1]).items()}
+    raise InputError(
+        f"No notebooks/{chapter}.md with a cell tagged parameters was found: give the name of this "
+        "chapter's file, and work inside its book."
+    )
+
+
+def _same(value: object, default: object) -> bool:
+    if isinstance(value, list | tuple) and isinstance(default, list | tuple):
+        return list(value) == list(default)
+    return bool(np.array_equal(np.array(value, object), np.array(default, object)))
+
+
+def _sample(data: Dataset) -> str:
+    """Say in one line which series and periods a data set holds."""
+    frame = data.frame
+    title = f"{data.title} (a stand-in)" if data.is_stand_in else data.title
+    names = ", ".join(map(str, frame.columns[:_MOST_NAMED]))
+    if frame.shape[1] > _MOST_NAMED:
+        names += f" and {frame.shape[1] - _MOST_NAMED} more"
+    first, last = dates.labels(frame.index[[0, -1]])
+    cuts = [notice for notice in data.notices if notice.kind == "left out"]
+    return " ".join([f"{title}, {first} to {last}: {names}.", *cuts])

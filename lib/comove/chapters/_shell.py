@@ -1,0 +1,68 @@
+"""What a run asks of the notebook's shell: to mark what is reduced, and to skip some cells."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from IPython.core.getipython import get_ipython
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from comove._base.markup import REDUCED
+from comove.tables import Table
+
+_INJECTED = "# Parameters\n"  # How papermill's cell of values begins.
+_STRIP_INCHES = 0.15
+
+
+@dataclass
+class _Skipping:
+    """Empties each cell that starts with a given line, before it runs."""
+
+    first_line: str
+
+    def __call__(self, lines: list[str]) -> list[str]:
+        return [] if lines and lines[0].strip() == self.first_line else lines
+
+
+def injected_names(history: list[str]) -> set[str]:
+    """Return the parameters that papermill set, from the text of the cells that have run."""
+    cells = [cell for cell in history if cell.startswith(_INJECTED)]
+    return set(re.findall(r"(?m)^(\w+) = ", cells[-1])) if cells else set()
+
+
+def skip_cells(first_line: str) -> None:
+    """Skip the cells that start with this line, and no longer those of an earlier call."""
+    if shell := get_ipython():
+        steps = shell.input_transformers_cleanup
+        steps[:] = [step for step in steps if not isinstance(step, _Skipping)]
+        steps.append(_Skipping(first_line))
+
+
+def mark_outputs(is_reduced: Callable[[], bool]) -> None:
+    """Have each later table and figure say if it comes from a reduced run."""
+
+    def table(shown: Table) -> dict[str, Any]:
+        marked = replace(shown, _is_reduced=is_reduced())
+        return {"text/markdown": marked._repr_markdown_(), "text/html": marked._repr_html_()}
+
+    def figure(shown: Figure) -> None:
+        if is_reduced() and not any(text.get_gid() == REDUCED for text in shown.texts):
+            _stamp(shown)
+
+    shell = get_ipython()
+    if shell and shell.display_formatter:
+        formatter = shell.display_formatter.mimebundle_formatter
+        formatter.for_type(Table, table)
+        formatter.for_type(Figure, figure)
+
+
+def _stamp(figure: Figure) -> None:
+    """Write in the picture itself, which may be copied without its caption."""
+    layout = figure.get_layout_engine()
+    if isinstance(layout, ConstrainedLayoutEngine):
+        strip = _STRIP_INCHES / figure.get_figheight()
+        layout.set(rect=(0, strip, 1, 1 - strip))
+    box = {"facecolor": "#FFF3CD", "edgecolor": "none", "pad": 1.5}
+    figure.text(0.997, 0.005, REDUCED, ha="right", va="bottom", size=7, bbox=box, gid=REDUCED)

@@ -1,0 +1,21 @@
+"""The slow studies' stored results: used in the place of computing them, and checked at each use.
+
+A study is a list of units, such as blocks of replications. `look_up` returns each one's record from
+``data/results/``, if that holds it for the same data and parameters, and computes it otherwise.
+"""
+
+from comove.results._files import Record, write_all
+from comove.results._lookup import Study, Unit, look_up
+from comove.results._policy import Policy, StaleResultsError, following, use_stored_results
+
+__all__ = [
+    "Policy",
+    "Record",
+    "StaleResultsError",
+    "Study",
+    "Unit",
+    "following",
+    "look_up",
+    "use_stored_results",
+    "write_all",
+]

@@ -1,0 +1,144 @@
+"""Take a study's units from its file, after computing a few again to see that they agree."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from comove._base import journal
+from comove._base.notices import Notice, collect_notices, notify
+from comove.results import _files, _policy
+from comove.results._files import Record
+from comove.results._keys import key_of
+from comove.results._policy import Policy, StaleResultsError
+
+# For each study and seed, the keys of the units that this process has checked.
+_CHECKED: dict[tuple[str, int], set[str]] = {}
+
+
+class Unit(NamedTuple):
+    """The least part of a study that can be computed by itself.
+
+    Its `task` holds all the data and parameters that its result depends on. A unit with no `label`
+    is never stored.
+    """
+
+    label: str | None
+    task: Any
+
+
+@dataclass(frozen=True)
+class Study:
+    """A slow study, and how its stored results are held to fresh ones.
+
+    Attributes
+    ----------
+    name : str
+        Of its file.
+    compute : callable
+        Takes tasks and ``n_jobs``, and returns a record for each.
+    draws : int
+        How many units each check computes.
+    digits : int
+        The significant digits that are stored.
+    tolerance : float
+        What counts as rounding, as a share of a value's size plus the median size beside it.
+    comparable : callable, optional
+        Takes the stored and the fresh record, and returns the parts of each that must agree. An
+        iteration that has not converged, for instance, ends wherever rounding has led it.
+    """
+
+    name: str
+    compute: Callable[[Sequence[Any], int | None], list[Record]]
+    draws: int = 1
+    digits: int = 6
+    tolerance: float = 1e-4
+    comparable: Callable[[Record, Record], tuple[Record, Record]] | None = None
+
+
+def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Record]:
+    """Return each unit's record. Arrays come back as lists if they were stored."""
+    policy = _policy.current()
+    if policy is None:
+        return study.compute([unit.task for unit in units], n_jobs)
+    keys = [key_of(unit.task) if unit.label else None for unit in units]
+    lines = _trusted_lines(study, dict(zip(keys, units, strict=True)), policy)
+    missing = [i for i, key in enumerate(keys) if key not in lines]
+    computed = study.compute([units[i].task for i in missing], n_jobs) if missing else []
+    records = dict(zip(missing, computed, strict=True))
+    storable = [i for i in missing if keys[i]]
+    journal.log("results", study=study.name, stored=len(lines), computed=len(storable))
+    if policy.folder:
+        # The pages of a build that stores its results show them as later builds will read them.
+        for i in storable:
+            key = str(keys[i])
+            lines[key] = _files.line_of(key, str(units[i].label), records[i], study.digits)
+        _files.keep(Path(policy.folder), study.name, list(lines.values()))
+    return [
+        _files.record_in(lines[key]) if key in lines else records[i] for i, key in enumerate(keys)
+    ]
+
+
+def _trusted_lines(study: Study, units: dict[Any, Unit], policy: Policy) -> dict[Any, str]:
+    """Return the stored lines for these units, or none if one that is drawn has changed."""
+    if policy.recompute or study.name in policy.stale:
+        return {}
+    stored = _files.read(study.name)
+    lines = {key: stored[key] for key in units if key in stored}
+    checked = _CHECKED.setdefault((study.name, policy.seed), set())
+    # One unit is drawn from the whole file, so that over many builds each has its turn. More are
+    # drawn from the first that a process asks for, so that no page goes unchecked.
+    due = [key for key in _draw(stored, 1, policy.seed) if key in lines]
+    if not checked:
+        due += _draw(lines, study.draws, policy.seed)
+    for key in dict.fromkeys(due):
+        if key not in checked and not _agrees(study, units[key], lines[key]):
+            _distrust(study, units[key], policy)
+            return {}
+        checked.add(key)
+        journal.log("check", study=study.name, key=key)
+    return lines
+
+
+def _draw(keys: Iterable[str], count: int, seed: int) -> list[str]:
+    return sorted(keys, key=lambda key: hashlib.sha256(f"{seed} {key}".encode()).digest())[:count]
+
+
+def _agrees(study: Study, unit: Unit, line: str) -> bool:
+    with collect_notices():
+        (record,) = study.compute([unit.task], 1)
+    fresh = _files.record_in(_files.line_of("", "", record, study.digits))
+    try:
+        stored = _files.record_in(line)
+        if study.comparable:
+            stored, fresh = study.comparable(stored, fresh)
+        same_names = stored.keys() == fresh.keys()
+        return same_names and all(_are_close(stored[k], fresh[k], study.tolerance) for k in fresh)
+    except (AttributeError, LookupError, TypeError, ValueError):  # The line has another form.
+        return False
+
+
+def _are_close(stored: Any, fresh: Any, tolerance: float) -> bool:
+    old, new = np.asarray(stored), np.asarray(fresh)
+    if old.shape != new.shape or new.dtype.kind != "f":
+        return bool(np.array_equal(old, new))
+    sizes = np.abs(new[np.isfinite(new)])
+    typical = float(np.median(sizes)) if sizes.size else 0.0
+    return bool(np.allclose(old, new, rtol=tolerance, atol=tolerance * typical, equal_nan=True))
+
+
+def _distrust(study: Study, unit: Unit, policy: Policy) -> None:
+    fault = (
+        f"The stored results of {study.name} are not what the library now computes ({unit.label}; "
+        f"COMOVE_DRAW={policy.seed})"
+    )
+    remedy = "run comove build --recompute, and commit data/results/"
+    if policy.strict:
+        raise StaleResultsError(f"{fault}: {remedy}.")
+    text = f"{fault}, so that study is computed in full. To store it, {remedy}."
+    notify(Notice(text, "stored results"))
+    journal.log("stale", study=study.name)
+    _policy.adopt(replace(policy, stale=[*policy.stale, study.name]))
