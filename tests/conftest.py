@@ -17,8 +17,18 @@ def isolated(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("COMOVE_CACHE", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    for name in ("MIRROR", "JOBS", "TIMEOUT", "EUROSTAT", "SCHEDULER", "REPOSITORY"):
+    for name in [
+        "MIRROR",
+        "JOBS",
+        "TIMEOUT",
+        "EUROSTAT",
+        "SCHEDULER",
+        "REPOSITORY",
+        "RESULTS",
+        "DRAW",
+    ]:
         monkeypatch.delenv(f"COMOVE_{name}", raising=False)
+    monkeypatch.setenv("_COMOVE_POLICY", "")  # A test that starts a chapter's run leaves one.
     return mirror
 
 

@@ -74,7 +74,7 @@ def test_the_citation_and_the_workflow_agree_with_the_package():
     jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text())["jobs"]
     assert (jobs["build"]["needs"], jobs["deploy"]["needs"]) == ("test", "build")
     builds = [step["run"] for step in jobs["build"]["steps"] if "make book" in step.get("run", "")]
-    assert builds == ['make book OPTIONS="--profile paper --real-data"']
+    assert builds == ['make book OPTIONS="--recompute --real-data"']
 
 
 @pytest.mark.long

@@ -44,7 +44,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: make book OPTIONS="--profile paper --real-data"
+      - run: make book OPTIONS="--recompute --real-data"
       - run: make check-site
       - uses: actions/upload-pages-artifact@v3
         with:

@@ -7,9 +7,7 @@ from bs4 import BeautifulSoup
 
 import comove as cm
 from comove.cli import main
-from comove.publish.chapter import Chapter
-from comove.publish.own_data import fit_to_files
-from support import LAYOUTS, ROOT, monthly
+from support import LAYOUTS, monthly
 
 NAMES = [r"=$\no$ *a* | {glue:text}`step`", "<script>alert(1)</script> [b](c) &amp;"]
 
@@ -55,22 +53,6 @@ def test_a_report_never_replaces_data(tmp_path, capsys):
         assert main(["report", str(data), "--out", str(out)]) == 2
         assert "is no report" in capsys.readouterr().err
         assert out.read_bytes() == (LAYOUTS / "clean.csv").read_bytes()
-
-
-@pytest.mark.parametrize(
-    ("name", "given", "expected"),
-    [
-        ("ssa", {}, {"series": "metals", "window": 24}),
-        ("mssa", {"partner": "metals", "window": "30"}, {"target": "food", "window": 30}),
-        ("components", {}, {"start": "2017-01", "end": "2022-12"}),
-        ("leading_indicators", {}, {"target": "metals", "partner": "food", "end": "2014-02"}),
-    ],
-)
-def test_other_parameters_follow_a_file(name, given, expected):
-    given = given | {"dataset": str(LAYOUTS / "clean.csv")}
-    chapter = Chapter.read(name, ROOT / "notebooks" / f"{name}.md", None, given.items())
-    values = chapter.defaults | fit_to_files(chapter, set(given)).changed
-    assert {key: values[key] for key in expected} == expected
 
 
 def test_a_chapter_runs_on_a_file(tmp_path, capfd):

@@ -1,4 +1,3 @@
-import json
 import re
 
 import numpy as np
@@ -75,7 +74,8 @@ def test_without_the_data_only_simulations_and_bundled_series_are_tested(monkeyp
 )
 def test_the_scorecard_does_the_chapters_amount_of_work(size, chapter, parameter):
     text = (ROOT / "notebooks" / f"{chapter}.md").read_text(encoding="utf-8")
-    sizes = json.loads(re.search(rf"{parameter} = (\{{.*\}})\[profile\]", text)[1])
+    found = re.search(rf'run.size\("{parameter}", quick=(\d+), paper=(\d+)\)', text)
+    sizes = {"quick": int(found[1]), "paper": int(found[2])}
     assert sizes == {name: getattr(work, size) for name, work in _claim.PROFILES.items()}
 
 

@@ -56,7 +56,7 @@ def test_standard_errors_are_shown_and_downloaded():
 
 
 def test_the_download_is_unrounded_and_runs_no_formula():
-    frame = pd.DataFrame({"@x": -np.arange(13) / 3}, index=pd.Index(["=1+1"] * 13, name="Name"))
+    frame = pd.DataFrame({"@x": -np.arange(2) / 3}, index=pd.Index(["=1+1"] * 2, name="Name"))
     link = page(cm.tables.table(frame, "Caption.", "long")).a
     saved = pd.read_csv(io.BytesIO(base64.b64decode(link["href"].split(",")[1])))
     assert link["download"] == "long.csv"
@@ -75,12 +75,13 @@ def test_the_forecast_table_shows_partners_marks_and_lags(horizons):
     ours = printed[printed["horizon"].isin(horizons)].drop(columns="inferred")
     ours = ours.assign(partner="Ours", **{"lag-R": 12, "lag-V": 0, "significant-V": True})
     table = cm.tables.forecast_errors(ours, "Caption.", "t", published=printed)
-    block = rows(table)[1 : 1 + len(horizons)]
-    assert " ".join(row[0] for row in block).strip() == "Basic metals with Ours [Fabricated metals]"
+    _, heading, *block = rows(table)[: 2 + len(horizons)]
+    assert "".join(heading) == "Basic metals with Ours [Fabricated metals]"
+    assert [row[:2] for row in block] == [["", str(horizon)] for horizon in horizons]
     expected = ["1", "6.74 [6.74]", "6.67 [6.67]", "6.0312 [6.03]", "6.260 [6.26]"]
     assert block[0][1:] == [*expected, "0.89 [0.89]", "0.94* [0.94]"]
-    first = page(table).select("tbody tr")[0]
-    assert [item.text for item in first.select("strong, sub")][1:] == ["6.03", "12", "0"]
+    first = page(table).select("tbody tr")[1]
+    assert [item.text for item in first.select("strong, sub")] == ["6.03", "12", "0"]
     assert not page(cm.tables.forecast_errors(ours, "Caption.", "t")).select(".published")
 
 

@@ -91,6 +91,7 @@ def _table_cells(notebook: NotebookNode) -> Iterator[tuple[str, str, str, str, o
             caption = re.sub(r"\\(.)", r"\1", found[1]).removeprefix(f"{REDUCED}. ")
             content = io.BytesIO(base64.b64decode(found[3]))
             table = pd.read_csv(content, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+            table = table.map(_unguarded).rename(columns=_unguarded)
             for row, column, value in _cells(table):
                 yield found[2], caption, row, column, value
 
@@ -118,6 +119,11 @@ def _numbers_in_text(notebook: NotebookNode) -> Iterator[tuple[str, str, str, st
             if name in values and name not in seen:
                 seen.add(name)
                 yield "text", _IN_THE_TEXT, plain, name, _as_number(values[name])
+
+
+def _unguarded(text: str) -> str:
+    """Take off the apostrophe that kept a download's text from running as a formula."""
+    return text[1:] if text and spreadsheet_text(text[1:]) == text else text
 
 
 def _as_number(text: str) -> object:

@@ -11,6 +11,7 @@ import yaml
 
 from comove.publish import findings
 from comove.publish.citations import read_sources
+from comove.publish.earlier_labels import redirect_evidence
 from comove.publish.executed import Executed
 from comove.publish.myst import TITLE, figure_of
 from comove.publish.notebook import for_jupyter
@@ -37,6 +38,7 @@ def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
     (sources / "_figures").mkdir()
     for each in done:
         tailor(each, (sources / f"{findings.PAGE}.md").is_file())
+    redirect_evidence(done)
     (sources / "_findings.txt").write_text(findings.findings_page(done), encoding="utf-8")
     for each in done:
         chapter, notebook = each.chapter, each.notebook

@@ -173,7 +173,9 @@ def _with_its_past(test: f.Plan) -> f.Plan:
     """Put the forecasts on which the first interval rests before a test's own."""
     (task,) = test.tasks
     training = task.data.rows(slice(task.sizes[0]))
-    return f.Plan([f.recent_past(task.model, training, task.horizon), task], test.horizons)
+    past = f.recent_past(task.model, training, task.horizon)
+    # Its latest forecasts reach into the test, where later intervals learn their errors.
+    return f.Plan([past._replace(data=task.data), task], test.horizons)
 
 
 def _limits(

@@ -6,12 +6,13 @@ import pandas as pd
 
 from comove import datasets
 from comove._base.arguments import one_of
+from comove.studies import industries, ipi_components
 from comove.studies.scorecard import _ica, _mssa, _own, _stored, _tsica
 from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, Finding, StandInError
 from comove.studies.scorecard._stored import FullRun
 from comove.studies.scorecard._stored import provenance as provenance
 
-__all__ = ["FullRun", "run", "stored", "tally"]
+__all__ = ["FullRun", "run", "samples", "stored", "tally"]
 
 
 def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
@@ -58,6 +59,17 @@ def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
                 "evidence": claim.evidence,
             }
     return pd.DataFrame.from_dict(rows, "index").rename_axis("key")
+
+
+def samples() -> list[datasets.Dataset]:
+    """Return the data that the claims are about, or what stands in for them.
+
+    Returns
+    -------
+    list of Dataset
+    """
+    others = map(datasets.load_or_stand_in, ("stocks", "taiwan-temperature"))
+    return [ipi_components.sample(), *others, *industries.samples()]
 
 
 def stored() -> FullRun | None:

@@ -1,0 +1,151 @@
+"""A chapter's run, in a shell like Jupyter's."""
+
+import base64
+import re
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+from IPython.core.interactiveshell import InteractiveShell
+
+import comove as cm
+from comove._base.markup import REDUCED
+from comove.chapters import following_files
+from comove.publish.chapter import Chapter
+from support import LAYOUTS, ROOT, monthly
+
+FILE = str(LAYOUTS / "clean.csv")
+
+
+def start(name="tsica", **values):
+    return cm.chapters.start(name, values)
+
+
+@pytest.fixture
+def shell():
+    yield InteractiveShell.instance()
+    InteractiveShell.clear_instance()
+
+
+@pytest.mark.parametrize(
+    ("values", "size", "is_reduced", "is_own"),
+    [
+        ({}, 1000, False, True),
+        ({"profile": "quick"}, 20, True, False),
+        ({"seed": 1}, 20, True, False),
+        ({"seed": 1, "profile": "paper"}, 1000, False, False),
+        ({"replications": 5, "profile": "paper"}, 5, True, False),
+        ({"replications": 5000, "profile": "paper"}, 5000, False, False),
+        ({"replications": 1000, "profile": "paper"}, 1000, False, True),
+        ({"dataset": FILE}, 20, True, False),
+    ],
+)
+def test_only_the_books_own_run_is_full_size_unasked(values, size, is_reduced, is_own):
+    run = start(**values)
+    assert run.size("replications", quick=20, paper=1000) == size
+    assert (run.is_reduced, run.is_own) == (is_reduced, is_own)
+
+
+def test_a_wider_step_is_less_work_and_a_stand_in_is_not_the_books_data():
+    run = start()
+    run.use(cm.datasets.load_or_stand_in("stocks"))
+    assert run.size("step", quick=26, paper=1) == 26
+    assert run.is_reduced and not run.is_own
+
+
+@pytest.mark.parametrize("false", [lambda: False, lambda: [True, False], lambda: [], lambda: 0.5])
+def test_a_finding_that_is_not_so_fails_the_own_run_and_no_other(false):
+    with pytest.raises(AssertionError, match="Condition 2 of the finding x"):
+        start().check("x", lambda: True, false)
+    start(seed=1).check("x", false)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "expected"),
+    [
+        ("ssa", {}, {"series": "metals", "window": 24}),
+        ("mssa", {"partner": "metals", "window": 30}, {"target": "food", "window": 30}),
+        ("components", {}, {"start": "2017-01", "end": "2022-12"}),
+        ("components", {"end": "2020-01"}, {"end": "2020-01"}),
+        ("leading_indicators", {}, {"target": "metals", "partner": "food", "end": "2022-12"}),
+    ],
+)
+def test_other_parameters_follow_a_file(name, given, expected):
+    variables = given | {"dataset": LAYOUTS / "clean.csv"}
+    run = cm.chapters.start(name, variables)
+    assert {key: variables[key] for key in expected} == expected
+    assert expected.items() <= run.parameters.items()
+
+
+def test_a_value_that_papermill_set_stays_even_if_it_is_the_default():
+    variables = {"dataset": FILE, "In": ["", "window = 120", "# Parameters\nwindow = 120\n"]}
+    assert cm.chapters.start("ssa", variables).parameters["window"] == 120
+
+
+def test_starting_again_on_another_file_follows_that_one(tmp_path):
+    variables = {"dataset": FILE}
+    cm.chapters.start("ssa", variables)
+    monthly(400).to_csv(tmp_path / "other.csv")
+    variables["dataset"] = str(tmp_path / "other.csv")
+    cm.chapters.start("ssa", variables)
+    assert (variables["series"], variables["window"]) == ("output", 120)
+
+
+def test_a_chapter_that_starts_no_run_still_follows_a_file(tmp_path):
+    cell = 'dataset: str | None = None\nend = "2014-02"\ntarget = "Vehicles"'
+    (path := tmp_path / "old.md").write_text(
+        f"```{{code-cell}}\n:tags: [parameters]\n{cell}\n```\n"
+    )
+    given = Chapter.read("old", path, None, [("dataset", FILE)]).given
+    assert given == {"dataset": FILE, "target": "metals"}
+    assert following_files({"series": "a"}, {"dataset": "stocks"}, []) == {}
+
+
+def test_the_notebook_prints_its_parameters_and_data(capsys):
+    run = start("ipi_components", dataset=FILE)
+    run.use(cm.datasets.load_or_stand_in(FILE))
+    run.show()
+    headline, parameters, data = capsys.readouterr().out.splitlines()
+    assert "not the book's own" in headline and "end = 2022-12" in parameters
+    assert data.startswith("Data: clean.csv, 2017-01 to 2022-12: metals, food")
+
+
+@pytest.mark.parametrize("profile", ["quick", "paper"])
+def test_a_reduced_run_marks_each_table_download_and_figure(shell, profile):
+    start(profile=profile).size("replications", quick=1, paper=2)
+    shown, _ = shell.display_formatter.format(cm.tables.table(pd.DataFrame({"a": [1]}), "A.", "a"))
+    figure = plt.figure()
+    shell.display_formatter.format(figure)
+    plt.close(figure)
+    texts = [
+        shown["text/markdown"],
+        shown["text/html"],
+        base64.b64decode(re.search(r"base64,([^\"]+)", shown["text/html"])[1]).decode(),
+        "".join(text.get_text() for text in figure.texts),
+    ]
+    assert [REDUCED in text for text in texts] == [profile == "quick"] * 4
+
+
+def test_cells_for_other_data_are_skipped(shell):
+    for values, expected in [({"dataset": FILE}, ["file"]), ({}, ["book"])]:
+        start(**values)
+        shell.user_ns["ran"] = []
+        shell.run_cell("# On the book's data only.\nran.append('book')")
+        shell.run_cell("# On a file only.\nran.append('file')")
+        assert shell.user_ns["ran"] == expected
+
+
+def test_an_unknown_chapter_or_profile_is_refused():
+    with pytest.raises(cm.InputError, match=r"No notebooks/mine\.md"):
+        start("mine")
+    with pytest.raises(cm.InputError, match="Did you mean 'quick'"):
+        start(profile="quik")
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.md")), ids=lambda path: path.stem)
+def test_every_chapter_starts_its_own_run_and_checks_each_finding(path):
+    text = path.read_text(encoding="utf-8")
+    assert f'cm.chapters.start("{path.stem}", globals())' in text and "run.show()" in text
+    findings = re.findall(r":class: finding\n:name: ([\w-]+)", text)
+    assert set(findings) == set(re.findall(r'run\.check\(\s*"([\w-]+)"', text))
+    assert text.count("{admonition} The book's own result\n:class: finding") == len(findings)

@@ -1,0 +1,152 @@
+"""A real study, stored and read again: what is used, what is checked, and what is caught."""
+
+import json
+import secrets
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import comove as cm
+from comove import forecasting as f
+from comove.ica import _joint
+from comove.results import Policy, StaleResultsError, following, write_all
+from comove.results._keys import key_of
+from comove.simulate import AR, Experiment, Noise
+from comove.studies import _replications, monte_carlo
+from support import monthly
+
+MIXTURE = Experiment({"slow": AR([0.8]), "flat": Noise("uniform")}, [[1, 1], [1, 2]])
+UNITS = 5
+
+
+def study(seed=0, separator=None):
+    separators = {"SOBI": separator or cm.SOBI(lags=2)}
+    return monte_carlo.run({1: MIXTURE}, separators, [30], 20 * UNITS, seed, n_jobs=1)
+
+
+def build(**policy):
+    """Run the study as a new build would, with a draw of its own."""
+    with following(Policy(**{"seed": secrets.randbits(60)} | policy)):
+        return study()
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The first replication of each block that is computed. The cache keeps nothing."""
+    firsts = []
+
+    def compute(batches, n_jobs):
+        firsts.extend(batch.replications[0] for batch in batches)
+        found = map(_replications.scores, batches)
+        return [{"correlation": r, "converged": ok.astype(int)} for r, ok in found]
+
+    monkeypatch.setattr(
+        monte_carlo, "STUDY", replace(_replications.STUDY, compute=compute, draws=1)
+    )
+    return firsts
+
+
+@pytest.fixture
+def stored(folder, tmp_path, computed):
+    """What a recomputed build showed. Its file is in place."""
+    shown = build(recompute=True, folder=str(tmp_path / "scratch"))
+    write_all(tmp_path / "scratch", folder, {})
+    computed.clear()
+    return shown
+
+
+def edit(folder, unit):
+    path = folder / "separations.jsonl"
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    lines[1 + unit]["results"]["correlation"][7][0][1] -= 0.01
+    path.write_text("".join(f"{json.dumps(line)}\n" for line in lines))
+
+
+def test_a_build_computes_one_unit_and_shows_what_the_recomputed_one_did(stored, computed):
+    pd.testing.assert_frame_equal(build(), stored, check_exact=True)
+    assert len(computed) == 1
+    pd.testing.assert_frame_equal(study(), stored, atol=1e-4)
+
+
+def test_every_unit_gets_its_turn(stored, computed):
+    for seed in range(30):
+        build(seed=seed)
+    assert set(computed) == set(range(0, 20 * UNITS, 20))
+
+
+def test_a_plain_call_and_a_recomputed_build_use_nothing_stored(stored, computed, folder):
+    edit(folder, 0)
+    pd.testing.assert_frame_equal(study(), build(recompute=True), check_exact=True)
+    assert len(computed) == 2 * UNITS
+
+
+@pytest.mark.parametrize("change", [{"seed": 1}, {"separator": cm.SOBI(lags=3)}])
+def test_other_parameters_are_computed(stored, computed, change):
+    with following(Policy()):
+        study(**change)
+    assert len(computed) == UNITS
+
+
+def test_an_edited_number_is_caught_just_when_its_unit_is_drawn(stored, computed, folder):
+    exact = study()
+    edit(folder, 2)
+    caught = set()
+    for seed in range(100, 112):
+        computed.clear()
+        with cm.collect_notices() as notices:
+            shown = build(seed=seed)
+        is_drawn = computed[0] == 40
+        assert bool(notices) == shown.equals(exact) == is_drawn
+        assert all("replications from 040" in notice for notice in notices)
+        caught.add(is_drawn)
+    assert caught == {True, False}
+
+
+def test_a_changed_method_is_caught_and_its_study_computed_in_full(stored, computed, monkeypatch):
+    monkeypatch.setattr(_joint, "_lag_set", lambda *_: [2])
+    with cm.collect_notices() as notices, following(Policy()):
+        first, again = study(), study()
+    assert len(notices) == 1 and "separations are not what the library now computes" in notices[0]
+    assert len(computed) == 1 + 2 * UNITS
+    assert first.equals(study()) and again.equals(first)
+    with pytest.raises(StaleResultsError, match="comove build --recompute"):
+        build(strict=True)
+
+
+@pytest.mark.parametrize("text", ["", "{", '{"format": 1}\n[]'])
+def test_a_damaged_file_is_computed_with_a_notice(stored, computed, folder, text):
+    (folder / "separations.jsonl").write_text(text)
+    with cm.collect_notices() as notices:
+        build()
+    assert "is damaged" in notices[0] and len(computed) == UNITS
+
+
+def test_a_later_format_is_refused(stored, folder):
+    (folder / "separations.jsonl").write_text('{"format": 2}\n')
+    with pytest.raises(cm.InputError, match="later version"):
+        build()
+
+
+def test_a_key_follows_data_dates_names_and_settings_but_not_the_last_digit():
+    frame = monthly(9).to_frame()
+    designs = [
+        (frame, f.Auto()),
+        (frame * 1.000001, f.Auto()),
+        (frame.shift(1, freq="M"), f.Auto()),
+        (frame.add_prefix("x"), f.Auto()),
+        (frame, f.Auto("DE")),
+        (frame, f.RegARIMA()),
+        (frame, f.TSICA(separator=cm.FastICA(tol=1e-7))),
+        (frame, f.TSICA()),
+    ]
+    assert len(set(map(key_of, designs)) - {None}) == len(designs)
+    assert key_of((np.nextafter(frame, 0), f.Auto())) == key_of(designs[0])
+
+
+def test_a_users_code_has_no_key():
+    class Mine(f.Naive):
+        pass
+
+    assert key_of(f.Adjusted(Mine())) is None and key_of([len]) is None

@@ -1,0 +1,86 @@
+"""Each study reads back from its file as it was computed, and the book's files are in order."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import comove as cm
+from comove import forecasting as f
+from comove.results import Policy, following, write_all
+from comove.studies import (
+    ipi_forecasts,
+    lead_control,
+    leading_indicators,
+    placebo,
+    practice,
+    rejections,
+    scorecard,
+    tsica,
+)
+from support import ROOT, monthly
+
+FRAME = pd.concat([monthly(72, k, name=name) for k, name in enumerate("abc")], axis=1)
+DESIGN = placebo.Design([8], 6, [1, 2], [0, 1])
+MODELS = {"AR": f.AR(2), "Naive": f.Naive(), "Seasonal naive": f.SeasonalNaive()}
+FILES = sorted((ROOT / "data" / "results").glob("*.jsonl"))
+
+
+def panel():
+    separators = {"PCA": cm.PCA()}
+    options = {"look_ahead": True, "model": f.Airline(), "separators": separators, "n_jobs": 1}
+    test = ipi_forecasts.run(FRAME, 2, 3, [1, 2], **options)
+    return pd.concat([test.forecasts, ipi_forecasts.fitted_models(test)], ignore_index=True)
+
+
+def search():
+    rows = leading_indicators.search(FRAME, 6, [1, 2], [0, 1], 20, n_jobs=1)
+    return rows.explode("errors").astype({"errors": float})
+
+
+STUDIES = {
+    "false-alarms": lambda: rejections.rates(8, 2, replications=30, n_jobs=1).to_frame(),
+    "panel-backtests": panel,
+    "partner-search": search,
+    "placebo-trial": lambda: placebo.trial({"x": FRAME}, DESIGN, 2, n_jobs=1),
+    "positive-control": lambda: lead_control.run(1, windows=[4], n_jobs=1),
+    "search-test": lambda: placebo.search_test(FRAME, DESIGN, 20, n_jobs=1),
+    "series-backtests": lambda: practice.intervals(FRAME, f.AR(2), 4, [1, 3], n_jobs=1),
+    "tsica-partners": lambda: tsica.correlation_experiment([0.5], [30], 2, n_jobs=1),
+    "tsica-windows": lambda: tsica.windows(FRAME, MODELS, 30, 12, n_jobs=1),
+}
+
+
+def store(call, folder):
+    with following(Policy(recompute=True, folder=str(folder.with_name("scratch")))):
+        call()
+    return write_all(folder.with_name("scratch"), folder, {})
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_reads_back_as_computed(name, folder, caplog):
+    assert [path.stem for path in store(STUDIES[name], folder)] == [name]
+    with following(Policy(strict=True)), caplog.at_level("INFO", "comove.journal"):
+        read = STUDIES[name]()
+    events = [json.loads(record.msg) for record in caplog.records]
+    (counts,) = [event for event in events if event["event"] == "results"]
+    assert counts["stored"] and not counts["computed"]
+    assert any(event["event"] == "check" for event in events)
+    pd.testing.assert_frame_equal(read, STUDIES[name](), rtol=1e-4, atol=1e-4)
+
+
+def test_no_naive_forecast_is_stored_since_it_would_give_the_series_away(folder):
+    (path,) = store(lambda: practice.run(FRAME, MODELS, 4, [1], n_jobs=1), folder)
+    _, *lines = map(json.loads, path.read_text().splitlines())
+    assert [line["unit"] for line in lines] == [f"{name} to 2005-12: AR" for name in FRAME]
+    assert np.nanmax(np.abs([line["results"]["errors"] for line in lines])) < FRAME.min(axis=None)
+
+
+def test_the_books_files_are_small_and_of_todays_data():
+    assert {path.stem for path in FILES} == {*STUDIES, "decompositions", "separations"}
+    assert sum(path.stat().st_size for path in FILES[0].parent.iterdir()) < 10_000_000
+    for path in FILES:
+        header = json.loads(path.read_text(encoding="utf-8").partition("\n")[0])
+        assert (header["format"], header["study"]) == (1, path.stem)
+        assert header["checksums"] == scorecard.provenance()["checksums"]
