@@ -1,9 +1,9 @@
 """Decompose and forecast related time series: the library of the book *Common Movements*."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from comove._base.errors import DataUnavailableError, FitError, InputError
+from comove._base.lazy import load_on_use
 from comove._base.notices import Notice, collect_notices
 
 if TYPE_CHECKING:
@@ -62,26 +62,19 @@ __all__ = [
     "tables",
 ]
 
-# Names load on first use, so that `comove --help` waits for neither NumPy nor Numba.
 _PACKAGES = {
     "chapters", "classical", "datasets", "forecasting", "ica", "io", "plots", "simulate", "ssa",
     "stats", "studies", "tables",
 }  # fmt: skip
 _HOMES = {
+    **{name: name for name in _PACKAGES},
     "forecast": "forecasting",
     "lead_test": "stats",
     "read_series": "io",
     **dict.fromkeys(["MSSA", "SSA", "GridResult", "grid_search"], "ssa"),
     **dict.fromkeys(["FOTBI", "JADE", "PCA", "SOBI", "FastICA", "InnovationICA"], "ica"),
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name in _PACKAGES:
-        return import_module(f"comove.{name}")
-    if name in _HOMES:
-        return getattr(import_module(f"comove.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'comove' has no attribute {name!r}")
+__getattr__ = load_on_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

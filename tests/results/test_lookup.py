@@ -11,7 +11,7 @@ import pytest
 import comove as cm
 from comove import forecasting as f
 from comove.ica import _joint
-from comove.results import Policy, StaleResultsError, following, write_all
+from comove.results import Policy, StaleResultsError, following, where_converged, write_all
 from comove.results._keys import key_of
 from comove.simulate import AR, Experiment, Noise
 from comove.studies import _replications, monte_carlo
@@ -150,3 +150,12 @@ def test_a_users_code_has_no_key():
         pass
 
     assert key_of(f.Adjusted(Mine())) is None and key_of([len]) is None
+
+
+def test_only_fits_that_converged_both_times_are_compared_unless_many_changed():
+    compare = where_converged("score")
+    stored = {"score": [1.0, 2.0, 3.0, 4.0], "converged": [1, 1, 0, 1], "other": 5}
+    old, new = compare(stored, {"score": [1.0, 8.0, 9.0, 7.0], "converged": [1, 0, 0, 1]})
+    assert (list(old["score"]), list(new["score"]), old["other"]) == ([1, 4], [1, 7], 5)
+    never = stored | {"converged": [0] * 4}
+    assert compare(stored, never) == (stored, never)

@@ -3,8 +3,9 @@
 The notebook settles all of this itself, so Jupyter, papermill and ``comove run`` agree.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from comove._base.lazy import load_on_use
 
 # For the rest of the library, and not public.
 from comove.chapters._parameters import PROFILES as PROFILES
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 __all__ = ["Run", "start"]
 
-# These load on first use, so that `comove --help` does not wait for pandas.
 _HOMES = {
     "ONLY_ON_A_FILE": "_own_data",
     "ONLY_ON_BOOK_DATA": "_own_data",
@@ -28,9 +28,4 @@ _HOMES = {
     "Run": "_run",
     "start": "_run",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"comove.chapters.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'comove.chapters' has no attribute {name!r}")
+__getattr__ = load_on_use(__name__, _HOMES)

@@ -1,8 +1,8 @@
 """From Markdown notebooks to executed notebooks to a site. The commands are its interface."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from comove._base.lazy import load_on_use
 from comove.publish.errors import BuildError
 
 if TYPE_CHECKING:
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 __all__ = ["Book", "BuildError", "Edition", "build", "run", "sweep_chapter", "write_report"]
 
-# Names load on first use, so that `comove --help` does not wait for Jupyter.
 _HOMES = {
     "Book": "sources",
     "Edition": "site",
@@ -22,9 +21,4 @@ _HOMES = {
     "sweep_chapter": "sweep",
     "write_report": "report",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"comove.publish.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'comove.publish' has no attribute {name!r}")
+__getattr__ = load_on_use(__name__, _HOMES)

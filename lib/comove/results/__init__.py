@@ -4,6 +4,7 @@ A study is a list of units, such as blocks of replications. `look_up` returns ea
 ``data/results/``, if that holds it for the same data and parameters, and computes it otherwise.
 """
 
+from comove.results._convergence import where_converged
 from comove.results._files import Record, write_all
 from comove.results._lookup import Study, Unit, look_up
 from comove.results._policy import Policy, StaleResultsError, following, use_stored_results
@@ -17,5 +18,6 @@ __all__ = [
     "following",
     "look_up",
     "use_stored_results",
+    "where_converged",
     "write_all",
 ]

@@ -45,10 +45,10 @@ class Study:
     digits : int
         The significant digits that are stored.
     tolerance : float
-        What counts as rounding, as a share of a value's size plus the median size beside it.
+        What counts as rounding, as a share of a value's size plus the median size beside it. An
+        optimiser's stopping point moves with the processor, by up to about 0.001.
     comparable : callable, optional
-        Takes the stored and the fresh record, and returns the parts of each that must agree. An
-        iteration that has not converged, for instance, ends wherever rounding has led it.
+        Takes the stored and the fresh record, and returns the parts of each that must agree.
     """
 
     name: str

@@ -1,8 +1,8 @@
 """The book's experiments, one module each: parameters in, a tidy DataFrame out."""
 
-from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING
+
+from comove._base.lazy import load_on_use
 
 if TYPE_CHECKING:
     from comove.studies import (
@@ -43,9 +43,5 @@ __all__ = [
     "your_data",
 ]
 
-
 # A study loads on first use, so that its workers import only what it needs.
-def __getattr__(name: str) -> ModuleType:
-    if name in __all__:
-        return import_module(f"comove.studies.{name}")
-    raise AttributeError(f"module 'comove.studies' has no attribute {name!r}")
+__getattr__ = load_on_use(__name__, {name: name for name in __all__})

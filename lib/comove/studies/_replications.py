@@ -10,7 +10,7 @@ from sklearn.base import clone
 from comove._base.parallel import parallel_map
 from comove._base.series import Floats
 from comove.ica import ConvergenceWarning, Separator, best_pairs
-from comove.results import Record, Study
+from comove.results import Record, Study, where_converged
 from comove.simulate import Experiment
 
 
@@ -48,4 +48,6 @@ def _compute(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
     return [{"correlation": r, "converged": converged.astype(int)} for r, converged in found]
 
 
-STUDY = Study("separations", _compute, digits=4, tolerance=1e-3)
+STUDY = Study(
+    "separations", _compute, digits=4, tolerance=2e-4, comparable=where_converged("correlation")
+)

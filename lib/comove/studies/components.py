@@ -144,7 +144,7 @@ def _compute(replications: Sequence[tuple[int, int, int]], n_jobs: int | None) -
     return [scores.iloc[first : first + len(METHODS)].to_dict("list") for first in firsts]
 
 
-_STUDY = Study("decompositions", _compute)
+_STUDY = Study("decompositions", _compute, tolerance=3e-3)
 
 
 def _score(task: tuple[int, int, int, str]) -> dict[str, object]:

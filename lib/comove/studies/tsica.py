@@ -17,7 +17,7 @@ from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_table
 from comove.forecasting import AR, TSICA, Forecaster, LagRegression, Plan, Walk, plan, run_plans
 from comove.ica import ConvergenceWarning
-from comove.results import Record, Study, Unit, look_up
+from comove.results import Record, Study, Unit, look_up, where_converged
 
 __all__ = ["correlation_experiment", "predictors", "windows"]
 
@@ -141,7 +141,13 @@ def _score_window(planned: Plan, walks: list[Walk]) -> Record:
     return record
 
 
-_WINDOWS = Study("tsica-windows", _score_windows, draws=3)
+def _unwarned(stored: Record, fresh: Record) -> tuple[Record, Record]:
+    """A fit that warned has not converged, and ends where rounding leads."""
+    settled = ~(np.asarray(stored["warned"]) | np.asarray(fresh["warned"]))
+    return {"mse": np.asarray(stored["mse"])[settled]}, {"mse": np.asarray(fresh["mse"])[settled]}
+
+
+_WINDOWS = Study("tsica-windows", _score_windows, draws=3, tolerance=3e-3, comparable=_unwarned)
 
 
 def correlation_experiment(
@@ -203,7 +209,7 @@ def _compute_partners(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
     return [block[["AR", "TSICA", "converged"]].to_dict("list") for block in blocks]
 
 
-_PARTNERS = Study("tsica-partners", _compute_partners)
+_PARTNERS = Study("tsica-partners", _compute_partners, comparable=where_converged("TSICA"))
 
 
 def _score_partners(
