@@ -50,6 +50,7 @@ sphinx:
     html_js_files: [book.js]
     html_theme_options:
       navbar_persistent: [] # Otherwise phones get no chapter menu.
+    smartquotes_action: qe # Two hyphens stay two hyphens, as in a flag or a name.
     bibtex_reference_style: author_year
     myst_dmath_allow_digits: false
     nb_merge_streams: true

@@ -15,7 +15,6 @@ class Work(NamedTuple):
     """A profile's sizes. They are the chapters' own, so that both read the same cached results."""
 
     simulations: int
-    mixed_arima: bool
     tsica_simulations: int
     window_step: int
     coarse_windows: int
@@ -24,7 +23,7 @@ class Work(NamedTuple):
     n_jobs: int | None = None
 
 
-PROFILES = {"quick": Work(40, False, 20, 26, 2, 9, 4), "paper": Work(1000, True, 1000, 1, 4, 49, 1)}
+PROFILES = {"quick": Work(40, 20, 26, 2, 9, 4), "paper": Work(1000, 1000, 1, 4, 49, 1)}
 
 
 class Finding(NamedTuple):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from comove import classical, stats
 from comove.datasets import published
-from comove.forecasting import AutoARIMA, Backtest
+from comove.forecasting import Backtest
 from comove.studies import ipi_components, ipi_forecasts, monte_carlo
 from comove.studies.scorecard._claim import Claims, Finding, Work, listed, real
 
@@ -80,8 +80,7 @@ class Ours(Published):
 
     @cached_property
     def backtest(self) -> Backtest:
-        model = AutoARIMA(mixed=self.work.mixed_arima)
-        return ipi_forecasts.run(self.logs, look_ahead=True, model=model, n_jobs=self.work.n_jobs)
+        return ipi_forecasts.run(self.logs, look_ahead=True, n_jobs=self.work.n_jobs)
 
     @cached_property
     def ratios(self) -> pd.DataFrame:
