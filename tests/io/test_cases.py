@@ -114,7 +114,7 @@ def test_doubt_names_the_option_that_settles_it(text, options, value):
         ('{"id": ["time"]}', "JSON-stat"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor"),
         (b"PK\x03\x04cut short", "damaged"),
-        (gzip.compress(b"year,y\n2019,1\n2020,2")[:-9], "damaged"),
+        (gzip.compress(b"year,y\n2019,1\n2020,2", mtime=0)[:-9], "damaged"),
     ],
 )
 def test_refusals(content, words):
@@ -172,7 +172,7 @@ def test_a_heading_alone_does_not_make_or_unmake_a_series():
 
 
 def test_packed_and_old_files():
-    assert read(gzip.compress(b"year,y\n2019,1\n2020,2")).frame["y"].tolist() == [1, 2]
+    assert read(gzip.compress(b"year,y\n2019,1\n2020,2", mtime=0)).frame["y"].tolist() == [1, 2]
     book, file = xlwt.Workbook(), io.BytesIO()
     sheet = book.add_sheet("Data")
     sheet.write(0, 1, "y")
