@@ -29,7 +29,7 @@ def commands():
         lines = re.sub(r"\n +", " ", "".join(fenced(path, "console"))).splitlines()
         found += [line[2:] for line in lines if line.startswith("$ comove ")]
         found += [" ".join(x.split()) for x in re.findall(r"`(comove run \w+\s[^`]+)`", text)]
-    synopses = {line for line in found if re.search(r"\[|\b(DIR|FILE)\b", line)}
+    synopses = {line for line in found if re.search(r" \[|\b(DIR|FILE)\b", line)}
     return sorted(set(found) - synopses), sorted(synopses)
 
 

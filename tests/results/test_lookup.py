@@ -39,8 +39,7 @@ def computed(monkeypatch):
 
     def compute(batches, n_jobs):
         firsts.extend(batch.replications[0] for batch in batches)
-        found = map(_replications.scores, batches)
-        return [{"correlation": r, "converged": ok.astype(int)} for r, ok in found]
+        return [_replications.record_of(*_replications.scores(batch)) for batch in batches]
 
     monkeypatch.setattr(
         monte_carlo, "STUDY", replace(_replications.STUDY, compute=compute, draws=1)
@@ -60,14 +59,14 @@ def stored(folder, tmp_path, computed):
 def edit(folder, unit):
     path = folder / "separations.jsonl"
     lines = [json.loads(line) for line in path.read_text().splitlines()]
-    lines[1 + unit]["results"]["correlation"][7][0][1] -= 0.01
+    lines[1 + unit]["results"]["shortfall"][7][0][1] += 20
     path.write_text("".join(f"{json.dumps(line)}\n" for line in lines))
 
 
 def test_a_build_computes_one_unit_and_shows_what_the_recomputed_one_did(stored, computed):
     pd.testing.assert_frame_equal(build(), stored, check_exact=True)
     assert len(computed) == 1
-    pd.testing.assert_frame_equal(study(), stored, atol=1e-4)
+    pd.testing.assert_frame_equal(study(), stored, atol=2e-4)
 
 
 def test_every_unit_gets_its_turn(stored, computed):

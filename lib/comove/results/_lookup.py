@@ -70,7 +70,8 @@ def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Rec
     computed = study.compute([units[i].task for i in missing], n_jobs) if missing else []
     records = dict(zip(missing, computed, strict=True))
     storable = [i for i in missing if keys[i]]
-    journal.log("results", study=study.name, stored=len(lines), computed=len(storable))
+    if lines or storable:
+        journal.log("results", study=study.name, stored=len(lines), computed=len(storable))
     if policy.folder and storable:
         # The pages of a build that stores its results show them as later builds will read them.
         for i in storable:

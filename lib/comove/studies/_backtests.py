@@ -133,7 +133,7 @@ def _errors_alone(stored: Record, fresh: Record) -> tuple[Record, Record]:
     return {"errors": stored["errors"]}, {"errors": fresh["errors"]}
 
 
-_PANELS = Study("panel-backtests", _compute, tolerance=1e-3, comparable=_errors_alone)
+_PANELS = Study("panel-backtests", _compute, digits=5, tolerance=1e-3, comparable=_errors_alone)
 _SERIES = Study(
     "series-backtests", _compute, draws=4, digits=5, tolerance=1e-3, comparable=_errors_alone
 )

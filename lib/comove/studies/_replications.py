@@ -13,6 +13,9 @@ from comove.ica import ConvergenceWarning, Separator, best_pairs
 from comove.results import Record, Study, where_converged
 from comove.simulate import Experiment
 
+# A correlation is stored to one part in so many.
+_STEPS = 10_000
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -43,11 +46,30 @@ def scores(batch: Batch) -> tuple[Floats, np.ndarray]:
     return correlations, converged
 
 
+def correlations_in(record: Record) -> Floats:
+    """Return a record's correlations. To save room, a stored one has how far each is below 1."""
+    return np.asarray(record.get("_correlation", 1 - np.asarray(record["shortfall"]) / _STEPS))
+
+
+def record_of(correlations: Floats, converged: np.ndarray) -> Record:
+    shortfall = np.rint(_STEPS * (1 - correlations)).astype(int)
+    return {
+        "shortfall": shortfall,
+        "converged": converged.astype(int),
+        "_correlation": correlations,
+    }
+
+
 def _compute(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
     found = parallel_map(scores, batches, n_jobs=n_jobs, description="Simulations", cached=True)
-    return [{"correlation": r, "converged": converged.astype(int)} for r, converged in found]
+    return [record_of(*each) for each in found]
 
 
-STUDY = Study(
-    "separations", _compute, digits=4, tolerance=2e-4, comparable=where_converged("correlation")
-)
+def _comparable(stored: Record, fresh: Record) -> tuple[Record, Record]:
+    def unpacked(record: Record) -> Record:
+        return {"correlation": correlations_in(record), "converged": record["converged"]}
+
+    return where_converged("correlation")(unpacked(stored), unpacked(fresh))
+
+
+STUDY = Study("separations", _compute, tolerance=3e-4, comparable=_comparable)

@@ -13,7 +13,7 @@ from comove.ica import Separator
 from comove.results import Unit, look_up
 from comove.simulate import AR, Component, DynamicHarmonic, Experiment, Noise, StochasticCycle
 from comove.studies._named import check_named, separators_or_default
-from comove.studies._replications import STUDY, Batch
+from comove.studies._replications import STUDY, Batch, correlations_in
 
 __all__ = ["paper_experiments", "run", "summarise"]
 
@@ -124,7 +124,7 @@ def run(
 
     frames = []
     for (name, length, span), record in zip(cells, look_up(STUDY, units, n_jobs), strict=True):
-        correlations = np.asarray(record["correlation"])
+        correlations = correlations_in(record)
         converged = np.asarray(record["converged"], dtype=bool)
         rows = product([name], [length], span, separators, experiments[name].components)
         frame = pd.DataFrame(
