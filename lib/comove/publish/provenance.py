@@ -94,7 +94,7 @@ def _run_box(done: Executed) -> str:
 def _results(done: Executed) -> str:
     """Say whether the page's results were computed, or stored and checked."""
     if not done.studies("stored"):
-        return "All its results were computed, and none was stored."
+        return "All its results were computed."
     which = "Some of its slow results" if done.studies("computed") else "Its slow results"
     count = len({entry["key"] for entry in done.events("check")})
     parts = "one part" if count == 1 else f"{count} parts"

@@ -26,7 +26,10 @@ def tailor(done: Executed, has_findings_page: bool) -> None:
         if is_for_parameters(cell) and done.events("run"):
             cell.metadata["tags"].append("hide-input")
             which = "default" if "parameters" in cell.metadata["tags"] else "given"
-            cell.metadata["mystnb"] = {"code_prompt_show": f"Show the {which} parameters"}
+            cell.metadata["mystnb"] = {
+                "code_prompt_show": f"Show the {which} parameters",
+                "code_prompt_hide": f"Hide the {which} parameters",
+            }
     add_boxes(done)
 
 
