@@ -19,7 +19,11 @@ FOLDER = ROOT / "tests" / "released" / "0.1.0"
 RELEASED = json.loads((FOLDER / "surface.json").read_text(encoding="utf-8"))
 
 # Defaults that gave a wrong result, and what they are now.
-CORRECTED = {("comove.stats.ocsb", "period=12"): "period=None"}
+CORRECTED = {
+    ("comove.stats.ocsb", "period=12"): "period=None",
+    ("comove.FOTBI", "*definition='reconstruction'"): "*definition='cumulant'",
+    ("comove.ica.FOTBI", "*definition='reconstruction'"): "*definition='cumulant'",
+}
 
 
 def test_every_name_takes_its_arguments_in_their_order_with_their_defaults():

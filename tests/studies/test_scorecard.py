@@ -7,10 +7,19 @@ import pytest
 import comove as cm
 from comove.datasets import registry
 from comove.studies import scorecard
-from comove.studies.scorecard import _claim, _ica, _mssa, _own, _stored, _tsica
+from comove.studies.scorecard import (
+    _claim,
+    _leads,
+    _mssa,
+    _own,
+    _production,
+    _simulations,
+    _stored,
+    _tsica,
+)
 from support import ROOT
 
-PAPERS = (_ica, _tsica, _mssa)
+PAPERS = (_simulations, _production, _tsica, _mssa, _leads)
 CLAIMS = {claim.key: claim for module in (*PAPERS, _own) for claim in module.CLAIMS.items}
 QUICK = _claim.PROFILES["quick"]._replace(n_jobs=1)
 
@@ -25,7 +34,7 @@ def test_the_verdict_follows_the_cases(held, count, verdict):
 
 def test_the_rules_pass_the_papers_own_numbers_but_for_their_known_slips():
     verdicts = {
-        claim.key: claim.judge(module.Published()).verdict
+        claim.key: claim.find(module.Published()).verdict
         for module in PAPERS
         for claim in module.CLAIMS.items
         if claim.published is None
@@ -46,7 +55,7 @@ def test_rules_that_compare_with_the_paper_can_fail():
         for name, table in changed.tables.items()
     }
     for key in ("break-dates", "seasonal-unit-roots", "same-partners", "gains-are-significant"):
-        assert CLAIMS[key].judge(changed).tally[0] == 0, key
+        assert CLAIMS[key].find(changed).tally[0] == 0, key
 
 
 def test_without_the_data_only_simulations_and_bundled_series_are_tested(monkeypatch):
@@ -108,13 +117,13 @@ def test_the_stored_run_is_of_todays_claims_and_data():
 def test_what_no_profile_changes_is_as_stored():
     kept = scorecard.stored().claims
     cheap = {
-        _ica: ["not-gaussian", "two-components", "trend-is-isolated"],
+        _production: ["not-gaussian", "two-components", "trend-is-isolated"],
         _tsica: ["more-accurate", "reveals-the-trend", "temperature-error", "means-are-cured"],
         _mssa: ["seasonal-unit-roots", "break-dates"],
     }
     for module, keys in cheap.items():
         ours = module.Ours(QUICK)
-        assert [str(CLAIMS[key].judge(ours)) for key in keys] == kept.loc[keys, "ours"].tolist()
+        assert [str(CLAIMS[key].find(ours)) for key in keys] == kept.loc[keys, "ours"].tolist()
 
 
 def test_the_front_page_and_the_readme_agree_with_the_stored_run():

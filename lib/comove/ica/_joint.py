@@ -146,7 +146,7 @@ class FOTBI(Separator):
         n_components: int | None = None,
         *,
         lags: int | Iterable[int] = 12,
-        definition: str = "reconstruction",
+        definition: str = "cumulant",
         tol: float = 1e-10,
         max_iter: int = 1000,
     ) -> None:

@@ -29,6 +29,7 @@ COLOURS: Mapping[str, str] = MappingProxyType(
         "JADE": "#44AA99",
         "SOBI": "#332288",
         "FOTBI": "#AA4499",
+        "FOTBI, reconstruction": "#DDA5D3",
         "InnovationICA": "#CC3311",
         "Univariate": "#0077BB",
         "AR": "#0077BB",

@@ -33,7 +33,10 @@ def verdicts(
     -------
     Table
     """
-    runs, data = {"This build": claims}, claims.drop(columns="evidence")
+    runs, data = (
+        {"This build": claims},
+        claims.drop(columns=["evidence", "section", "readings"], errors="ignore"),
+    )
     if full_run is not None:
         same = full_run.reindex(claims.index)
         runs["Stored full run"] = same = same.where(same["rule"] == claims["rule"], axis=0)

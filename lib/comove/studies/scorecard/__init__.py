@@ -7,19 +7,22 @@ import pandas as pd
 from comove import datasets
 from comove._base.arguments import one_of
 from comove.studies import industries, ipi_components
-from comove.studies.scorecard import _ica, _mssa, _own, _stored, _tsica
-from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, Finding, StandInError
+from comove.studies.scorecard import _leads, _mssa, _own, _production, _simulations, _stored, _tsica
+from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims
+from comove.studies.scorecard._rows import row_of
 from comove.studies.scorecard._stored import FullRun
 from comove.studies.scorecard._stored import provenance as provenance
 
-__all__ = ["FullRun", "run", "samples", "stored", "tally"]
+__all__ = ["FullRun", "readings", "run", "samples", "stored", "tally"]
 
 
 def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
     """Test every claim, with the chapters' default parameters and their cached results.
 
     A claim is a list of cases. It "replicates" if all hold, does so "partly" if at least half do,
-    and otherwise "does not". With no case, or on stand-in data, it is "not tested".
+    and otherwise "does not". With no case, or on stand-in data, it is "not tested". A contested
+    claim is judged under each reasonable reading of its paper. If their verdicts differ, its own is
+    "depends on".
 
     Parameters
     ----------
@@ -31,34 +34,52 @@ def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
     -------
     DataFrame
         Indexed by ``key``: the ``paper``, the ``claim``, its ``rule``, the ``published`` value and
-        ``ours`` as text, how many of the ``cases`` ``held``, the ``verdict``, and the book's label
-        of the ``evidence``. Our own targets follow, under the paper "This book".
+        ``ours`` as text, how many of the ``cases`` ``held`` under the book's own reading, the
+        ``verdict``, and the book's label of the ``evidence``. Then what the verdict ``depends_on``;
+        whether the cause of a ``gap`` is "shown", "likely" or "open", that ``cause``, and the label
+        of its ``section``; and the ``readings``, for `readings`. Our own targets follow, under the
+        paper "This book".
     """
     work = PROFILES[one_of("profile", profile, PROFILES)]._replace(n_jobs=n_jobs)
-    papers: list[tuple[Claims, object, object]] = [
-        (_ica.CLAIMS, _ica.Published(), _ica.Ours(work)),
+    groups: list[tuple[Claims, object, object]] = [
+        (_simulations.CLAIMS, _simulations.Published(), _simulations.Ours(work)),
+        (_production.CLAIMS, _production.Published(), _production.Ours(work)),
         (_tsica.CLAIMS, _tsica.Published(), _tsica.Ours(work)),
         (_mssa.CLAIMS, _mssa.Published(), _mssa.Ours(work)),
+        (_leads.CLAIMS, None, _leads.Ours(work)),
         (_own.CLAIMS, None, _own.Ours(work)),
     ]
-    rows = {}
-    for claims, theirs, ours in papers:
-        for claim in claims.items:
-            try:
-                found = claim.judge(ours)
-            except StandInError:
-                found = Finding([], "No real data")
-            rows[claim.key] = {
-                "paper": claims.paper,
-                "claim": claim.text,
-                "rule": claim.rule,
-                "published": claim.published or str(claim.judge(theirs)),
-                "ours": str(found),
-                **dict(zip(("held", "cases"), found.tally, strict=True)),
-                "verdict": found.verdict,
-                "evidence": claim.evidence,
-            }
+    rows = {
+        claim.key: {"paper": claims.paper, **row_of(claim, theirs, ours)}
+        for claims, theirs, ours in groups
+        for claim in claims.items
+    }
     return pd.DataFrame.from_dict(rows, "index").rename_axis("key")
+
+
+def readings(claims: pd.DataFrame) -> pd.DataFrame:
+    """List each contested claim under each of its readings, the book's own first.
+
+    Parameters
+    ----------
+    claims : DataFrame
+        From `run`, or as stored. A stored run of format 1 has no readings.
+
+    Returns
+    -------
+    DataFrame
+        The claim's ``key`` and text, as ``claim``; the ``reading``; ``ours``, ``held``, ``cases``
+        and ``verdict``, as in `run`; and a list of ``measures``, with the name of their ``scale``
+        and the ``bar`` that the rule holds them against.
+    """
+    rows = [
+        {"key": key, "claim": row["claim"], **reading}
+        for key, row in claims.iterrows()
+        for reading in row.get("readings", [])
+    ]
+    outcome = ["ours", "held", "cases", "verdict"]
+    columns = ["key", "claim", "reading", *outcome, "scale", "bar", "measures"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def samples() -> list[datasets.Dataset]:

@@ -1,14 +1,15 @@
-"""A claim, the work that tests it, and the one rule that turns its cases into a verdict."""
+"""A claim, the work that tests it, and the rules that turn its cases into a verdict."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import combinations, product
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from comove.datasets import Dataset
 
-VERDICTS = ("replicates", "partly", "does not", "not tested")
+VERDICTS = ("replicates", "partly", "depends on", "does not", "not tested")
 
 
 class Work(NamedTuple):
@@ -27,10 +28,14 @@ PROFILES = {"quick": Work(40, 20, 26, 2, 9, 4), "paper": Work(1000, 1000, 1, 4, 
 
 
 class Finding(NamedTuple):
-    """Whether the claim holds in each case, and the values behind that in a few words."""
+    """Whether the claim holds in each case, and the values behind that in a few words.
+
+    The `measures` are the numbers to draw on the claim's `Scale`.
+    """
 
     cases: Any
     values: str = ""
+    measures: Any = ()
 
     @property
     def tally(self) -> tuple[int, int]:
@@ -50,6 +55,35 @@ class Finding(NamedTuple):
         return self.values or "{} of {}".format(*self.tally)
 
 
+class Choice(NamedTuple):
+    """A question that a paper leaves open, and its reasonable answers, the book's own first.
+
+    The judge gets the answer as `keyword`. The `name` completes "The verdict depends on".
+    """
+
+    keyword: str
+    name: str
+    answers: tuple[str, ...]
+
+
+class Scale(NamedTuple):
+    """What a claim's measures are, and the value that the rule holds them against."""
+
+    name: str
+    bar: float
+
+
+class Gap(NamedTuple):
+    """Why our numbers or verdict differ from the paper's, and the label of the section on it.
+
+    The `text` of an open gap says what was ruled out.
+    """
+
+    status: Literal["shown", "likely", "open"]
+    text: str
+    section: str
+
+
 @dataclass(frozen=True)
 class Claim:
     """`judge` takes our results or, unless `published` says why not, the paper's."""
@@ -58,25 +92,57 @@ class Claim:
     text: str
     rule: str
     evidence: str
-    judge: Callable[[Any], Finding]
+    judge: Callable[..., Finding]
     published: str | None
+    choices: Sequence[Choice] = ()
+    scale: Scale | None = None
+    gap: Gap | None = None
+
+    @property
+    def readings(self) -> list[tuple[str, ...]]:
+        """Every combination of answers, the book's own first."""
+        return list(product(*(choice.answers for choice in self.choices)))
+
+    def find(self, results: object, reading: tuple[str, ...] | None = None) -> Finding:
+        """Judge results under one reading, by default the book's own."""
+        keywords = [choice.keyword for choice in self.choices]
+        answers = dict(zip(keywords, reading or self.readings[0], strict=True))
+        return self.judge(results, **answers)
+
+    def decisive(self, verdicts: dict[tuple[str, ...], str]) -> list[str]:
+        """Name each choice that changes the verdict while all the others stay as they are."""
+        positions = set()
+        for first, second in combinations(verdicts, 2):
+            changed = np.flatnonzero(np.array(first) != np.array(second))
+            if len(changed) == 1 and verdicts[first] != verdicts[second]:
+                positions.add(changed[0])
+        return [self.choices[position].name for position in sorted(positions)]
 
 
 @dataclass
 class Claims:
-    """One paper's claims, in order."""
+    """Some of one paper's claims, in order."""
 
     paper: str
     items: list[Claim] = field(default_factory=list)
 
     def add(
-        self, text: str, rule: str, evidence: str, published: str | None = None
-    ) -> Callable[[Callable[[Any], Finding]], None]:
+        self,
+        text: str,
+        rule: str,
+        evidence: str,
+        published: str | None = None,
+        *,
+        choices: Sequence[Choice] = (),
+        scale: Scale | None = None,
+        gap: Gap | None = None,
+    ) -> Callable[[Callable[..., Finding]], None]:
         """Register the function below as a claim's judge; `evidence` is a label in the book."""
 
-        def register(judge: Callable[[Any], Finding]) -> None:
+        def register(judge: Callable[..., Finding]) -> None:
             key = judge.__name__.replace("_", "-")
-            self.items.append(Claim(key, text, rule, evidence, judge, published))
+            claim = Claim(key, text, rule, evidence, judge, published, choices, scale, gap)
+            self.items.append(claim)
 
         return register
 

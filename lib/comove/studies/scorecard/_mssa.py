@@ -1,4 +1,4 @@
-"""The claims of Silva, Hassani and Heravi (2018)."""
+"""The results of Silva, Hassani and Heravi (2018), under their own protocol."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from comove.datasets import published
-from comove.studies import holdout, industries, placebo
+from comove.studies import industries
 from comove.studies import leading_indicators as study
 from comove.studies.scorecard._claim import Claims, Finding, Work, listed, real
 
@@ -138,38 +138,6 @@ def same_partners(found: Published) -> Finding:
         for each in (found, Published())
     )
     return Finding(ours == theirs)
-
-
-@CLAIMS.add(
-    "The partners that MSSA's search names are leading indicators.",
-    "Real partners beat both random phases and resampled remainders, at 10%.",
-    "placebo-trial",
-    published="Inferred from the wins",
-)
-def partners_lead(found: Ours) -> Finding:
-    work = found.work
-    design = placebo.Design(range(14, 14 + 12 * work.coarse_windows, 12))
-    trials = placebo.trial(found.frames, design, work.placebos, n_jobs=work.n_jobs)
-    pvalues = placebo.summarise(trials)["pvalue"].dropna()
-    return Finding([pvalues.max() <= 0.1], f"p = {listed(pvalues)}")
-
-
-@CLAIMS.add(
-    "A search over windows, ranks and partners is a viable way to set MSSA up for forecasting.",
-    "Chosen before the test, MSSA has a lower RMSE than the seasonal naive forecast, in each "
-    "country. The mean ratios are shown.",
-    "placebo-viable",
-    published="Not measured",
-)
-def viable_choice(found: Ours) -> Finding:
-    ratios = []
-    for frame in found.frames.values():
-        rows = holdout.protocols(
-            frame, window_step=found.work.window_step, n_jobs=found.work.n_jobs
-        )
-        each = holdout.ratios(rows[rows["chosen_on"] != "test"], "MSSA", "Seasonal naive")
-        ratios.append(np.exp(np.log(each).mean()))
-    return Finding(np.less(ratios, 1), listed(ratios))
 
 
 @CLAIMS.add(

@@ -16,7 +16,8 @@ from comove._base.cache import library_versions
 from comove._base.errors import InputError
 
 PLACE = Path("results", "scorecard.json")
-_FORMAT = 1
+# Format 2 added the columns from ``depends_on`` on. A file of format 1 is read as it stands.
+_FORMAT = 2
 _DATA = (
     "ipi-1975", "ipi-eu", "stocks", "taiwan-temperature", "industries-uk", "industries-de",
     "industries-fr",
@@ -71,7 +72,7 @@ def read(path: Path) -> FullRun:
         content = None
     if not isinstance(content, dict) or content.pop("seal", None) != _seal(content):
         raise InputError(f"{path} is not as the build wrote it: {remedy}.")
-    if content["format"] != _FORMAT:
+    if content["format"] not in range(1, _FORMAT + 1):
         raise InputError(f"{path} is from a later version of comove: upgrade, or {remedy}.")
     claims = pd.DataFrame(content["claims"]).set_index("key")
     return FullRun(claims, content["versions"], content["checksums"])

@@ -1,4 +1,4 @@
-"""The claims of García-Ferrer, González-Prieto and Peña (2011)."""
+"""What García-Ferrer, González-Prieto and Peña (2011) claim of industrial production."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ import pandas as pd
 from comove import classical, stats
 from comove.datasets import published
 from comove.forecasting import Backtest
-from comove.studies import ipi_components, ipi_forecasts, monte_carlo
+from comove.studies import ipi_components, ipi_forecasts
 from comove.studies.scorecard._claim import Claims, Finding, Work, listed, real
 
 CLAIMS = Claims("García-Ferrer et al.")
@@ -22,11 +22,6 @@ def _table(number: int, *keys: str) -> pd.DataFrame:
 
 class Published:
     """The paper's numbers."""
-
-    @cached_property
-    def correlations(self) -> pd.DataFrame:
-        tables = [_table(n, "experiment", "length", "method") for n in (2, 4)]
-        return pd.concat(tables)["correlation"].unstack()
 
     @cached_property
     def normality(self) -> pd.Series:
@@ -51,11 +46,6 @@ class Ours(Published):
     """The same, as the chapters compute them."""
 
     work: Work
-
-    @cached_property
-    def correlations(self) -> pd.DataFrame:
-        results = monte_carlo.run(replications=self.work.simulations, n_jobs=self.work.n_jobs)
-        return monte_carlo.summarise(results)["correlation"].unstack()
 
     @cached_property
     def logs(self) -> pd.DataFrame:
@@ -90,43 +80,6 @@ class Ours(Published):
     def better(self) -> pd.Series:
         tests = ipi_forecasts.compare(self.backtest, [("FOTBI", "Univariate")])
         return tests["better"].droplevel(["first", "second"])
-
-
-@CLAIMS.add(
-    "In simulations, every ICA method recovers the sources better than PCA.",
-    "JADE, FOTBI and SOBI all have the higher mean correlation, in each design and size.",
-    "monte-carlo-overall",
-)
-def ica_beats_pca(found: Published) -> Finding:
-    return Finding(found.correlations[_ICA].min(axis=1) > found.correlations["PCA"])
-
-
-@CLAIMS.add(
-    "In simulations, FOTBI recovers the sources better than JADE.",
-    "It has the higher mean correlation, in each design and size.",
-    "monte-carlo-overall",
-)
-def fotbi_beats_jade(found: Published) -> Finding:
-    return Finding(found.correlations["FOTBI"] > found.correlations["JADE"])
-
-
-@CLAIMS.add(
-    "In simulations, FOTBI recovers the sources better than SOBI.",
-    "It has the higher mean correlation, in each design and size.",
-    "monte-carlo-overall",
-)
-def fotbi_beats_sobi(found: Published) -> Finding:
-    return Finding(found.correlations["FOTBI"] > found.correlations["SOBI"])
-
-
-@CLAIMS.add(
-    "In simulations, JADE and FOTBI recover the sources better from longer samples.",
-    "Each has a higher mean correlation at 500 than at 150, in each design.",
-    "monte-carlo-overview",
-)
-def longer_is_better(found: Published) -> Finding:
-    short, long = (found.correlations.xs(n, level="length") for n in (150, 500))
-    return Finding((long > short)[["JADE", "FOTBI"]])
 
 
 @CLAIMS.add(
