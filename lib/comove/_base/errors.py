@@ -1,7 +1,11 @@
-"""The library's exceptions."""
+"""The library's exceptions, and a watch on those that say nothing about the data."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+# The lists of the open `watch_mishaps` blocks.
+_WATCHERS: ContextVar[tuple[list[str], ...]] = ContextVar("watchers", default=())
 
 
 class InputError(ValueError):
@@ -29,3 +33,24 @@ def naming(subject: str) -> Iterator[None]:
         yield
     except (InputError, FitError) as error:
         raise type(error)(f"{subject}: {error}") from error.__cause__
+
+
+def note_mishaps(*reasons: str) -> None:
+    """Record failures that are due to the machine or the moment, such as a time-out.
+
+    Whoever catches the error may go on without that fit, or fall back on another. What comes of it
+    could differ the next time, so it must be neither cached nor stored.
+    """
+    for seen in _WATCHERS.get():
+        seen.extend(reasons)
+
+
+@contextmanager
+def watch_mishaps() -> Iterator[list[str]]:
+    """Gather the mishaps of a block, caught or not. The blocks around it see them too."""
+    seen: list[str] = []
+    before = _WATCHERS.set((*_WATCHERS.get(), seen))
+    try:
+        yield seen
+    finally:
+        _WATCHERS.reset(before)

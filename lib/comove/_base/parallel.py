@@ -15,6 +15,7 @@ from tqdm import tqdm
 
 from comove._base import cache, cluster, settings
 from comove._base.arguments import whole_number
+from comove._base.errors import note_mishaps, watch_mishaps
 from comove._base.notices import Notice, collect_notices, notify
 
 Task = TypeVar("Task")
@@ -25,10 +26,11 @@ _WATCH_SECONDS = 0.5
 
 
 class _Outcome(NamedTuple):
-    """A task's result, and the notices that it gave wherever and whenever it ran."""
+    """A task's result, and the notices and mishaps that it had wherever and whenever it ran."""
 
     result: Any
     notices: tuple[Notice, ...]
+    mishaps: tuple[str, ...] = ()
 
 
 def worker_count(n_jobs: int | None) -> int:
@@ -55,19 +57,26 @@ def parallel_map(
 
     If `n_jobs` is None and ``COMOVE_SCHEDULER`` is set, that cluster does the work. With `cached`,
     each result is stored as soon as it exists and is never computed again, unless its task holds
-    a user's code. The tasks' notices are sent on from this process, in the order of the tasks.
+    a user's code or met a mishap, such as a time-out. The tasks' notices and mishaps are sent on
+    from this process, in the order of the tasks.
     """
     entries = [cache.entry(function, task) if cached else None for task in tasks]
     outcomes = _outcomes(partial(_with_notices, function), tasks, entries, n_jobs, description)
     for outcome in outcomes:
         notify(*outcome.notices)
+        note_mishaps(*outcome.mishaps)
     return [outcome.result for outcome in outcomes]
 
 
 def _with_notices(function: Callable[[Any], Any], task: Any) -> _Outcome:
-    with collect_notices() as notices:
+    with collect_notices() as notices, watch_mishaps() as mishaps:
         result = function(task)
-    return _Outcome(result, tuple(notices))
+    return _Outcome(result, tuple(notices), tuple(dict.fromkeys(mishaps)))
+
+
+def _keep(outcome: _Outcome, entry: cache.Entry | None) -> None:
+    if entry and not outcome.mishaps:
+        entry.write(outcome)
 
 
 def _outcomes(
@@ -125,8 +134,7 @@ def _on_cluster(
     entries: Sequence[cache.Entry | None],
 ) -> Generator[tuple[int, Any], None, None]:
     for i, result in cluster.results(address, function, todo):
-        if entry := entries[i]:
-            entry.write(result)
+        _keep(result, entries[i])
         yield i, result
 
 
@@ -138,9 +146,8 @@ def _run(
         return i, found
     outcome = function(task)
     with collect_notices() as troubles:
-        if entry:
-            entry.write(outcome)
-    return i, _Outcome(outcome.result, (*outcome.notices, *troubles))
+        _keep(outcome, entry)
+    return i, outcome._replace(notices=(*outcome.notices, *troubles))
 
 
 def _end_with(parent: int) -> None:

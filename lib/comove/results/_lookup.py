@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from comove._base import journal
+from comove._base.errors import FitError, watch_mishaps
 from comove._base.notices import Notice, collect_notices, notify
 from comove.results import _files, _policy
 from comove.results._files import Record
@@ -67,11 +68,14 @@ def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Rec
     keys = [key_of(unit.task) if unit.label else None for unit in units]
     lines = _trusted_lines(study, dict(zip(keys, units, strict=True)), policy)
     missing = [i for i, key in enumerate(keys) if key not in lines]
-    computed = study.compute([units[i].task for i in missing], n_jobs) if missing else []
+    with watch_mishaps() as mishaps:
+        computed = study.compute([units[i].task for i in missing], n_jobs) if missing else []
     records = dict(zip(missing, computed, strict=True))
     storable = [i for i in missing if keys[i]]
     if lines or storable:
         journal.log("results", study=study.name, stored=len(lines), computed=len(storable))
+    if policy.folder and storable and mishaps:
+        raise FitError(f"The results of {study.name} cannot be stored. {mishaps[0]}")
     if policy.folder and storable:
         # The pages of a build that stores its results show them as later builds will read them.
         for i in storable:
@@ -96,7 +100,11 @@ def _trusted_lines(study: Study, units: dict[Any, Unit], policy: Policy) -> dict
     if not checked:
         due += _draw(lines, study.draws, policy.seed)
     for key in dict.fromkeys(due):
-        if key not in checked and not _agrees(study, units[key], lines[key]):
+        with watch_mishaps() as mishaps:
+            is_trusted = key in checked or _agrees(study, units[key], lines[key])
+        if mishaps:  # The fresh result is the one in doubt.
+            continue
+        if not is_trusted:
             _distrust(study, units[key], policy)
             return {}
         checked.add(key)
