@@ -24,6 +24,8 @@ def isolated(monkeypatch, tmp_path_factory):
         "EUROSTAT",
         "SCHEDULER",
         "REPOSITORY",
+        "BASEURL",
+        "NOTEBOOKS",
         "RESULTS",
         "DRAW",
     ]:

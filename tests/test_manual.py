@@ -61,7 +61,7 @@ def test_a_command_runs_or_at_least_is_understood(line, real_data, capfd):
         chapter = Chapter.read(*Book(ROOT).chapter(words[1]), None, options.parameters)
         changes = [k for k, value in chapter.given.items() if value != chapter.defaults[k]]
         assert changes or options.sweep, "the example changes nothing"
-    elif words[0] != "build" and "eurostat" not in words:
+    elif words[0] not in ("build", "lab") and "eurostat" not in words:
         status, (out, err) = main(words), capfd.readouterr()
         assert status == 0, err
         assert words[0] not in ("report", "init") or Path(out.strip()).exists()

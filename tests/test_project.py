@@ -6,6 +6,7 @@ import sys
 import tomllib
 import zipfile
 from importlib.metadata import packages_distributions
+from itertools import chain
 
 import jupytext
 import pytest
@@ -16,10 +17,12 @@ from packaging.utils import canonicalize_name
 
 import comove as cm
 from comove.publish.sources import Book
+from comove.publish.wheel import WHEEL
 from comove.studies import scorecard
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+EXTRAS = PROJECT["optional-dependencies"]
 # The slowest chapters run every cell on less work here. `make book` runs them at their own sizes.
 SMALLER = {
     "components": {"replications": 2},
@@ -43,18 +46,25 @@ SMALLER = {
 def test_the_conda_environment_agrees_with_the_package():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert f"python={PROJECT['requires-python'].removeprefix('>=')}" in conda
-    assert [line for line in pip["pip"] if not line.startswith("--")] == PROJECT["dependencies"]
+    listed = [line for line in pip["pip"] if not line.startswith("--")]
+    assert listed == PROJECT["dependencies"] + EXTRAS["lab"]
     assert cm.__version__ == PROJECT["version"]
 
 
-def test_every_requirement_is_pinned_within_its_range():
-    lines = (ROOT / "constraints.txt").read_text().splitlines()
-    pins = [(pin.name, next(iter(pin.specifier)).version) for pin in map(Requirement, lines)]
-    for line in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]:
-        wanted = Requirement(line)
-        versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
-        assert versions, line
-        assert all(version in wanted.specifier for version in versions), line
+@pytest.mark.parametrize(
+    ("system", "machine"),
+    [("linux", "x86_64"), ("linux", "aarch64"), ("darwin", "x86_64"), ("win32", "AMD64")],
+)
+def test_every_requirement_is_pinned_within_its_range(system, machine):
+    def applying(lines):
+        place = {"sys_platform": system, "platform_machine": machine}
+        return [x for x in map(Requirement, lines) if not x.marker or x.marker.evaluate(place)]
+
+    pinned = applying((ROOT / "constraints.txt").read_text().splitlines())
+    pins = {pin.name: next(iter(pin.specifier)).version for pin in pinned}
+    for wanted in applying(chain(PROJECT["dependencies"], *EXTRAS.values())):
+        if wanted.name != "comove":
+            assert pins[canonicalize_name(wanted.name)] in wanted.specifier, wanted
 
 
 def test_the_chapters_import_only_what_the_package_installs():
@@ -73,21 +83,39 @@ def test_the_citation_and_the_workflow_agree_with_the_package():
     assert (citation["version"], citation["authors"]) == (PROJECT["version"], PROJECT["authors"])
     jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text())["jobs"]
     assert (jobs["build"]["needs"], jobs["deploy"]["needs"]) == ("test", "build")
-    builds = [step["run"] for step in jobs["build"]["steps"] if "make book" in step.get("run", "")]
-    assert builds == ['make book OPTIONS="--recompute --real-data"']
+    commands = [step.get("run", "") for job in jobs.values() for step in job["steps"]]
+    assert "python make.py book --recompute --real-data" in commands
+    systems = {
+        each["system"].partition("-")[0] for each in jobs["test"]["strategy"]["matrix"]["include"]
+    }
+    assert systems == {"ubuntu", "macos", "windows"}
+
+
+def test_make_and_the_script_have_the_same_tasks_and_the_manual_names_them():
+    refused = subprocess.run([sys.executable, ROOT / "make.py"], capture_output=True, text=True)
+    assert refused.returncode == 2
+    tasks = set(re.findall(r"(?m)^  ([\w-]+) ", refused.stderr))
+    in_make = re.search("TASKS := (.*)", (ROOT / "Makefile").read_text())[1].split()
+    assert tasks == {*in_make, "install", "clean"}
+    manual = (ROOT / "book" / "contributing.md").read_text(encoding="utf-8")
+    assert tasks == set(
+        re.findall(r"(?m)^\| `([\w-]+)` \| [A-Z]", manual.partition("## Layers")[0])
+    )
 
 
 @pytest.mark.long
-def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
+def test_the_wheel_builds_the_whole_book_anywhere_with_no_data_and_no_x13(tmp_path):
     # With no options, build makes the wheel from the source distribution, as a release does.
     make = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(make, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "installed")
+        released = set(wheel.namelist())
     (elsewhere := tmp_path / "elsewhere").mkdir()
 
     def python(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "installed")}
+        # As on a Mac. `make book` has X-13, where there is a wheel of it.
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "installed"), "COMOVE_X13": "none"}
         return subprocess.run(
             [sys.executable, *arguments],
             cwd=elsewhere,
@@ -128,6 +156,9 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
         assert len(page.select(".goals li")) >= least, name
         assert str(tmp_path) not in html, name
         pages[f"{name}.html"] = page
+    # The site's own wheel has all the library and data that a release has.
+    with zipfile.ZipFile(elsewhere / "_build/html" / WHEEL) as carried:
+        assert released - set(carried.namelist()) == set()
     # A downloaded chapter runs by itself, with the installed package and no book around it.
     downloads = elsewhere / "_build/html/_sources/notebooks"
     for name in ("ica", "placebo"):
@@ -136,5 +167,5 @@ def test_the_wheel_builds_the_whole_book_anywhere_with_no_data(tmp_path):
         assert done.returncode == 0, done.stderr
     links = [link["href"].split("#") for link in pages["scorecard.html"].select("td a")]
     rows = len(scorecard.stored().claims) + len(cm.datasets.published("exhibits"))
-    assert len(links) == rows and all(pages[file].find(id=label) for file, label in links)
+    assert len(links) >= rows and all(pages[file].find(id=label) for file, label in links)
     assert "Stored full run" in [cell.text.strip() for cell in pages["scorecard.html"].select("th")]

@@ -1,4 +1,5 @@
 import json
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
@@ -64,6 +65,24 @@ def test_the_command_asks_as_documented_and_prints_csv(server, capsys):
 
 def test_since(server):
     assert len(cm.datasets.eurostat(industries=["C24", "C10"], since="2024-02")) == 2
+    cm.datasets.eurostat(industries=["C24", "C10"])
+    queries = [parse_qs(request.query) for request in server.requests]
+    assert [query.get("sinceTimePeriod") for query in queries] == [["2024-02"], None]
+
+
+def test_the_default_electrical_industry_is_the_books_for_each_country(server):
+    electrical = {"category": {"index": {"C26": 0, "C27": 1}}}
+    cube = CUBE | {"dimension": CUBE["dimension"] | {"nace_r2": electrical}}
+    server.reply = 200, cube | {"value": list(range(12))}
+    with cm.collect_notices() as notices:
+        frame = cm.datasets.eurostat()
+    assert frame.to_dict("list") == {"DE / C26": [0, 1, 2], "FR / C27": [9, 10, 11]}
+    assert not re.search("C2[67]", str(notices))
+    assert list(cm.datasets.eurostat(["DE", "FR"], ["C26", "C27"])) == [
+        "DE / C26", "DE / C27", "FR / C26", "FR / C27",
+    ]  # fmt: skip
+    cm.datasets.eurostat("DE")
+    assert {"C26", "C27"} & set(parse_qs(server.requests[-1].query)["nace_r2"]) == {"C26"}
 
 
 def test_the_recorded_reply(server):
@@ -82,6 +101,8 @@ def test_the_recorded_reply(server):
         ((200, {"warning": {"status": 413, "label": "ASYNCHRONOUS_RESPONSE"}}), "again later"),
         ((200, CUBE | {"value": {}}), "no values"),
         ((200, json.dumps(CUBE)[:-20]), "no whole data set"),
+        ((429, "<html>Slow down</html>"), "too many requests, so wait"),
+        ((403, "<html>Forbidden</html>"), "proxy or firewall"),
         ((503, "<html>Down</html>"), "again later"),
     ],
 )

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -12,6 +13,7 @@ from comove.publish import pdf
 from comove.publish.chapter import Chapter
 from comove.publish.sources import Book
 from comove.publish.student import without_solutions
+from comove.publish.wheel import WHEEL
 from support import ROOT
 
 CHAPTER = """
@@ -85,6 +87,11 @@ def everything(folder):
     return b"".join(path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()).lower()
 
 
+def in_the_wheel(ending):
+    with zipfile.ZipFile(Path("_build/html", WHEEL)) as wheel:
+        return b"".join(wheel.read(name) for name in wheel.namelist() if name.endswith(ending))
+
+
 def soup(path):
     return BeautifulSoup(Path(path).read_text(encoding="utf-8"), "html.parser")
 
@@ -99,6 +106,10 @@ def test_the_full_edition_has_solutions_a_launch_button_and_a_plain_notebook(boo
     assert page.select_one("a[href*=binder]")["href"] == (
         "https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/sums.ipynb"
     )
+    assert page.select_one("a[href*=colab]")["href"] == (
+        "https://colab.research.google.com/github/owner/name/blob/notebooks/sums.ipynb"
+    )
+    assert b"secretcode" in in_the_wheel("notebooks/sums.md")
     assert page.select_one("caption .caption-text").text == "A grid."
     cells = nbformat.read("_build/html/_sources/notebooks/sums.ipynb", 4).cells
     text = " ".join(" ".join(c.source for c in cells if c.cell_type == "markdown").split())
@@ -110,7 +121,8 @@ def test_the_full_edition_has_solutions_a_launch_button_and_a_plain_notebook(boo
         "## References - Comon (1994). Independent component analysis",
     ):
         assert expected in text
-    _, table, _, solution = (cell for cell in cells if cell.cell_type == "code")
+    first, _, table, _, solution = (cell for cell in cells if cell.cell_type == "code")
+    assert first is cells[0] and "'https://github.com/owner/name/archive/main.zip'" in first.source
     assert [list(output.data) for output in table.outputs] == [["text/html", "text/plain"]]
     assert solution.metadata["jupyter"] == {"source_hidden": True, "outputs_hidden": True}
     assert solution.outputs[0].text == "secretcode 42\n"
@@ -121,10 +133,18 @@ def test_the_student_edition_has_no_solution_in_any_file(book, monkeypatch):
     book.write(CELL, prose=CHAPTER)
     with Path("book/front.md").open("a") as front:
         front.write("\n```{solution} one\nSecretelsewhere.\n```\n")
+    Path("notebooks/exam.md").write_text("Secretexam")
     status, _, err = book.command("build", "--student")
     assert status == 0, err
-    assert not re.search(rb"secret(pro|lead|code|else)|owner/name", everything("_build"))
-    page = soup("_build/html/notebooks/sums.html").article
+    secrets = rb"secret(pro|lead|code|else|exam)|owner/name(?!/(blob|raw)/student-notebooks/)"
+    assert not re.search(secrets, everything("_build") + in_the_wheel("").lower())
+    assert b"Questionword" in in_the_wheel("lab/sums.ipynb")
+    chapter = in_the_wheel("notebooks/your_data.md")
+    assert b"{exercise}" in chapter and b"{solution" not in chapter
+    page = soup("_build/html/notebooks/sums.html")
+    (launch,) = page.select(".dropdown-launch-buttons a")
+    assert launch["href"].endswith("/github/owner/name/blob/student-notebooks/sums.ipynb")
+    page = page.article
     assert page.text.count("Questionword") == 2 and "Afterword" in page.text
     assert "Questionword" in Path("_build/html/_sources/notebooks/sums.ipynb").read_text()
 

@@ -4,11 +4,12 @@ import os
 import threading
 import time
 from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import joblib
+import psutil
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
@@ -154,11 +155,13 @@ def _end_with(parent: int) -> None:
     """End this worker when its parent has gone, as a killed one cannot say."""
 
     def watch() -> None:
-        while os.getppid() == started_by:
-            time.sleep(_WATCH_SECONDS)
+        if os.name == "posix":
+            while os.getppid() == parent:
+                time.sleep(_WATCH_SECONDS)
+        else:  # A launcher may stand between the two, and a parent's id outlives it.
+            with suppress(psutil.NoSuchProcess):
+                psutil.Process(parent).wait()
         os._exit(1)
 
     os.environ.pop(settings.TURNS, None)  # The parent holds the turn for it.
-    # On Windows a launcher may stand between the two, and a parent's id outlives it.
-    started_by = parent if os.name == "posix" else os.getppid()
     threading.Thread(target=watch, daemon=True).start()

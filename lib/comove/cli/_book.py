@@ -16,7 +16,7 @@ _EDITIONS = {
 
 
 def add_commands(commands: Any) -> None:
-    """Add ``build``, ``run`` and ``init``."""
+    """Add ``build``, ``run``, ``lab`` and ``init``."""
     build = command(commands, "build", "execute every chapter and render the book into DIR/html")
     build.set_defaults(action=_build)
     for flag, purpose in _EDITIONS.items():
@@ -55,6 +55,16 @@ def add_commands(commands: Any) -> None:
         )
         add_jobs(each)
 
+    lab = command(commands, "lab", "open the chapters as notebooks in JupyterLab")
+    lab.add_argument(
+        "--out", type=path, default="comove-notebooks", metavar="DIR",
+        help="where to keep them (default: comove-notebooks)",
+    )  # fmt: skip
+    lab.add_argument(
+        "passed", nargs="*", metavar="OPTION", help="for JupyterLab, after two hyphens"
+    )
+    lab.set_defaults(action=_lab)
+
     init = command(commands, "init", "copy the book's sources into a folder, to edit")
     init.add_argument("folder", type=path, metavar="DIR")
     init.set_defaults(action=_init)
@@ -81,6 +91,12 @@ def _run(options: argparse.Namespace) -> int:
     else:
         print(*run(*chapter, *settings), sep="\n")
     return 0
+
+
+def _lab(options: argparse.Namespace) -> int:
+    from comove.publish import Book, open_lab
+
+    return open_lab(Book.find(), options.out, options.passed)
 
 
 def _init(options: argparse.Namespace) -> int:

@@ -22,9 +22,13 @@ _ADDRESS = "https://ec.europa.eu/eurostat/api/dissemination/statistics/1.0/data"
 _TABLE = "sts_inpr_m"
 # The eight industries of the book's studies.
 _INDUSTRIES = ("C24", "C25", "C20", "C27", "D35", "C28", "C10", "C29")
+# Where the book's series for a country is of another industry.
+_INSTEAD = {("DE", "C27"): "C26"}
 _REMEDIES = {
-    404: "check the codes and the unit",
+    403: "access is refused, so check your proxy or firewall, or download the table in a browser",
+    404: "check the codes, the unit and the first month",
     413: "ask for fewer countries or industries, or try again later",
+    429: "there were too many requests, so wait some minutes, and ask for all series in one",
 }
 
 
@@ -44,7 +48,8 @@ def eurostat(
     countries : str or list of str
         Eurostat's codes, such as ``"DE"`` or ``"EU27_2020"``.
     industries : str or list of str, optional
-        NACE codes, such as ``"C24"`` or ``"B-D"``. By default the book's eight.
+        NACE codes, such as ``"C24"`` or ``"B-D"``. By default the book's eight, which have
+        C26 for Germany and C27 for any other country.
     adjustment : {"NSA", "CA", "SCA"}
         None, for the calendar, or for the calendar and the season.
     unit : str
@@ -63,11 +68,15 @@ def eurostat(
     DataUnavailableError
         If Eurostat cannot be reached, refuses, or has no values at all.
     """
-    wanted = {
-        "geo": _codes("countries", countries),
-        "nace_r2": _codes("industries", _INDUSTRIES if industries is None else industries),
-    }
-    query = wanted | {
+    places = _codes("countries", countries)
+    if industries is None:
+        pairs = [
+            (geo, _INSTEAD.get((geo, nace), nace)) for geo, nace in product(places, _INDUSTRIES)
+        ]
+    else:
+        pairs = list(product(places, _codes("industries", industries)))
+    wanted = pd.DataFrame(pairs, columns=["geo", "nace_r2"])
+    query = {key: list(wanted[key].unique()) for key in wanted} | {
         "format": ["JSON"],
         "lang": ["EN"],
         "indic_bt": ["PRD"],
@@ -75,6 +84,8 @@ def eurostat(
         "unit": _codes("unit", unit)[:1],
     }
     first = None if since is None else dates.month("since", since)
+    if first is not None:
+        query["sinceTimePeriod"] = [str(first)]
     try:
         frame = _series(_ask(query), wanted)
     except _UnusableReplyError as error:
@@ -131,7 +142,7 @@ def _refuse_errors(text: str, status: int) -> None:
         raise DataUnavailableError(f"Eurostat gave no data (status {status}{said}): {remedy}.")
 
 
-def _series(text: str, wanted: dict[str, list[str]]) -> pd.DataFrame:
+def _series(text: str, wanted: pd.DataFrame) -> pd.DataFrame:
     try:
         head, *body = rows_of(text)
     except InputError as error:
@@ -139,12 +150,16 @@ def _series(text: str, wanted: dict[str, list[str]]) -> pd.DataFrame:
     rows = pd.DataFrame(body, columns=head)
     if "time" not in rows or "geo" not in rows:
         raise _UnusableReplyError("It has no months or no countries: try again later.")
+    present = [key for key in wanted if key in rows]
+    # The reply crosses every country with every industry, and the default is not such a cross.
+    asked = pd.MultiIndex.from_frame(wanted[present])
+    cross = pd.MultiIndex.from_product([wanted[key].unique() for key in present])
+    rows = rows[~pd.MultiIndex.from_frame(rows[present]).isin(cross.difference(asked))].copy()
     if (rows["OBS_VALUE"] == "").all():
         raise DataUnavailableError(f"Eurostat has no values for these series: {_REMEDIES[404]}.")
-    present = [key for key in wanted if key in rows]
     keys = [key for key in present if len({*wanted[key], *rows[key]}) > 1] or present[-1:]
     rows["series"] = rows[keys].agg(" / ".join, axis=1)
-    names = [" / ".join(codes) for codes in product(*(wanted[key] for key in keys))]
+    names = list(wanted[keys].agg(" / ".join, axis=1).unique())
     valued = list(rows.loc[rows["OBS_VALUE"] != "", "series"].unique())
     if absent := [name for name in names if name not in valued]:
         remark = f"Eurostat has no values for {some(absent, quote, 12)}: unknown, or confidential."

@@ -12,6 +12,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
@@ -54,7 +55,9 @@ class Kernels:
 
             def attempt(item: Item) -> Any:
                 try:
-                    with closing(ensure_event_loop()):  # Jupyter would leave this thread's open.
+                    # Jupyter would leave this thread's loop open. Windows' usual kind of loop
+                    # cannot wait on the kernel's sockets.
+                    with closing(ensure_event_loop(prefer_selector_loop=True)):
                         return None if failed else function(item)
                 except BaseException as error:
                     failed.append(error)
@@ -75,11 +78,21 @@ class Kernels:
         return [future.result() for future in futures]
 
     def _terminate(self) -> None:
-        # The signal goes to a kernel's process group, so also to its workers and their programs.
         for manager in self._started:
-            if manager.provisioner:
-                with suppress(OSError, AssertionError, AttributeError):  # It ended meanwhile.
-                    run_sync(manager.provisioner.terminate)()
+            # It may have ended meanwhile.
+            with suppress(OSError, AssertionError, AttributeError, psutil.Error):
+                _end(manager.provisioner)
+
+
+def _end(provisioner: Any) -> None:
+    """End a kernel with its workers and their programs."""
+    if os.name == "posix":
+        run_sync(provisioner.terminate)()  # The signal goes to its whole process group.
+    elif provisioner.process.poll() is None:
+        kernel = psutil.Process(provisioner.process.pid)
+        for process in [kernel, *kernel.children(recursive=True)]:
+            with suppress(psutil.Error):
+                process.kill()
 
 
 @contextmanager
@@ -87,12 +100,15 @@ def own_kernels(jobs: int) -> Iterator[Kernels]:
     """Yield a source of kernels whose parallel work uses `jobs` processes, or the cluster."""
     if address := settings.scheduler():
         cluster.check(address)
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # To act as Ctrl-C does.
+    # Each of these acts as Ctrl-C does. Only Windows has the second, for Ctrl-Break.
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+    before = {ending: signal.signal(ending, signal.default_int_handler) for ending in endings}
     try:
         with tempfile.TemporaryDirectory(prefix="comove-", ignore_cleanup_errors=True) as scratch:
             yield Kernels(Path(scratch), jobs)
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for ending, handler in before.items():
+            signal.signal(ending, handler)
 
 
 def _write_spec(scratch: Path, jobs: int) -> Path:

@@ -19,15 +19,18 @@ _LINK_TO_LABEL = re.compile(r"(?<!\\)\[([^\]\n]*(?:\n[^\]\n]*)?)\]\([\w-]+\)")
 _TABLE_NAME = re.compile(r"(?m)^:name: ([\w-]+)$")
 _HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 _NOTE = (
-    "*This notebook needs only the package `comove`. Numbers in its text and captions are from the "
-    "run that made it: running it again changes the figures and tables, but not the text. "
-    "A finding is about the book's own run. With other parameters in the profile `paper`, a first "
-    "run can take many minutes.*"
+    "*The first cell installs the package `comove` if it is missing. Numbers in the text and "
+    "captions are from the run that made this notebook: running it again changes the figures and "
+    "tables, but not the text. A finding is about the book's own run. With other parameters in the "
+    "profile `paper`, a first run can take many minutes.*"
 )
 
 
 def for_jupyter(
-    executed: NotebookNode, titles: Mapping[str, str], sources: Mapping[str, Source]
+    executed: NotebookNode,
+    titles: Mapping[str, str],
+    sources: Mapping[str, Source],
+    first_cell: NotebookNode,
 ) -> NotebookNode:
     """Return a notebook with the same code and plain Markdown. `titles` names the book's pages."""
     notebook, cells = deepcopy(executed), []
@@ -44,6 +47,7 @@ def for_jupyter(
             cells.append(new_markdown_cell(f"**{number}.** {writer.inline(caption)}"))
         _fold(cell, writer.in_solution)
     cells.insert(1, new_markdown_cell(_NOTE))
+    cells.insert(0, deepcopy(first_cell))
     if writer.cited:
         lines = (
             f"- {s.authors} ({s.year}). {markdown_text(s.rest)}." for s in sorted(writer.cited)
@@ -52,6 +56,16 @@ def for_jupyter(
     for position, cell in enumerate(cells):
         cell.id = f"cell-{position}"
     notebook.cells = cells
+    return notebook
+
+
+def without_outputs(plain: NotebookNode) -> NotebookNode:
+    """Return a notebook that is yet to be run."""
+    notebook = deepcopy(plain)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+            cell.execution_count = None
     return notebook
 
 

@@ -1,7 +1,6 @@
 """Render staged sources with Jupyter Book, with warnings as errors."""
 
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Any
 
 import yaml
 
-from comove._base.errors import InputError
 from comove.publish import findings
 from comove.publish.errors import BuildError
 
@@ -19,8 +17,6 @@ _JUPYTER_BOOK = [sys.executable, "-P", "-c", _START]
 _STRICT = ["-W", "-n", "--keep-going", "--all", "-q"]
 _BIBLIOGRAPHY = "book/bibliography"
 _REPORT_LINES = 40
-_REPOSITORY = re.compile(r"https://[\w.:-]+(/[\w.-]+){2,}/?")
-_BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
 
 
 def render(stage: Path, builder: str = "html") -> Path:
@@ -43,27 +39,6 @@ def render(stage: Path, builder: str = "html") -> Path:
         report = "\n".join(faults or lines[-_REPORT_LINES:])
         raise BuildError(f"The pages did not render cleanly.\n{report}")
     return stage / "_build" / builder
-
-
-def with_launch_buttons(config: dict[str, Any], student: bool) -> dict[str, Any]:
-    """Add buttons for Binder and the repository, if its address is known."""
-    repository, launch, page = (
-        dict(config.get(key) or {}) for key in ("repository", "launch_buttons", "html")
-    )
-    if student:  # The repository holds the solutions.
-        hosts = dict.fromkeys(["binderhub_url", "jupyterhub_url", "colab_url", "deepnote_url"], "")
-        buttons = dict.fromkeys(["use_repository_button", "use_edit_page_button"], False)
-        return config | {"launch_buttons": launch | hosts, "html": page | buttons}
-    address = os.environ.get("COMOVE_REPOSITORY") or repository.get("url")
-    if not address:
-        return config
-    if not _REPOSITORY.fullmatch(str(address)):
-        raise InputError(f"The repository is {address!r}: give it as https://HOST/OWNER/NAME.")
-    return config | {
-        "repository": {"branch": "main"} | repository | {"url": address.removesuffix(".git")},
-        "launch_buttons": _BINDER | launch,
-        "html": {"use_repository_button": True} | page,
-    }
 
 
 def keep_one_chapter(stage: Path, name: str, config: dict[str, Any]) -> None:

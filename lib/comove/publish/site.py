@@ -8,17 +8,22 @@ from dataclasses import dataclass
 from dataclasses import replace as changed
 from pathlib import Path
 
+import nbformat
+
 from comove._base import settings
 from comove._base.notices import show
 from comove._base.parallel import worker_count
 from comove.publish import pdf, results, stage
+from comove.publish.addresses import Addresses
 from comove.publish.chapter import Chapter
 from comove.publish.executed import Executed
+from comove.publish.notebook import without_outputs
 from comove.publish.record import record_page
-from comove.publish.rendering import keep_one_chapter, render, with_launch_buttons
+from comove.publish.rendering import keep_one_chapter, render
 from comove.publish.running import run_chapters
 from comove.publish.sources import Book
 from comove.publish.staging import replace, staging
+from comove.publish.wheel import write_wheel
 from comove.results import Policy
 
 _PDF = "common-movements.pdf"
@@ -42,7 +47,8 @@ def build(
         Chapter.read(name, path, profile, student=edition.student)
         for name, path in book.chapters().items()
     ]
-    config = with_launch_buttons(book.settings("_config.yml"), edition.student)
+    config = book.settings("_config.yml")
+    addresses = Addresses.read(config, edition.student)
     target = out / "html"
     workers = worker_count(jobs)
     policy = policy_for(edition.recompute)
@@ -50,7 +56,7 @@ def build(
     if edition.pdf:
         pdf.check_tex()
     with staging(target) as scratch:
-        sources = stage.prepare(book, scratch, config, edition.student)
+        sources = stage.prepare(book, scratch, addresses.with_buttons(config), addresses)
         if edition.recompute:
             policy = changed(policy, folder=str((scratch / "results").resolve()))
         done, policy = run_chapters(chapters, workers, policy, edition.real_data)
@@ -60,7 +66,7 @@ def build(
             rendering = pool.submit(render, sources)
             claims = results.scorecard_of(done, policy, None if settings.scheduler() else workers)
             pages = rendering.result()
-        stage.write_notebooks(sources, done, pages / "_sources" / "notebooks")
+        notebooks = stage.write_notebooks(sources, done, pages, addresses)
         if edition.pdf:
             show("Typesetting the PDF")
             shutil.copyfile(pdf.typeset(sources), pages / _PDF)
@@ -68,8 +74,10 @@ def build(
             results.store(book, done, policy, claims, edition.student)
         elif claims is not None:
             results.check_scorecard(claims, policy)
-        replace(target, pages, scratch)
-    return [target / "index.html", *[target / _PDF] * edition.pdf]
+        unrun = {name: nbformat.writes(without_outputs(each)) for name, each in notebooks.items()}
+        write_wheel(pages, book, unrun, edition.student)
+        site = replace(target, pages, scratch)
+    return [site / "index.html", *[site / _PDF] * edition.pdf]
 
 
 def run(
@@ -85,23 +93,30 @@ def run(
     chapter = Chapter.read(*book.chapter(name), profile, given)
     target = out / "run" / chapter.name
     workers = worker_count(jobs)
-    book.settings("_config.yml")  # A fault in it is reported before anything runs.
+    check_settings(book)
     book.check_outside(target)
     with staging(target) as scratch:
         (done,), _ = run_chapters([chapter], workers, policy_for(recompute))
-        replace(target, render_alone(book, done, scratch), scratch)
-    return target / f"{target.name}.ipynb", target / "notebooks" / f"{chapter.name}.html"
+        site = replace(target, render_alone(book, done, scratch), scratch)
+    return site / f"{target.name}.ipynb", site / "notebooks" / f"{chapter.name}.html"
+
+
+def check_settings(book: Book) -> None:
+    """Report a fault in the settings before anything runs."""
+    Addresses.read(book.settings("_config.yml"), student=False)
 
 
 def render_alone(book: Book, done: Executed, scratch: Path) -> Path:
     """Return a folder with one chapter's page and, at its top, its notebook."""
     config = book.settings("_config.yml")
-    sources = stage.prepare(book, scratch, config, student=False)
+    addresses = Addresses.read(config, student=False)
+    sources = stage.prepare(book, scratch, config, addresses)
     stage.add_chapters(sources, [done], "")
     keep_one_chapter(sources, done.chapter.name, config)
     show("Rendering the pages")
     pages = render(sources)
-    (download,) = stage.write_notebooks(sources, [done], pages / "_sources" / "notebooks")
+    stage.write_notebooks(sources, [done], pages, addresses)
+    download = pages / stage.DOWNLOADS / f"{done.chapter.name}.ipynb"
     shutil.copyfile(download, pages / download.name)
     return pages
 

@@ -45,14 +45,19 @@ class Book:
             raise InputError(f"{path} holds no settings: compare it with one from comove init.")
         return content
 
+    def pages(self) -> list[str]:
+        """Return the Markdown files in the table of contents, in order, from the book's folder."""
+        entries = _listed(self.settings("_toc.yml"), self.root)
+        pages = [PurePosixPath(each.removesuffix(".md").removesuffix(".ipynb")) for each in entries]
+        return [f"{page}.md" for page in pages if ".." not in page.parts and not page.is_absolute()]
+
     def chapters(self) -> dict[str, Path]:
         """Return the notebooks in the table of contents, in order, by name."""
-        found = {}
-        for entry in _listed(self.settings("_toc.yml"), self.root):
-            page = PurePosixPath(entry.removesuffix(".md").removesuffix(".ipynb"))
-            if page.parts[:1] == ("notebooks",) and ".." not in page.parts:
-                found[page.relative_to("notebooks").as_posix()] = self.root / f"{page}.md"
-        return found
+        return {
+            page.removeprefix("notebooks/").removesuffix(".md"): self.root / page
+            for page in self.pages()
+            if page.startswith("notebooks/")
+        }
 
     def chapter(self, name: str) -> tuple[str, Path]:
         """Return the name and file of a chapter, which need not be in the table of contents."""

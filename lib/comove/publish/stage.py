@@ -8,11 +8,14 @@ from typing import Any
 
 import nbformat
 import yaml
+from nbformat import NotebookNode
 
 from comove.publish import findings
+from comove.publish.addresses import Addresses
 from comove.publish.citations import read_sources
 from comove.publish.earlier_labels import redirect_evidence
 from comove.publish.executed import Executed
+from comove.publish.installing import get_it_page, install_cell
 from comove.publish.myst import TITLE, figure_of
 from comove.publish.notebook import for_jupyter
 from comove.publish.provenance import catalogue_page
@@ -20,14 +23,18 @@ from comove.publish.sources import Book, read_text
 from comove.publish.student import without_solutions
 from comove.publish.tailoring import tailor
 
+#: Where a site has the notebooks behind its download buttons.
+DOWNLOADS = Path("_sources", "notebooks")
 
-def prepare(book: Book, scratch: Path, config: dict[str, Any], student: bool) -> Path:
+
+def prepare(book: Book, scratch: Path, config: dict[str, Any], addresses: Addresses) -> Path:
     """Copy the sources with these settings, and return their folder."""
     sources = scratch / "sources"
     book.copy_to(sources)
     (sources / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     (sources / "_catalogue.txt").write_text(catalogue_page(), encoding="utf-8")
-    for page in sources.rglob("*.md") if student else ():
+    (sources / "_get_it.txt").write_text(get_it_page(addresses), encoding="utf-8")
+    for page in sources.rglob("*.md") if addresses.student else ():
         page.write_text(without_solutions(read_text(page), page.name), encoding="utf-8")
     return sources
 
@@ -51,8 +58,10 @@ def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
                     (sources / "_figures" / f"{name}.png").write_bytes(base64.b64decode(picture))
 
 
-def write_notebooks(sources: Path, done: Sequence[Executed], folder: Path) -> list[Path]:
-    """Write each chapter as a notebook that reads well in Jupyter."""
+def write_notebooks(
+    sources: Path, done: Sequence[Executed], pages: Path, addresses: Addresses
+) -> dict[str, NotebookNode]:
+    """Write each chapter among the pages as a notebook that reads well in Jupyter."""
     texts = {page.stem: page.read_text("utf-8", "replace") for page in sources.rglob("*.md")}
     for each in done:
         prose = (cell.source for cell in each.notebook.cells if cell.cell_type == "markdown")
@@ -60,8 +69,12 @@ def write_notebooks(sources: Path, done: Sequence[Executed], folder: Path) -> li
     titles = {name: found[1] for name, text in texts.items() if (found := TITLE.search(text))}
     files = Book(sources).settings("_config.yml").get("bibtex_bibfiles") or []
     cited = read_sources(sources / name for name in files)
-    paths = [folder / f"{each.chapter.name}.ipynb" for each in done]
-    for each, path in zip(done, paths, strict=True):
+    first_cell = install_cell(addresses)
+    plain = {
+        each.chapter.name: for_jupyter(each.notebook, titles, cited, first_cell) for each in done
+    }
+    for name, notebook in plain.items():
+        path = pages / DOWNLOADS / f"{name}.ipynb"
         path.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(for_jupyter(each.notebook, titles, cited), path)
-    return paths
+        nbformat.write(notebook, path)
+    return plain

@@ -9,7 +9,7 @@ from comove._base.parallel import worker_count
 from comove.publish.chapter import Chapter
 from comove.publish.comparison import comparison_page, results_of, write_csv
 from comove.publish.running import run_chapters
-from comove.publish.site import policy_for, render_alone
+from comove.publish.site import check_settings, policy_for, render_alone
 from comove.publish.sources import Book
 from comove.publish.staging import replace, staging
 
@@ -40,7 +40,7 @@ def sweep_chapter(
     ]
     target = out / "sweep" / chapters[0].name
     workers = worker_count(jobs)
-    book.settings("_config.yml")  # A fault in it is reported before anything runs.
+    check_settings(book)
     book.check_outside(target)
     with staging(target) as scratch:
         done, _ = run_chapters(chapters, workers, policy_for(recompute))
@@ -55,5 +55,5 @@ def sweep_chapter(
         write_csv(results, parameter, finished / "results.csv")
         page = comparison_page(results, parameter, runs, links)
         (finished / "index.html").write_text(page, encoding="utf-8", errors="replace")
-        replace(target, finished, scratch)
-    return target / "index.html", target / "results.csv"
+        site = replace(target, finished, scratch)
+    return site / "index.html", site / "results.csv"

@@ -6,6 +6,12 @@ from comove._base.markup import markdown_text
 from comove.tables._table import Table
 
 _TARGETS = {"replicates": "met", "does not": "missed"}
+_CLASSES = {"replicates": "yes", "partly": "partly", "depends on": "depends", "does not": "no"}
+_GAPS = {
+    "shown": "Cause of the gap",
+    "likely": "Likely cause of the gap",
+    "open": "The gap is open",
+}
 
 
 def verdicts(
@@ -15,6 +21,7 @@ def verdicts(
     *,
     full_run: pd.DataFrame | None = None,
     targets: bool = False,
+    gaps: bool = False,
 ) -> Table:
     """Present claims with their rules, values and verdicts, each linked to its evidence.
 
@@ -28,15 +35,15 @@ def verdicts(
         The stored rows, for a column of their own. One that had another rule is left out.
     targets : bool
         The rows are targets, which are met or missed.
+    gaps : bool
+        Give the cause of each gap, linked to its section.
 
     Returns
     -------
     Table
     """
-    runs, data = (
-        {"This build": claims},
-        claims.drop(columns=["evidence", "section", "readings"], errors="ignore"),
-    )
+    runs = {"This build": claims}
+    data = claims.drop(columns=["evidence", "section", "readings"], errors="ignore")
     if full_run is not None:
         same = full_run.reindex(claims.index)
         runs["Stored full run"] = same = same.where(same["rule"] == claims["rule"], axis=0)
@@ -44,6 +51,8 @@ def verdicts(
     rows = [["Claim and rule", "Target" if targets else "Published", *runs]]
     for key, row in claims.iterrows():
         claim = f"{_link(row['claim'], row['evidence'])} {_small(row['rule'])}"
+        if gaps and row.get("gap"):
+            claim += f" {_gap(row)}"
         found = [_verdict(run.loc[key], targets) for run in runs.values()]
         rows.append([claim, markdown_text(row["published"]), *found])
     return Table(caption, name, data.reset_index(drop=True), rows, len(rows[0]), False)
@@ -76,11 +85,23 @@ def _small(text: object) -> str:
     return f'<span class="detail">{markdown_text(text)}</span>'
 
 
+def _gap(row: pd.Series) -> str:
+    heading = _link(_GAPS[row["gap"]], row["section"])
+    return f'<span class="detail gap">{heading}. {markdown_text(row["cause"])}</span>'
+
+
 def _verdict(row: pd.Series, is_target: bool) -> str:
     if pd.isna(row["verdict"]):
         return "–"
     word = _TARGETS.get(row["verdict"], row["verdict"]) if is_target else row["verdict"]
+    kind = _CLASSES.get(row["verdict"], "none")
+    badge = f'<span class="verdict {kind}">{markdown_text(word)}</span>'
     tally = f"{row['held']:.0f} of {row['cases']:.0f}"
-    detail = row["ours"] if row["cases"] < 2 or row["ours"] == tally else f"{row['ours']} ({tally})"
-    kind = {"replicates": "yes", "partly": "partly", "does not": "no"}.get(row["verdict"], "none")
-    return f'<span class="verdict {kind}">{markdown_text(word)}</span> {_small(detail)}'
+    values = row["ours"] if row["cases"] < 2 or row["ours"] == tally else f"{row['ours']} ({tally})"
+    count = len(row.get("readings", []))
+    if row["verdict"] == "depends on":
+        own = f"On the first of {count} readings: {values}"
+        return f"{badge} {markdown_text(row['depends_on'])} {_small(own)}"
+    if count:
+        return f"{badge} under all {count} readings {_small(values)}"
+    return f"{badge} {_small(values)}"
