@@ -12,7 +12,7 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
-# With an address here, or in COMOVE_REPOSITORY, each chapter gets a button that opens it on Binder.
+# With an address here, or in COMOVE_REPOSITORY, each chapter gets buttons for Binder and Colab.
 repository:
   url: ""
   branch: main
@@ -24,6 +24,7 @@ latex:
     targetname: common-movements.tex
 
 html:
+  baseurl: "" # The site's address, or COMOVE_BASEURL. Downloaded notebooks install the library from it.
   extra_footer: Text and figures CC BY 4.0; code MIT.
 
 sphinx:

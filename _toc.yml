@@ -35,6 +35,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/findings
+      - file: book/install
       - file: book/teaching
       - file: book/glossary
       - file: book/notation

@@ -55,6 +55,8 @@ def test_with_no_address_it_says_what_to_do_and_that_works(calls, missing):
 def test_the_cell_stands_alone_and_asks_for_no_part_of_jupyter():
     code = install_cell(Addresses.read({}, student=False)).source
     needs = eval(code.rpartition("needs=")[2].removesuffix(")"))
-    assert "numba" in str(needs) and not re.search("ipy|jupyter|sphinx|pytest", str(needs))
+    assert "numba" in str(needs) and not re.search(
+        "ipykernel|ipython|jupyter|sphinx|pytest", str(needs)
+    )
     exec(code, names := {})
     assert "install_comove" in names

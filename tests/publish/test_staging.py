@@ -19,7 +19,7 @@ def folders(place):
 
 @pytest.fixture
 def lock(monkeypatch):
-    """Refuse to rename a folder some number of times, as Windows does while a file in it is open."""
+    """Refuse some tries to rename a folder, as Windows does while a file in it is open."""
     monkeypatch.setattr(staging, "_PAUSES", (0, 0))
     rename, refusals = Path.rename, {}
 

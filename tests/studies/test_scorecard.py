@@ -32,6 +32,65 @@ def test_the_verdict_follows_the_cases(held, count, verdict):
     assert _claim.Finding(np.arange(count) < held).verdict == verdict
 
 
+def judged(holds, **options):
+    """Return the row of a claim with two choices, whose one case is `holds(span, pairing)`."""
+    claims = _claim.Claims("A paper")
+    choices = [
+        _claim.Choice("span", "the span", ("slump", "calm")),
+        _claim.Choice("pairing", "the pairing", ("best", "greedy")),
+    ]
+
+    @claims.add("It holds.", "It does.", "evidence", "None", choices=choices, **options)
+    def it_holds(found, span, pairing):
+        return _claim.Finding([holds(span, pairing)], span, [len(span)])
+
+    return _rows.row_of(claims.items[0], None, None)
+
+
+@pytest.mark.parametrize(
+    ("holds", "verdict", "depends_on"),
+    [
+        (lambda span, pairing: True, "replicates", ""),
+        (lambda span, pairing: False, "does not", ""),
+        (lambda span, pairing: span == "calm", "depends on", "the span"),
+        (lambda span, pairing: pairing == "best", "depends on", "the pairing"),
+        (lambda *both: both == ("calm", "greedy"), "depends on", "the span and the pairing"),
+    ],
+)
+def test_a_verdict_that_flips_names_the_choices_that_flip_it(holds, verdict, depends_on):
+    row = judged(holds)
+    assert (row["verdict"], row["depends_on"], row["ours"]) == (verdict, depends_on, "slump")
+
+
+def test_the_readings_are_listed_drawn_and_summed_up_in_the_table():
+    gap = _claim.Gap("likely", "A <floor>.", "floor-gap")
+    row = judged(lambda span, _: span == "calm", scale=_claim.Scale("Letters", 4.5), gap=gap)
+    claims = pd.DataFrame.from_dict({"it-holds": row}, "index")
+    rows = scorecard.readings(claims)
+    assert rows["reading"].tolist() == [
+        "slump, best",
+        "slump, greedy",
+        "calm, best",
+        "calm, greedy",
+    ]
+    assert rows["verdict"].tolist() == ["does not"] * 2 + ["replicates"] * 2
+    (axes,) = cm.plots.readings(rows).axes
+    assert [list(line.get_xdata()) for line in axes.lines] == [[5], [5], [4], [4], [4.5, 4.5]]
+    html = cm.tables.verdicts(claims, "Claims.", "claims", gaps=True)._repr_html_()
+    assert "depends on</span> the span" in html and "first of 4 readings: slump" in html
+    assert '<a href="#floor-gap">Likely cause of the gap</a>. A &lt;floor&gt;.' in html
+    assert (
+        "floor"
+        not in cm.tables.verdicts(claims, "Claims.", "claims")._repr_html_().split("<p class")[0]
+    )
+
+
+def test_every_claim_that_falls_short_has_a_cause_or_what_was_ruled_out():
+    claims = scorecard.stored().claims
+    short = claims[(claims["verdict"] != "replicates") & (claims["paper"] != "This book")]
+    assert list(short.index[short["cause"] == ""]) == []
+
+
 def test_the_rules_pass_the_papers_own_numbers_but_for_their_known_slips():
     verdicts = {
         claim.key: claim.find(module.Published()).verdict
