@@ -13,6 +13,7 @@ from comove.studies.scorecard import (
     _mssa,
     _own,
     _production,
+    _rows,
     _simulations,
     _stored,
     _tsica,
