@@ -197,7 +197,8 @@ def correlation_experiment(
     for (design, length, span), record in zip(
         cells, look_up(_PARTNERS, units, n_jobs), strict=True
     ):
-        scores = zip(record["AR"], record["TSICA"], map(bool, record["converged"]), strict=True)
+        fits = _by_fit(record)
+        scores = zip(fits["AR"], fits["TSICA"], fits["converged"], strict=True)
         for case, score in zip(product(span, levels), scores, strict=True):
             rows.append((design, length, *case, *score))
     return pd.DataFrame(rows, columns=_COLUMNS)
@@ -205,11 +206,36 @@ def correlation_experiment(
 
 def _compute_partners(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
     found = parallel_map(_score_partners, tasks, n_jobs=n_jobs, description="Partners", cached=True)
-    blocks = (pd.DataFrame(rows, columns=_COLUMNS).astype({"converged": int}) for rows in found)
-    return [block[["AR", "TSICA", "converged"]].to_dict("list") for block in blocks]
+    return [_compact(pd.DataFrame(rows, columns=_COLUMNS)) for rows in found]
 
 
-_PARTNERS = Study("tsica-partners", _compute_partners, comparable=where_converged("TSICA"))
+def _compact(fits: pd.DataFrame) -> Record:
+    """Keep the AR's error once a replication, since no partner enters it, and list the stalls."""
+    return {
+        "AR": fits.drop_duplicates("replication")["AR"].tolist(),
+        "TSICA": fits["TSICA"].tolist(),
+        "stalled": np.flatnonzero(~fits["converged"]).tolist(),
+    }
+
+
+def _by_fit(record: Record) -> Record:
+    """Undo `_compact`: one value of each kind for each replication and correlation."""
+    count = len(record["TSICA"])
+    return {
+        "AR": np.repeat(record["AR"], count // len(record["AR"])),
+        "TSICA": record["TSICA"],
+        "converged": ~np.isin(np.arange(count), record["stalled"]),
+    }
+
+
+def _converged(stored: Record, fresh: Record) -> tuple[Record, Record]:
+    return where_converged("TSICA")(_by_fit(stored), _by_fit(fresh))
+
+
+# The tolerance lets the last stored digit round either way.
+_PARTNERS = Study(
+    "tsica-partners", _compute_partners, digits=4, tolerance=1e-3, comparable=_converged
+)
 
 
 def _score_partners(
