@@ -76,3 +76,18 @@ def test_a_stored_unit_is_small_and_gives_back_every_fit():
     pd.testing.assert_frame_equal(pd.DataFrame(tsica._by_fit(record)), fits.iloc[:, 1:])
     stored, _ = tsica._converged(record, record | {"stalled": []})
     assert stored["TSICA"].tolist() == [0.6, 0.7, 0.8, 0.5, 0.3]
+
+
+def test_the_summary_is_a_geometric_mean_over_windows_and_series():
+    errors = {"B": [1.0, 2.0, 1.0, 2.0], "A": [2.0, 16.0, 0.25, 0.5]}
+    window = {"origin": [1, 1, 2, 2], "series": list("xyxy"), "failure": None}
+    scores = pd.concat(
+        pd.DataFrame(window | {"model": name, "mse": mse, "warned": name == "A"})
+        for name, mse in errors.items()
+    )
+    found = tsica.summary(scores, "B")
+    assert list(found.index) == ["B", "A"]
+    # The two windows' ratios are 4 and 1/4.
+    assert found.loc["A"].tolist() == pytest.approx([1, np.log(4), 1, 2, 0, 2])
+    with pytest.raises(cm.InputError, match="no model 'C'"):
+        tsica.summary(scores, "C")

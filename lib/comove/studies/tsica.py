@@ -12,6 +12,7 @@ from sklearn.neural_network import MLPRegressor
 
 from comove import simulate
 from comove._base.arguments import real_number, whole_number, whole_numbers
+from comove._base.errors import InputError
 from comove._base.notices import Notice, carries_notices, notify
 from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_table
@@ -19,7 +20,7 @@ from comove.forecasting import AR, TSICA, Forecaster, LagRegression, Plan, Walk,
 from comove.ica import ConvergenceWarning
 from comove.results import Record, Study, Unit, look_up, where_converged
 
-__all__ = ["correlation_experiment", "predictors", "windows"]
+__all__ = ["correlation_experiment", "predictors", "summary", "windows"]
 
 # The AR coefficients of the two sources, and the variance of the partner's own noise.
 _DESIGNS = {
@@ -123,6 +124,40 @@ def windows(
         text = f"{name} failed in {failed['origin'].nunique()} of {len(ends)} windows."
         notify(Notice(f"{text} {failed['failure'].iloc[0]}", "failed fits"))
     return scores
+
+
+def summary(scores: pd.DataFrame, benchmark: Hashable) -> pd.DataFrame:
+    """Compare each model with one of them, window by window, on a logarithmic scale.
+
+    Parameters
+    ----------
+    scores : DataFrame
+        From `windows`.
+    benchmark : str
+
+    Returns
+    -------
+    DataFrame
+        By model: the ``Relative error``, a geometric mean over windows and series, and its
+        ``Standard error``; the ``Wins``, in which it is below 1; and how many ``Windows`` there
+        were, how many ``Failed``, and how many ``Warned``.
+    """
+    models = list(scores["model"].unique())
+    if benchmark not in models:
+        raise InputError(f"There is no model {benchmark!r}: choose the benchmark from {models}.")
+    errors = scores.pivot(index=["origin", "series"], columns="model", values="mse")
+    gaps = errors.div(errors[benchmark], axis=0).apply(np.log).groupby("origin").mean()
+    relative = np.exp(gaps.mean())
+    fits = scores.drop_duplicates(["origin", "model"]).groupby("model")
+    table = {
+        "Relative error": relative,
+        "Standard error": relative * gaps.sem(),
+        "Wins": (gaps < 0).sum().drop(benchmark).astype("Int64"),
+        "Windows": fits.size(),
+        "Failed": fits["failure"].count(),
+        "Warned": fits["warned"].sum(),
+    }
+    return pd.DataFrame(table).loc[models]
 
 
 def _score_windows(plans: Sequence[Plan], n_jobs: int | None) -> list[Record]:
