@@ -8,40 +8,65 @@ import pandas as pd
 
 from comove.datasets import load_or_stand_in, published
 from comove.forecasting import AR, TSICA, Forecaster
-from comove.studies import tsica
-from comove.studies.scorecard._claim import Claims, Finding, Work, listed, real
+from comove.studies import tsica, tsica_readings
+from comove.studies.scorecard._claim import (
+    Choice,
+    Claims,
+    Finding,
+    Gap,
+    Scale,
+    Work,
+    listed,
+    real,
+)
 
 CLAIMS = Claims("Lin, Li and Liu")
 _DAYS, _MONTHS = 21, 12
-_FIRST_ORDER = AR(1, method="yule-walker")
+# By origin, the first and last days: those that the paper states, and those that match its Table 3.
+_SPANS = {"23 January": ("2005-11-01", "2006-03-03"), "19 December": ("2005-11-02", "2006-01-20")}
+_YEARS = {"test in 2005": "2005-12", "test in 2004": "2004-12"}
+_ORDERS = {"12 lags": 12, "6 lags": 6}
+_PAIR = ("Taipei", "Kaohsiung")
+_LOWER = {"against no correlation": 0, "against 0.8, like the stocks'": 0.8}
+
+_ORIGIN = Choice("origin", "the origin", tuple(_SPANS))
+_METHOD = Choice("method", "the estimator", ("Yule-Walker", "least squares"))
+_CONSTANT = Choice("constant", "the constant", ("with a constant", "no constant"))
+_DAILY = (_ORIGIN, _METHOD, _CONSTANT)
+_MONTHLY = (
+    Choice("year", "the test year", tuple(_YEARS)),
+    Choice("method", "the estimator", ("least squares", "Yule-Walker")),
+    Choice("order", "the order", tuple(_ORDERS)),
+)
 
 
-def _path(model: Forecaster, frame: pd.DataFrame, size: int) -> np.ndarray:
-    return np.asarray(model.fit(frame.to_numpy()[:-size]).forecast(size))
+def _first_order(method: str, constant: str) -> AR:
+    return AR(1, constant == "with a constant", method.lower())
 
 
-def _squares(model: Forecaster, frame: pd.DataFrame, size: int) -> pd.DataFrame:
-    return (frame.iloc[-size:] - _path(model, frame, size)) ** 2
+def _error(model: Forecaster, frame: pd.DataFrame, size: int) -> float:
+    """Return the first series' MSE over the last periods."""
+    values = frame.to_numpy()
+    misses = values[-size:] - model.fit(values[:-size]).forecast(size)
+    return float(np.mean(misses[:, 0] ** 2))
 
 
 def _effect(model: AR, frame: pd.DataFrame, size: int, remedy: str) -> float:
     """Return the first series' MSE with one of TSICA's options, over that with none."""
     cured = TSICA(model)
     setattr(cured, remedy, True)
-    after, before = (_squares(m, frame, size).iloc[:, 0].mean() for m in (cured, TSICA(model)))
-    return float(after / before)
+    return _error(cured, frame, size) / _error(TSICA(model), frame, size)
 
 
 class Published:
-    """The paper's numbers."""
+    """The paper's numbers, which no reading changes."""
 
-    @cached_property
-    def stock_errors(self) -> pd.DataFrame:
-        return published("lin-table-3").set_index("days")
+    def stock_ratios(self, **_reading: str) -> pd.Series:
+        errors = published("lin-table-3")
+        return errors["TSICA"] / errors["AR(1)"]
 
-    @cached_property
-    def temperature_error(self) -> float:
-        return float(published("lin-temperature")["mse"].iloc[0])
+    def pair_errors(self, **_reading: str) -> pd.Series:
+        return published("lin-temperature")["mse"]
 
 
 @dataclass
@@ -51,33 +76,70 @@ class Ours(Published):
     work: Work
 
     @cached_property
-    def stocks(self) -> pd.DataFrame:
-        return real(load_or_stand_in("stocks"))[0].frame.loc[:"2006-03-03"].iloc[-56 - _DAYS :]
+    def stocks(self) -> dict[str, pd.DataFrame]:
+        (data,) = real(load_or_stand_in("stocks"))
+        return {origin: data.frame.loc[first:last] for origin, (first, last) in _SPANS.items()}
 
     @cached_property
-    def temperatures(self) -> pd.DataFrame:
+    def temperatures(self) -> dict[str, pd.DataFrame]:
         (data,) = real(load_or_stand_in("taiwan-temperature"))
-        return data.frame.loc["1998-01":"2005-12"].iloc[:, [0, 2]]
+        return {year: data.frame.loc["1998-01":last] for year, last in _YEARS.items()}
 
     @cached_property
-    def stock_errors(self) -> pd.DataFrame:
-        models: dict[str, Forecaster] = {"AR(1)": _FIRST_ORDER, "TSICA": TSICA(_FIRST_ORDER)}
-        squares = {k: _squares(m, self.stocks, _DAYS).iloc[:, 0] for k, m in models.items()}
-        return pd.DataFrame(squares).expanding().mean().iloc[4::5]
+    def _daily(self) -> dict[str, pd.DataFrame]:
+        return {key: tsica_readings.estimators(days, _DAYS) for key, days in self.stocks.items()}
 
     @cached_property
-    def temperature_error(self) -> float:
-        return float(_squares(TSICA(AR(12)), self.temperatures, _MONTHS).mean(axis=None))
+    def _monthly(self) -> dict[str, pd.DataFrame]:
+        return {
+            year: tsica_readings.groups(months, _ORDERS.values(), _MONTHS)
+            for year, months in self.temperatures.items()
+        }
+
+    @cached_property
+    def simulated(self) -> pd.DataFrame:
+        """TSICA's errors, with a column for each correlation."""
+        count, n_jobs = self.work.tsica_simulations, self.work.n_jobs
+        trials = tsica.correlation_experiment(replications=count, n_jobs=n_jobs)
+        cases = ["design", "length", "replication", "correlation"]
+        return trials.set_index(cases)["TSICA"].unstack()
+
+    def daily(self, origin: str, method: str, constant: str) -> pd.DataFrame:
+        scores, model = self._daily[origin], _first_order(method, constant)
+        return scores[(scores["method"] == model.method) & (scores["constant"] == model.constant)]
+
+    def monthly(self, year: str, method: str, order: str) -> pd.DataFrame:
+        scores = self._monthly[year]
+        return scores[(scores["method"] == method.lower()) & (scores["order"] == _ORDERS[order])]
+
+    def stock_ratios(self, **reading: str) -> pd.Series:
+        taiex = self.daily(**reading).query("series == 'TAIEX' and step % 5 == 0")
+        errors = taiex.pivot(index="step", columns="model", values="mse")
+        return errors["TSICA"] / errors["AR"]
+
+    def pair_errors(self, **reading: str) -> pd.Series:
+        """The MSE of each pair of cities, the chapter's first."""
+        errors = self.monthly(**reading).query("size == 2").groupby("group")["mse"].mean()
+        return errors.iloc[np.argsort([pair != _PAIR for pair in errors.index], kind="stable")]
 
 
 @CLAIMS.add(
-    "TSICA forecasts stocks more accurately than an autoregression.",
-    "Its MSE for the Nasdaq is lower, over each of 5, 10, 15 and 20 days. The ratios are shown.",
+    "On a stock index, TSICA's errors are larger than an AR(1)'s, as the paper admits.",
+    "Its MSE for the TAIEX is higher, over each of 5, 10, 15 and 20 days. The ratios are shown.",
     "tsica-stock-errors",
+    choices=_DAILY,
+    scale=Scale("TSICA's MSE over the AR(1)'s", 1.0),
+    gap=Gap(
+        "likely",
+        "The published errors match the TAIEX from 19 December 2005, not from the paper's stated "
+        "origin, and an AR(1) with no constant. Its TSICA row is not recovered with any contrast "
+        "or length of learning.",
+        "tsica-stock-gap",
+    ),
 )
-def more_accurate(found: Published) -> Finding:
-    ratios = found.stock_errors["TSICA"] / found.stock_errors["AR(1)"]
-    return Finding(ratios < 1, listed(ratios))
+def ar_errs_less(found: Published, **reading: str) -> Finding:
+    ratios = found.stock_ratios(**reading)
+    return Finding(ratios > 1, listed(ratios), ratios)
 
 
 @CLAIMS.add(
@@ -85,55 +147,114 @@ def more_accurate(found: Published) -> Finding:
     "Over the test, the forecast moves the way that the index does, for each index.",
     "tsica-stock-forecasts",
     published="Judged by eye",
+    choices=_DAILY,
+    gap=Gap(
+        "shown",
+        "The slope comes from the autoregression's estimator, not from the factors: under no "
+        "reading does TSICA point the right way where a plain AR(1) does not.",
+        "tsica-trend-gap",
+    ),
 )
-def reveals_the_trend(found: Ours) -> Finding:
-    start, end = found.stocks.to_numpy()[[-_DAYS - 1, -1]]
-    forecast = _path(TSICA(_FIRST_ORDER), found.stocks, _DAYS)[-1]
-    return Finding((forecast > start) == (end > start))
+def reveals_the_trend(found: Ours, **reading: str) -> Finding:
+    ends = found.daily(**reading).query(f"model == 'TSICA' and step == {_DAYS}")
+    return Finding(ends["right_way"])
 
 
 @CLAIMS.add(
     "TSICA forecasts two cities' temperatures with the published error.",
-    "No case compares: the cities, test year and order are not named. The MSE is shown.",
+    "No case compares: the cities, test year and order are not named. The MSE for Taipei and "
+    "Kaohsiung is shown.",
     "tsica-temperature-errors",
+    choices=_MONTHLY,
+    scale=Scale("MSE over the published one, by pair of cities", 1.0),
+    gap=Gap(
+        "open",
+        "Several unlike choices of cities, year, order and estimator come near the published "
+        "error, so it is plausible and identifies none. An AR(1) is ruled out.",
+        "tsica-temperature-gap",
+    ),
 )
-def temperature_error(found: Published) -> Finding:
-    return Finding([], f"{found.temperature_error:.2f}")
+def temperature_error(found: Published, **reading: str) -> Finding:
+    errors = found.pair_errors(**reading)
+    return Finding([], f"{errors.iloc[0]:.2f}", errors / Published().pair_errors().item())
 
 
 @CLAIMS.add(
-    "A more highly correlated partner gives TSICA a better forecast.",
+    "Adding highly correlated series can improve TSICA's forecast of a temperature.",
+    "For each of four cities, the mean MSE with one, two and three others is below that with none.",
+    "tsica-added-series",
+    published="Judged by eye",
+    choices=_MONTHLY,
+    scale=Scale("MSE over that of the city alone", 1.0),
+    gap=Gap(
+        "open",
+        "The paper names neither its cities, nor its test year, nor its order. The same cities "
+        "help under some of those choices and harm under others, so their correlation does not "
+        "decide it.",
+        "tsica-adding-gap",
+    ),
+)
+def more_series_help(found: Ours, **reading: str) -> Finding:
+    together = found.monthly(**reading).query("size > 1")
+    ratios = together.groupby(["series", "size"])["relative"].mean()
+    return Finding(ratios < 1, measures=ratios)
+
+
+@CLAIMS.add(
+    "The nearer a partner's correlation is to 1, the better TSICA's forecast.",
     "In each simulated design and size, the error at a correlation of 0.99 is two standard errors "
-    "below that at 0.",
+    "below that at a lower one, which is 0 in our own reading.",
     "tsica-threshold",
     published="Two examples",
+    choices=[Choice("lower", "the lower correlation", tuple(_LOWER))],
+    scale=Scale("MSE at 0.99 over that at the lower correlation", 1.0),
+    gap=Gap(
+        "shown",
+        "Mixing the target into its partner raises their correlation and leaves the factors as "
+        "they were. The paper's two examples differ in much besides correlation.",
+        "tsica-correlation-gap",
+    ),
 )
-def correlation_helps(found: Ours) -> Finding:
-    work = found.work
-    trials = tsica.correlation_experiment(replications=work.tsica_simulations, n_jobs=work.n_jobs)
-    errors = trials.set_index(["design", "length", "replication", "correlation"])["TSICA"].unstack()
-    gains = (errors[0] - errors[0.99]).groupby(["design", "length"])
-    return Finding(gains.mean() > 2 * gains.sem())
+def correlation_helps(found: Ours, lower: str) -> Finding:
+    errors, level, cells = found.simulated, _LOWER[lower], ["design", "length"]
+    gains = (errors[level] - errors[0.99]).groupby(cells)
+    means = errors.groupby(cells).mean()
+    return Finding(gains.mean() > 2 * gains.sem(), measures=means[0.99] / means[level])
 
 
 @CLAIMS.add(
-    "Taking absolute values, and matching paths to series, improve TSICA's forecasts.",
+    "ICA's ambiguity of sign and order harms TSICA, and absolute values and matching repair it.",
     "Each lowers the MSE by over 0.1%, for stocks and for temperatures.",
     "tsica-remedies",
     published="Not measured",
+    gap=Gap(
+        "shown",
+        "Sign and order cancel when the factors are mixed back, as the paper's own equations 10 "
+        "to 13 imply. There is no harm to repair.",
+        "tsica-ambiguity-gap",
+    ),
 )
 def ambiguity_is_cured(found: Ours) -> Finding:
-    cases = [(_FIRST_ORDER, found.stocks, _DAYS), (AR(12), found.temperatures, _MONTHS)]
-    return Finding([_effect(*case, k) < 0.999 for case in cases for k in ("absolute", "match")])
+    daily = (AR(1, method="yule-walker"), found.stocks["23 January"], _DAYS)
+    monthly = (AR(12), found.temperatures["test in 2005"][list(_PAIR)], _MONTHS)
+    ratios = [_effect(*case, k) for case in (daily, monthly) for k in ("absolute", "match")]
+    return Finding(np.array(ratios) < 0.999)
 
 
 @CLAIMS.add(
-    "Unifying the series' means improves TSICA's forecasts.",
-    "It lowers the stock MSE by over 0.1%, with and without a constant. The ratios are shown.",
+    "Unifying the series' means brings TSICA's forecasts closer to the series.",
+    "It lowers the Nasdaq's MSE by over 0.1%. The ratio is shown.",
     "tsica-remedies",
     published="Judged by eye",
+    choices=(_METHOD, _CONSTANT),
+    scale=Scale("MSE over that with the means as they are", 1.0),
+    gap=Gap(
+        "likely",
+        "A constant, which the paper's formula has, makes the means irrelevant. Its symptom and "
+        "its cure both appear with a Yule-Walker fit that has none.",
+        "tsica-means-gap",
+    ),
 )
-def means_are_cured(found: Ours) -> Finding:
-    models = [_FIRST_ORDER, AR(1, constant=False, method="yule-walker")]
-    ratios = np.array([_effect(m, found.stocks, _DAYS, "unify_means") for m in models])
-    return Finding(ratios < 0.999, listed(ratios))
+def means_are_cured(found: Ours, **reading: str) -> Finding:
+    ratio = _effect(_first_order(**reading), found.stocks["23 January"], _DAYS, "unify_means")
+    return Finding([ratio < 0.999], f"{ratio:.2f}", [ratio])
