@@ -12,6 +12,7 @@ from sklearn.neural_network import MLPRegressor
 
 from comove import simulate
 from comove._base.arguments import real_number, whole_number, whole_numbers
+from comove._base.errors import InputError
 from comove._base.notices import Notice, carries_notices, notify
 from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_table
@@ -19,7 +20,7 @@ from comove.forecasting import AR, TSICA, Forecaster, LagRegression, Plan, Walk,
 from comove.ica import ConvergenceWarning
 from comove.results import Record, Study, Unit, look_up, where_converged
 
-__all__ = ["correlation_experiment", "predictors", "windows"]
+__all__ = ["correlation_experiment", "predictors", "summary", "windows"]
 
 # The AR coefficients of the two sources, and the variance of the partner's own noise.
 _DESIGNS = {
@@ -125,6 +126,40 @@ def windows(
     return scores
 
 
+def summary(scores: pd.DataFrame, benchmark: Hashable) -> pd.DataFrame:
+    """Compare each model with one of them, window by window, on a logarithmic scale.
+
+    Parameters
+    ----------
+    scores : DataFrame
+        From `windows`.
+    benchmark : str
+
+    Returns
+    -------
+    DataFrame
+        By model: the ``Relative error``, a geometric mean over windows and series, and its
+        ``Standard error``; the ``Wins``, in which it is below 1; and how many ``Windows`` there
+        were, how many ``Failed``, and how many ``Warned``.
+    """
+    models = list(scores["model"].unique())
+    if benchmark not in models:
+        raise InputError(f"There is no model {benchmark!r}: choose the benchmark from {models}.")
+    errors = scores.pivot(index=["origin", "series"], columns="model", values="mse")
+    gaps = errors.div(errors[benchmark], axis=0).apply(np.log).groupby("origin").mean()
+    relative = np.exp(gaps.mean())
+    fits = scores.drop_duplicates(["origin", "model"]).groupby("model")
+    table = {
+        "Relative error": relative,
+        "Standard error": relative * gaps.sem(),
+        "Wins": (gaps < 0).sum().drop(benchmark).astype("Int64"),
+        "Windows": fits.size(),
+        "Failed": fits["failure"].count(),
+        "Warned": fits["warned"].sum(),
+    }
+    return pd.DataFrame(table).loc[models]
+
+
 def _score_windows(plans: Sequence[Plan], n_jobs: int | None) -> list[Record]:
     return list(map(_score_window, plans, run_plans(plans, n_jobs)))
 
@@ -197,7 +232,8 @@ def correlation_experiment(
     for (design, length, span), record in zip(
         cells, look_up(_PARTNERS, units, n_jobs), strict=True
     ):
-        scores = zip(record["AR"], record["TSICA"], map(bool, record["converged"]), strict=True)
+        fits = _by_fit(record)
+        scores = zip(fits["AR"], fits["TSICA"], fits["converged"], strict=True)
         for case, score in zip(product(span, levels), scores, strict=True):
             rows.append((design, length, *case, *score))
     return pd.DataFrame(rows, columns=_COLUMNS)
@@ -205,11 +241,36 @@ def correlation_experiment(
 
 def _compute_partners(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
     found = parallel_map(_score_partners, tasks, n_jobs=n_jobs, description="Partners", cached=True)
-    blocks = (pd.DataFrame(rows, columns=_COLUMNS).astype({"converged": int}) for rows in found)
-    return [block[["AR", "TSICA", "converged"]].to_dict("list") for block in blocks]
+    return [_compact(pd.DataFrame(rows, columns=_COLUMNS)) for rows in found]
 
 
-_PARTNERS = Study("tsica-partners", _compute_partners, comparable=where_converged("TSICA"))
+def _compact(fits: pd.DataFrame) -> Record:
+    """Keep the AR's error once a replication, since no partner enters it, and list the stalls."""
+    return {
+        "AR": fits.drop_duplicates("replication")["AR"].tolist(),
+        "TSICA": fits["TSICA"].tolist(),
+        "stalled": np.flatnonzero(~fits["converged"]).tolist(),
+    }
+
+
+def _by_fit(record: Record) -> Record:
+    """Undo `_compact`: one value of each kind for each replication and correlation."""
+    count = len(record["TSICA"])
+    return {
+        "AR": np.repeat(record["AR"], count // len(record["AR"])),
+        "TSICA": record["TSICA"],
+        "converged": ~np.isin(np.arange(count), record["stalled"]),
+    }
+
+
+def _converged(stored: Record, fresh: Record) -> tuple[Record, Record]:
+    return where_converged("TSICA")(_by_fit(stored), _by_fit(fresh))
+
+
+# The tolerance lets the last stored digit round either way.
+_PARTNERS = Study(
+    "tsica-partners", _compute_partners, digits=4, tolerance=1e-3, comparable=_converged
+)
 
 
 def _score_partners(
