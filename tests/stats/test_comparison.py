@@ -89,3 +89,29 @@ def test_kspa_with_ties_equals_enumeration(seed):
 def test_unusable_arguments(arguments, message):
     with pytest.raises(cm.InputError, match=message):
         cm.stats.diebold_mariano([1, 2, 3], [3, 1, 2], **arguments)
+
+
+@r_cases("dm")
+@pytest.mark.filterwarnings("error")
+def test_the_old_floor_matters_only_where_r_finds_no_positive_variance(case):
+    (e1, e2), h, power = pair(case), case["params"]["h"], case["params"]["power"]
+    floored = cm.stats.diebold_mariano(e1, e2, h, power, "floor")
+    d, n = (e1.abs() ** power - e2.abs() ** power).to_numpy(), len(e1)
+    centred = d - d.mean()
+    is_kept = np.abs(np.subtract.outer(range(n), range(n))) < h
+    variance = centred @ is_kept @ centred / n**2
+    correction = np.sqrt((n - h) * (n - h + 1)) / n
+    assert floored.statistic == pytest.approx(correction * d.mean() / max(variance, 1e-8) ** 0.5)
+    if case["params"]["varestimator"] == "acf":
+        is_as_in_r = floored.statistic == pytest.approx(case["expected"]["statistic"])
+        assert is_as_in_r == (case["expected"]["h_used"] == h)
+
+
+def test_the_old_floor_makes_a_trifling_difference_significant():
+    # The loss is high at both ends, so the lags left out are positive and the variance negative.
+    first = np.sqrt(10 + np.cos(np.linspace(0, 2 * np.pi * 1.25, 21) - np.pi / 4))
+    second = np.full(21, 1.001 * np.sqrt(np.mean(first**2)))
+    with pytest.warns(cm.stats.NegativeVarianceWarning):
+        assert cm.stats.diebold_mariano(first, second, 12).pvalue > 0.5
+    assert cm.stats.diebold_mariano(first, second, 12, variance="floor").pvalue < 1e-10
+    assert cm.stats.diebold_mariano(1e-200 * first, 1e-200 * second, 12, 2, "floor").pvalue == 1

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import comove as cm
 from support import r_cases, r_input
@@ -28,6 +29,23 @@ def test_ocsb_matches_r(case):
     assert result.critical == pytest.approx(expected["critical"], rel=1e-9)
     assert result.nobs == expected["nobs"]
     assert result.seasonal_unit_root == (expected["statistic"] > expected["critical"])
+
+
+@r_cases("ocsb_old")
+@pytest.mark.parametrize("unit", [1, 1e-30])
+def test_the_old_ocsb_regression_matches_rs_arima(case, unit):
+    result = cm.stats.ocsb(unit * r_input(case)["x"], case["params"]["period"], regression="old")
+    assert result.statistic == pytest.approx(case["expected"]["statistic"], rel=1e-3)
+    assert result.nobs == case["expected"]["nobs"]
+
+
+def test_on_a_short_series_the_old_regression_falls_back_on_simpler_errors():
+    y = np.random.default_rng(3).normal(size=35).cumsum()
+    response = np.diff(y[12:] - y[:-12])[-9:]
+    design = np.column_stack([(y[12:] - y[:-12])[-10:-1], np.diff(y)[-21:-12]])
+    fit = SARIMAX(response, np.column_stack([np.ones(9), design]), order=(1, 0, 0))
+    expected = fit.fit(disp=False, cov_type="approx", maxiter=500).tvalues[2]
+    assert cm.stats.ocsb(y, regression="old").statistic == pytest.approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -69,6 +87,10 @@ def test_ocsb_has_its_size_at_other_periods(period):
         (lambda: cm.stats.ocsb(np.arange(14.0)), "has 14 observations"),
         (lambda: cm.stats.ocsb(np.resize(np.arange(12.0), 60)), "exact pattern"),
         (lambda: cm.stats.ocsb(np.zeros(60)), "exact pattern"),
+        (lambda: cm.stats.ocsb(np.arange(60.0), regression="old"), "exact pattern"),
+        (lambda: cm.stats.ocsb(np.arange(34.0), regression="old"), "needs 35: use a longer"),
+        (lambda: cm.stats.ocsb(np.arange(60.0), lags=1, regression="old"), "leave it at 0"),
+        (lambda: cm.stats.ocsb(np.arange(60.0), regression="older"), "current"),
     ],
 )
 def test_unusable_input(call, message):

@@ -15,6 +15,8 @@ from comove.stats.result import Significance
 
 # Errors that differ by less than this share of their size differ by rounding alone.
 _ROUNDING = 1e-10
+# The least variance of the mean loss difference in R's forecast package, up to its version 5.9.
+_OLD_FLOOR = 1e-8
 
 
 class NegativeVarianceWarning(UserWarning):
@@ -46,8 +48,11 @@ def diebold_mariano(
         Steps ahead, h, less than n. The variance uses autocovariances up to lag h - 1.
     power : float
         2 for squared errors, 1 for absolute ones.
-    variance : {"acf", "bartlett"}
-        Equal weights on the autocovariances, or weights 1 - k/h.
+    variance : {"acf", "bartlett", "floor"}
+        Equal weights on the autocovariances, or weights 1 - k/h. ``"floor"`` takes equal weights
+        and raises the variance of the mean to at least 1e-8, as R's forecast package did up to its
+        version 5.9. A negative variance then makes almost any difference significant, with no
+        warning, and the result depends on the errors' unit. Use it only to reproduce old results.
 
     Returns
     -------
@@ -56,7 +61,7 @@ def diebold_mariano(
     Warns
     -----
     NegativeVarianceWarning
-        If equal weights give no positive variance. Bartlett's weights are then used at the same
+        If ``"acf"`` gives no positive variance. Bartlett's weights are then used at the same
         horizon, and the result's ``variance`` says so.
 
     References
@@ -77,7 +82,7 @@ def diebold_mariano(
     if n < 2:
         raise InputError("e1 and e2 hold one error each: the test needs at least 2.")
     horizon = whole_number("horizon", horizon, 1, n - 1, f"less than the {n} errors")
-    variance = one_of("variance", variance, ("acf", "bartlett"))
+    variance = one_of("variance", variance, ("acf", "bartlett", "floor"))
     if not (isinstance(power, Real) and 0 < power < np.inf):
         raise InputError(f"power is {power!r}: choose a positive number, usually 1 or 2.")
     size = max(first.max(), second.max())
@@ -99,6 +104,9 @@ def diebold_mariano(
     if variance == "bartlett":
         weights = 1 - np.arange(horizon) / horizon
         long_run = 2 * covariances @ weights - covariances[0]
+    if variance == "floor":
+        with np.errstate(over="ignore"):  # The floor is in the errors' own unit, and d is not.
+            long_run = max(long_run, n * _OLD_FLOOR * size ** (-2.0 * power))
     correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
     with np.errstate(divide="ignore"):  # A constant difference in loss has an infinite statistic.
         statistic = float(d.mean() * np.sqrt(correction * n / long_run))

@@ -8,9 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
 from comove._base import dates
-from comove._base.arguments import whole_number
-from comove._base.errors import InputError
+from comove._base.arguments import one_of, whole_number
+from comove._base.errors import FitError, InputError
 from comove._base.series import Data, Floats, check_one, check_values
+from comove.stats._ar_errors import t_ratios
 from comove.stats.result import Significance
 
 
@@ -80,7 +81,9 @@ class OCSBResult:
         return self.statistic >= self.critical
 
 
-def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
+def ocsb(
+    series: Data, period: int | None = None, lags: int = 0, *, regression: str = "current"
+) -> OCSBResult:
     """Test for a seasonal unit root, after Osborn, Chui, Smith and Birchenhall.
 
     With s the period, the doubly differenced series is regressed on its own lags, on the
@@ -95,6 +98,12 @@ def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
         The length of the season, at least 2; by default from the dates, or 12 without dates.
     lags : int
         The order of the autoregression.
+    regression : {"current", "old"}
+        ``"old"`` is the test of that package before its version 8.3, for reproducing results of
+        that time. It has a constant and no `lags`, leaves the differences unfiltered, and starts
+        at period 2 s + 3. Its errors are ARIMA(3,0,0)(1,0,0) or, if that cannot be estimated,
+        AR(3), AR(2) or AR(1). Its likelihood often has two peaks with different statistics, so a
+        verdict near the critical value is fragile.
 
     Returns
     -------
@@ -117,18 +126,26 @@ def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
     >>> cm.stats.ocsb(noise, period=12).seasonal_unit_root
     False
     """
-    from statsmodels.regression.linear_model import OLS  # Slow to import, and needed only here.
-
     checked = check_one(series)
     y = checked.series[0]
     period = _season(checked.index) if period is None else whole_number("period", period, 2)
     lags = whole_number("lags", lags, 0)
-    needed = period + 2 * lags + max(lags, 3) + 2
+    is_old = one_of("regression", regression, ("current", "old")) == "old"
+    if is_old and lags:
+        raise InputError(f"lags is {lags}, but the old regression has fixed orders: leave it at 0.")
+    needed = 2 * period + 11 if is_old else period + 2 * lags + max(lags, 3) + 2
     if len(y) < needed:
         raise InputError(
             f"series has {len(y)} observations, and period {period} with {lags} lags needs "
-            f"{needed}: lower lags or use a longer series."
+            f"{needed}: {'lower lags or ' if lags else ''}use a longer series."
         )
+    statistic, rows = _old_regression(y, period) if is_old else _current_regression(y, period, lags)
+    return OCSBResult(statistic, _critical_value(period), rows)
+
+
+def _current_regression(y: Floats, period: int, lags: int) -> tuple[float, int]:
+    from statsmodels.regression.linear_model import OLS  # Slow to import, and needed only here.
+
     seasonal_difference = y[period:] - y[:-period]
     first_difference = np.diff(y)
     rows = sliding_window_view(np.diff(seasonal_difference), lags + 1)
@@ -139,14 +156,33 @@ def ocsb(series: Data, period: int | None = None, lags: int = 0) -> OCSBResult:
     filtered_seasonal = sliding_window_view(seasonal_difference, lags + 1) @ ar_filter
     filtered_first = sliding_window_view(first_difference, lags + 1) @ ar_filter
     design = np.column_stack([own_lags, filtered_seasonal[:-1], filtered_first[:-period]])
-    noise_floor = 1e-10 * np.abs(y).max()
+    _check_random(response, design, np.abs(y).max())
+    return float(OLS(response, design).fit().tvalues[-1]), len(response)
+
+
+def _old_regression(y: Floats, period: int) -> tuple[float, int]:
+    t = np.arange(2 * period + 2, len(y))
+    seasonal_difference = y[t - 1] - y[t - 1 - period]
+    first_difference = y[t - period] - y[t - period - 1]
+    response = y[t] - y[t - 1] - first_difference
+    size = np.abs(y).max()
+    constant = np.full(len(t), size)
+    design = np.column_stack([constant, seasonal_difference, first_difference])
+    _check_random(response, design, size)
+    for order, season in [(3, period), (3, None), (2, None), (1, None)]:
+        ratios = t_ratios(response / size, design / size, order, season)
+        if ratios is not None:
+            return float(ratios[-1]), len(t)
+    raise FitError('The likelihood of the old regression has no peak: use regression="current".')
+
+
+def _check_random(response: Floats, design: Floats, size: float) -> None:
+    noise_floor = 1e-10 * size
     if np.linalg.matrix_rank(np.column_stack([design, response]), noise_floor) <= design.shape[1]:
         raise InputError(
             "series follows an exact pattern, so the regression has no error to test against: "
             "the test needs a series with a random part."
         )
-    statistic = float(OLS(response, design).fit().tvalues[-1])
-    return OCSBResult(statistic, _critical_value(period), len(response))
 
 
 def _season(index: pd.Index) -> int:
