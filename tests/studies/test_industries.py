@@ -58,3 +58,23 @@ def test_only_the_matching_formula_gives_the_published_german_table(real_data):
 
     assert gap("matching") < 0.05
     assert gap("stated") > 1
+
+
+def test_given_breaks_are_measured_in_months_and_in_fit():
+    noise = np.resize([1.0, -1.0], 60)
+    step = noise + 20 * (np.arange(60) >= 24)
+    frame = pd.DataFrame({"flat": noise, "step": step, "same": step}, monthly(60).index)
+    given = pd.DataFrame({"series": list(frame), "break": ["2001-12", "2002-02", "2001-12"]})
+    found = industries.compare_breaks(frame, given).set_index("series")
+    assert found["months_off"].tolist() == [np.inf, 2, 0]
+    # Two months late, the first stretch has 24 values about 0 and 2 about 20.
+    assert found.loc["step", "excess"] == pytest.approx(20**2 * 24 * 2 / 26 / 60)
+    assert found.loc["same", "excess"] == pytest.approx(0, abs=1e-9)
+
+
+def test_more_given_breaks_than_fit_have_no_excess():
+    frame = monthly(60).to_frame()
+    given = pd.DataFrame({"series": "output", "break": ["2001-01", "2002-01", "2003-01"]})
+    assert industries.compare_breaks(frame, given, trim=0.4)["excess"].isna().all()
+    with pytest.raises(cm.InputError, match="'other', which frame lacks"):
+        industries.compare_breaks(frame, given.assign(series="other"))

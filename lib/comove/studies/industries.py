@@ -1,5 +1,6 @@
 """Describe the industrial series of Silva, Hassani and Heravi (2018): their Tables 1 and 2."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove.datasets import Dataset, is_path, load_or_stand_in
 
-__all__ = ["breaks", "describe", "panels", "samples", "yearly_growth"]
+__all__ = ["breaks", "compare_breaks", "describe", "panels", "samples", "yearly_growth"]
 
 _STARTS = {"industries-uk": "1998-01", "industries-de": "1991-01", "industries-fr": "1990-01"}
 
@@ -145,3 +146,45 @@ def breaks(frame: pd.DataFrame, trim: float = 0.15) -> pd.DataFrame:
         for date in stats.breakpoints(series, trim).dates
     ]
     return pd.DataFrame(found, columns=["series", "break"])
+
+
+def compare_breaks(frame: pd.DataFrame, given: pd.DataFrame, trim: float = 0.15) -> pd.DataFrame:
+    """Measure how far given break dates are from ours, in time and in fit.
+
+    Parameters
+    ----------
+    frame : DataFrame, shape (N, M)
+        Monthly series.
+    given : DataFrame
+        A ``series`` and a ``break`` in each row, as from `breaks` or in the paper's Table 2.
+    trim : float
+        The shortest segment, as a share of N.
+
+    Returns
+    -------
+    DataFrame
+        The rows of `given`, with ``months_off``, the distance to our nearest break, infinite if we
+        find none. ``excess`` is the share by which the series' given dates raise the residual sum
+        of squares, over the best dates of the same number; it is NaN if so many do not fit `trim`.
+    """
+    months = pd.PeriodIndex(given["break"], freq="M")
+    months_off = np.full(len(given), np.inf)
+    excess = np.full(len(given), np.nan)
+    for name in given["series"].unique():
+        is_own = (given["series"] == name).to_numpy()
+        series = _column(frame, name)
+        found = stats.breakpoints(series, trim)
+        for date in pd.PeriodIndex(found.dates, freq="M"):
+            apart = np.abs([(month - date).n for month in months[is_own]])
+            months_off[is_own] = np.minimum(months_off[is_own], apart)
+        if is_own.sum() < len(found.rss):
+            segment = months[is_own].sort_values().searchsorted(series.index)
+            residuals = series - series.groupby(segment).transform("mean")
+            excess[is_own] = (residuals**2).sum() / found.rss[is_own.sum()] - 1
+    return given.assign(months_off=months_off, excess=excess)
+
+
+def _column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
+    if name not in frame:
+        raise InputError(f"given has breaks of {name!r}, which frame lacks: pass one country's.")
+    return frame[name].dropna()

@@ -125,7 +125,9 @@ def across_countries(
     return rows.reset_index(drop=True)
 
 
-def compare(searched: pd.DataFrame, partner: str = "per target") -> pd.DataFrame:
+def compare(
+    searched: pd.DataFrame, partner: str = "per target", *, variance: str = "acf"
+) -> pd.DataFrame:
     """Set the best MSSA forecast against the best SSA forecast, cell by cell.
 
     Parameters
@@ -136,6 +138,8 @@ def compare(searched: pd.DataFrame, partner: str = "per target") -> pd.DataFrame
         The paper names one partner per target: here the one with the least total RMSE over
         horizons and methods. Or let each horizon and method choose its own. Either way each
         cell takes its best lag.
+    variance : {"acf", "bartlett", "floor"}
+        As in `comove.stats.diebold_mariano`.
 
     Returns
     -------
@@ -149,7 +153,8 @@ def compare(searched: pd.DataFrame, partner: str = "per target") -> pd.DataFrame
     if one_of("partner", partner, ("per target", "per cell")) == "per target":
         paired = _partners.one_partner_each(paired)
     cells = alone.merge(_partners.least(paired, CELL), on=CELL, suffixes=("_ssa", "_mssa"))
-    tests = pd.DataFrame(map(_tests, cells["errors_mssa"], cells["errors_ssa"], cells["horizon"]))
+    contests = zip(cells["errors_mssa"], cells["errors_ssa"], cells["horizon"], strict=True)
+    tests = pd.DataFrame([_tests(*contest, variance) for contest in contests])
     details = [f"{key}_{model}" for model in ("ssa", "mssa") for key in ("window", "rank", "rmse")]
     cells = cells.assign(ratio=cells["rmse_mssa"] / cells["rmse_ssa"])
     return cells[[*CELL, "partner", "lag", *details, "ratio"]].join(tests)
@@ -299,13 +304,13 @@ def _split(searched: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return alone, _partners.at_best_lag(searched)
 
 
-def _tests(mssa: np.ndarray, ssa: np.ndarray, horizon: int) -> dict[str, Any]:
-    kspa_p, dm_p, variance = stats.kspa(mssa, ssa).pvalue, np.nan, None
+def _tests(mssa: np.ndarray, ssa: np.ndarray, horizon: int, variance: str) -> dict[str, Any]:
+    kspa_p, dm_p, used = stats.kspa(mssa, ssa).pvalue, np.nan, None
     if horizon < len(ssa):
         with warnings.catch_warnings():
             # The column dm_variance reports each such case instead.
             warnings.simplefilter("ignore", stats.NegativeVarianceWarning)
-            result = stats.diebold_mariano(mssa, ssa, horizon)
-        dm_p, variance = result.pvalue, result.variance
+            result = stats.diebold_mariano(mssa, ssa, horizon, variance=variance)
+        dm_p, used = result.pvalue, result.variance
     significant = bool(dm_p < _LEVEL and kspa_p < _LEVEL)
-    return {"dm_p": dm_p, "kspa_p": kspa_p, "dm_variance": variance, "significant": significant}
+    return {"dm_p": dm_p, "kspa_p": kspa_p, "dm_variance": used, "significant": significant}

@@ -1,49 +1,76 @@
 """The results of Silva, Hassani and Heravi (2018), under their own protocol."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from comove import stats
 from comove.datasets import published
-from comove.studies import industries
+from comove.studies import industries, leading_gaps
 from comove.studies import leading_indicators as study
-from comove.studies.scorecard._claim import Claims, Finding, Work, listed, real
+from comove.studies.scorecard._claim import Choice, Claims, Finding, Gap, Scale, Work, listed, real
 
 CLAIMS = Claims("Silva et al.")
 _TABLES = {"industries-uk": 3, "industries-de": 4, "industries-fr": 5}
+_RATIOS = ["ratio-R", "ratio-V"]
+
+# Each answer to an open question, and what it sets. The book's own comes first.
+_OURS, _MONTH_AHEAD, _PUBLISHED = (
+    "our partners",
+    "best partners a month ahead",
+    "published partners",
+)
+_VARIANCES = {"Bartlett's weights": "acf", "old floor": "floor"}
+_TESTS = {"both tests": "both", "either test": "either"}
+_MARGINS = {"the very best": 0.0, "within 5% of the best": 0.05}
+_REGRESSIONS = {"current regression": "current", "old regression": "old"}
+
+_PARTNERS = Choice("partners", "how the partners are named", (_OURS, _MONTH_AHEAD, _PUBLISHED))
+_FORM = Choice("form", "levels or logarithms", ("levels", "logarithms"))
+_LARGER_GAIN = Gap(
+    "shown",
+    "Our search names other partners, which do better on our data. With the published partners, "
+    "the wins and the gain come close to the published ones.",
+    "leading-wins-gap",
+)
+
+Tables = dict[str, pd.DataFrame]
 
 
 def _wins(table: pd.DataFrame) -> float:
     return float(study.scores(table).loc["MSSA > SSA", "share"])
 
 
+def _least_mssa(table: pd.DataFrame) -> pd.Series:
+    return table[["HMSSA-R", "HMSSA-V"]].min(axis=1)
+
+
 class Published:
-    """The paper's numbers, by data set."""
+    """The paper's numbers, by data set. They are the same under every reading."""
 
     @cached_property
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def printed(self) -> Tables:
         return {name: published(f"silva-table-{number}") for name, number in _TABLES.items()}
 
-    @cached_property
-    def wins(self) -> pd.Series:
+    def tables(self, partners: str = _OURS) -> Tables:
+        return self.printed
+
+    def wins(self, partners: str) -> pd.Series:
         scores = published("silva-scores").set_index(["comparison", "dataset"])["score"]
-        return scores["MSSA > SSA"] / len(self.tables["industries-uk"])
+        return scores["MSSA > SSA"] / len(self.printed["industries-uk"])
 
-    @cached_property
-    def ratios(self) -> pd.DataFrame:
+    def ratios(self, partners: str) -> pd.DataFrame:
         rows = published("silva-averages").set_index(["row", "dataset"]).sort_index()
-        return rows.loc["Overall average"].loc[list(_TABLES), ["ratio-R", "ratio-V"]]
+        return rows.loc["Overall average"].loc[list(_TABLES), _RATIOS]
 
-    @cached_property
-    def unit_roots(self) -> pd.Series:
+    def stars(self, tests: str, variance: str, partners: str) -> pd.Series:
+        rows = pd.concat(self.printed).set_index("horizon")
+        return rows.filter(like="significant").sum(axis=1).groupby("horizon").sum()
+
+    def unit_roots(self, regression: str, form: str) -> pd.Series:
         return published("silva-table-1").set_index(["dataset", "series"])["seasonal_unit_root"]
-
-    @cached_property
-    def breaks(self) -> pd.DataFrame:
-        rows = published("silva-table-2")
-        return rows.assign(**{"break": pd.PeriodIndex(rows["break"], freq="M")})
 
 
 @dataclass
@@ -51,47 +78,83 @@ class Ours(Published):
     """The same, as the chapters compute them."""
 
     work: Work
+    _compared: dict[tuple[str, str], Tables] = field(default_factory=dict, init=False)
 
     @cached_property
-    def frames(self) -> dict[str, pd.DataFrame]:
+    def frames(self) -> Tables:
         return {data.name: data.frame for data in real(*industries.samples())}
 
     @cached_property
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def searched(self) -> Tables:
         step, n_jobs = self.work.window_step, self.work.n_jobs
         return {
-            name: study.paper_table(
-                study.compare(study.search(frame, window_step=step, n_jobs=n_jobs))
-            )
+            name: study.search(frame, window_step=step, n_jobs=n_jobs)
             for name, frame in self.frames.items()
         }
 
     @cached_property
-    def wins(self) -> pd.Series:
-        return pd.Series({name: _wins(table) for name, table in self.tables.items()})
+    def foreign(self) -> Tables:
+        step, n_jobs = self.work.window_step, self.work.n_jobs
+        rows = study.across_countries(self.frames, window_step=step, n_jobs=n_jobs)
+        countries = rows.groupby("country", sort=False)
+        return {str(name): study.paper_table(study.compare(own)) for name, own in countries}
 
-    @cached_property
-    def ratios(self) -> pd.DataFrame:
-        rows = {name: study.averages(table).iloc[-1] for name, table in self.tables.items()}
-        return pd.DataFrame(rows).T[["ratio-R", "ratio-V"]]
+    def in_form(self, form: str) -> Tables:
+        if form == "levels":
+            return self.frames
+        return {name: frame.apply(np.log) for name, frame in self.frames.items()}
 
-    @cached_property
-    def unit_roots(self) -> pd.Series:
-        described = {name: industries.describe(frame) for name, frame in self.frames.items()}
-        return pd.concat(described)["seasonal_unit_root"]
+    def compared(self, partners: str, variance: str = "acf") -> Tables:
+        if (partners, variance) not in self._compared:
+            self._compared[partners, variance] = {
+                name: study.compare(self._narrowed(name, partners), variance=variance)
+                for name in self.searched
+            }
+        return self._compared[partners, variance]
 
-    @cached_property
-    def breaks(self) -> pd.DataFrame:
-        return pd.concat(industries.breaks(f).assign(dataset=k) for k, f in self.frames.items())
+    def _narrowed(self, name: str, partners: str) -> pd.DataFrame:
+        rows = self.searched[name]
+        if partners == _OURS:
+            return rows
+        if partners == _PUBLISHED:
+            return leading_gaps.with_partners(rows, self.printed[name])
+        return leading_gaps.with_partners(rows, study.compare(rows[rows["horizon"] == 1]))
+
+    def tables(self, partners: str = _OURS) -> Tables:
+        return {name: study.paper_table(cells) for name, cells in self.compared(partners).items()}
+
+    def wins(self, partners: str) -> pd.Series:
+        return pd.Series({name: _wins(table) for name, table in self.tables(partners).items()})
+
+    def ratios(self, partners: str) -> pd.DataFrame:
+        rows = {k: study.averages(table).iloc[-1] for k, table in self.tables(partners).items()}
+        return pd.DataFrame(rows).T[_RATIOS]
+
+    def stars(self, tests: str, variance: str, partners: str) -> pd.Series:
+        cells = pd.concat(
+            leading_gaps.stars(compared, self.printed[name], _TESTS[tests])
+            for name, compared in self.compared(partners, _VARIANCES[variance]).items()
+        )
+        return cells.groupby("horizon")["star"].sum()
+
+    def unit_roots(self, regression: str, form: str) -> pd.Series:
+        def has_root(series: pd.Series) -> bool:
+            return stats.ocsb(series, regression=_REGRESSIONS[regression]).seasonal_unit_root
+
+        return pd.concat({k: frame.apply(has_root) for k, frame in self.in_form(form).items()})
 
 
 @CLAIMS.add(
     "MSSA with a partner industry beats SSA in over 70% of the cases.",
     "Under the paper's protocol it does so in each of the UK, Germany and France.",
     "leading-scores",
+    choices=[_PARTNERS],
+    scale=Scale("Share of the cases that MSSA wins", 0.7),
+    gap=_LARGER_GAIN,
 )
-def mssa_wins(found: Published) -> Finding:
-    return Finding(found.wins > 0.7, listed(found.wins, ".0%"))
+def mssa_wins(found: Published, partners: str) -> Finding:
+    wins = found.wins(partners)
+    return Finding(wins > 0.7, listed(wins, ".0%"), wins)
 
 
 @CLAIMS.add(
@@ -99,23 +162,37 @@ def mssa_wins(found: Published) -> Finding:
     "Under the paper's protocol the ratio of average errors is at most 0.95, for each country and "
     "method.",
     "leading-averages",
+    choices=[_PARTNERS],
+    scale=Scale("MSSA's RMSE over SSA's", 0.95),
+    gap=_LARGER_GAIN,
 )
-def size_of_gain(found: Published) -> Finding:
-    low, high = found.ratios.min(axis=None), found.ratios.max(axis=None)
-    return Finding(found.ratios <= 0.95, f"{low:.2f} to {high:.2f}")
+def size_of_gain(found: Published, partners: str) -> Finding:
+    ratios = found.ratios(partners).to_numpy()
+    return Finding(ratios <= 0.95, f"{ratios.min():.2f} to {ratios.max():.2f}", ratios)
 
 
 @CLAIMS.add(
-    "Many of MSSA's gains over SSA are significant.",
-    "At least half as many ratios earn a star as in the paper, in each country. Stars are shown.",
+    "Of 192 differences between MSSA and SSA, gains and losses, 40 earn a star for significance.",
+    "From half to twice as many do as in the paper, at each of 1, 3, 6 and 12 months. Stars are "
+    "shown.",
     "leading-stars",
+    choices=[
+        Choice("tests", "the tests that a star needs", tuple(_TESTS)),
+        Choice("variance", "the treatment of a negative variance", tuple(_VARIANCES)),
+        Choice("partners", "the partners", (_OURS, _PUBLISHED)),
+    ],
+    gap=Gap(
+        "likely",
+        "Old versions of R's forecast package put a floor under the Diebold-Mariano variance, so "
+        "a negative variance counted as significant. If one test is enough for a star, that gives "
+        "the published pattern, though not the same cells.",
+        "leading-stars-gap",
+    ),
 )
-def gains_are_significant(found: Published) -> Finding:
-    ours, theirs = (
-        np.array([t.filter(like="significant").sum(axis=None) for t in each.tables.values()])
-        for each in (found, Published())
-    )
-    return Finding(2 * ours >= theirs, listed(ours, ".0f"))
+def published_stars(found: Published, **reading: str) -> Finding:
+    ours = found.stars(**reading)
+    theirs = Published().stars(**reading)
+    return Finding((ours / theirs).between(0.5, 2), listed(ours, ".0f"))
 
 
 @CLAIMS.add(
@@ -124,53 +201,96 @@ def gains_are_significant(found: Published) -> Finding:
     "leading-winners",
 )
 def no_best_model(found: Published) -> Finding:
-    return Finding([t[study.MODELS].idxmin(axis=1).nunique() > 1 for t in found.tables.values()])
+    tables = found.tables().values()
+    return Finding([table[study.MODELS].idxmin(axis=1).nunique() > 1 for table in tables])
 
 
 @CLAIMS.add(
-    "MSSA's search names each industry's best partner.",
-    "It names the published one, for each target.",
+    "The partner that the paper names for each industry gives MSSA its least error.",
+    "It is the best of the seven in our search, for each target.",
     "leading-partners",
+    published="Named in its tables",
+    choices=[
+        Choice("margin", "how near the best is near enough", tuple(_MARGINS)),
+        Choice("horizons", "the horizons that choose", ("all horizons", "a month ahead")),
+    ],
+    gap=Gap(
+        "open",
+        "The paper does not say how it names one partner for four horizons, and revised data can "
+        "overturn a narrow lead. Neither choosing at one horizon or one lag, nor the paper's base "
+        "year, brings its names back.",
+        "leading-partners-gap",
+    ),
 )
-def same_partners(found: Published) -> Finding:
-    ours, theirs = (
-        pd.concat({k: t.groupby("target")["partner"].first() for k, t in each.tables.items()})
-        for each in (found, Published())
-    )
-    return Finding(ours == theirs)
+def same_partners(found: Ours, margin: str, horizons: str) -> Finding:
+    standings = []
+    for name, rows in found.searched.items():
+        counted = rows if horizons == "all horizons" else rows[rows["horizon"] == 1]
+        standings.append(leading_gaps.standings(counted, found.printed[name]))
+    return Finding(pd.concat(standings)["named"] <= _MARGINS[margin])
 
 
 @CLAIMS.add(
-    "The same industry in another country does not help MSSA as a partner.",
+    "The same industry in another country, as MSSA's partner, gives no positive result.",
     "With such partners MSSA wins at most half of the cases, in each country.",
     "leading-abroad",
     published="Not shown",
+    choices=[
+        Choice("rival", "what a positive result is", ("beating SSA", "beating the home partner"))
+    ],
+    scale=Scale("Share of the cases that the foreign partner wins", 0.5),
+    gap=Gap(
+        "likely",
+        "The footnote does not say what a positive result is. Foreign partners beat SSA but not "
+        "the best partner at home, which is what the paper calls a leading indicator.",
+        "leading-abroad-gap",
+    ),
 )
-def no_gain_abroad(found: Ours) -> Finding:
-    work = found.work
-    rows = study.across_countries(found.frames, window_step=work.window_step, n_jobs=work.n_jobs)
-    countries = rows.groupby("country", sort=False)
-    wins = np.array([_wins(study.paper_table(study.compare(own))) for _, own in countries])
-    return Finding(wins <= 0.5, listed(wins, ".0%"))
+def no_gain_abroad(found: Ours, rival: str) -> Finding:
+    if rival == "beating SSA":
+        wins = [_wins(table) for table in found.foreign.values()]
+    else:
+        pairs = zip(found.foreign.values(), found.tables().values(), strict=True)
+        wins = [(_least_mssa(abroad) < _least_mssa(home)).mean() for abroad, home in pairs]
+    return Finding(np.less_equal(wins, 0.5), listed(wins, ".0%"), wins)
 
 
 @CLAIMS.add(
-    "Seven of the 24 industries' series have a seasonal unit root.",
-    "The OCSB test finds one, in each of those seven.",
+    "Seven of the 24 industries' series have a seasonal unit root, and the others have none.",
+    "Our OCSB test and the paper's both find one, in each series in which either does.",
     "industries-ocsb-table",
+    choices=[Choice("regression", "the version of the test", tuple(_REGRESSIONS)), _FORM],
+    gap=Gap(
+        "likely",
+        "The regression that R's forecast package used at the time, on logarithms, agrees with the "
+        "paper on every German and French series. The UK's roots stay open: other spans, error "
+        "models and critical values, and the Canova-Hansen test, do not give them.",
+        "industries-roots-gap",
+    ),
 )
-def seasonal_unit_roots(found: Published) -> Finding:
-    theirs = Published().unit_roots
-    return Finding(found.unit_roots.loc[theirs.index[theirs]])
+def seasonal_unit_roots(found: Published, regression: str, form: str) -> Finding:
+    ours = found.unit_roots(regression, form)
+    theirs = Published().unit_roots(regression, form)
+    return Finding((ours & theirs)[ours | theirs])
 
 
 @CLAIMS.add(
     "The 24 industries' series break at the published dates.",
     "The Bai-Perron method finds a break within three months, for each date.",
     "industries-breaks",
+    published="Dated in its Table 2",
+    choices=[_FORM],
+    gap=Gap(
+        "likely",
+        "The paper probably took logarithms, which give every German date to the month. The dates "
+        "still missed fit our revised series almost as well as our own do.",
+        "industries-breaks-gap",
+    ),
 )
-def break_dates(found: Published) -> Finding:
-    theirs = Published().breaks
-    pairs = theirs.reset_index().merge(found.breaks, on=["dataset", "series"])
-    apart = pairs["break_x"].astype("int64") - pairs["break_y"].astype("int64")
-    return Finding(theirs.index.isin(pairs.loc[apart.abs() <= 3, "index"]))
+def break_dates(found: Ours, form: str) -> Finding:
+    dates = published("silva-table-2")
+    compared = pd.concat(
+        industries.compare_breaks(frame, dates[dates["dataset"] == name])
+        for name, frame in found.in_form(form).items()
+    )
+    return Finding(compared["months_off"] <= 3)

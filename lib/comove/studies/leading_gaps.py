@@ -1,0 +1,105 @@
+"""Set our search for leading indicators beside the published Tables 3 to 5, to trace the gaps."""
+
+import pandas as pd
+
+from comove._base.arguments import one_of
+from comove._base.errors import InputError
+from comove.studies import leading_indicators
+from comove.studies._partners import CELL
+
+__all__ = ["standings", "stars", "with_partners"]
+
+_LEVEL = 0.10
+_METHODS = {"R": "recurrent", "V": "vector"}
+
+
+def with_partners(searched: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """Narrow a search to the partners that a table names.
+
+    Parameters
+    ----------
+    searched : DataFrame
+        From `comove.studies.leading_indicators.search`.
+    table : DataFrame
+        With a ``target`` and its ``partner`` in each row, as in a published table.
+
+    Returns
+    -------
+    DataFrame
+        The rows of `searched` for each target alone, and with its partner.
+    """
+    named = _named(searched, table)
+    is_named = searched["partner"] == searched["target"].map(named)
+    return searched[searched["lag"].isna() | is_named]
+
+
+def standings(searched: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """Return where each partner that a table names stands in our search.
+
+    Parameters
+    ----------
+    searched, table : DataFrame
+        As in `with_partners`.
+
+    Returns
+    -------
+    DataFrame
+        One row per target: the ``place`` of its named partner, where 1 is the best, and the shares
+        by which the total RMSE exceeds the least with the ``named`` partner, with the
+        ``runner_up``, and with the ``median`` partner.
+    """
+    named = _named(searched, table)
+    rows = {}
+    for target, ratios in leading_indicators.partner_ratios(searched).iterrows():
+        excess = ratios.dropna() / ratios.min() - 1
+        rows[target] = {
+            "place": int(excess.rank(method="min")[named[target]]),
+            "named": excess[named[target]],
+            "runner_up": excess.drop(excess.idxmin()).min(),
+            "median": excess.median(),
+        }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("target")
+
+
+def stars(compared: pd.DataFrame, table: pd.DataFrame, tests: str = "both") -> pd.DataFrame:
+    """Mark the significant ratios, beside those that a table marks.
+
+    Parameters
+    ----------
+    compared : DataFrame
+        From `comove.studies.leading_indicators.compare`.
+    table : DataFrame
+        A published table, or one from `comove.studies.leading_indicators.paper_table`.
+    tests : {"both", "either", "DM"}
+        Which of the Diebold-Mariano and KSPA tests must reject at 10%.
+
+    Returns
+    -------
+    DataFrame
+        One row for each ``target``, ``horizon`` and ``method`` that the two share, with our
+        ``ratio`` and ``star``, and the table's ``their_ratio`` and ``their_star``.
+    """
+    by_dm = compared["dm_p"] < _LEVEL
+    by_kspa = compared["kspa_p"] < _LEVEL
+    rules = {"both": by_dm & by_kspa, "either": by_dm | by_kspa, "DM": by_dm}
+    ours = compared[[*CELL, "ratio"]].assign(star=rules[one_of("tests", tests, tuple(rules))])
+    theirs = pd.concat(
+        table[["target", "horizon"]].assign(
+            method=method,
+            their_ratio=table[f"ratio-{letter}"],
+            their_star=table[f"significant-{letter}"],
+        )
+        for letter, method in _METHODS.items()
+    )
+    return ours.merge(theirs, on=CELL)
+
+
+def _named(searched: pd.DataFrame, table: pd.DataFrame) -> pd.Series:
+    named = table.groupby("target")["partner"].first()
+    for target, rows in searched.groupby("target"):
+        if named.get(target) not in set(rows["partner"].dropna()):
+            raise InputError(
+                f"The table names no partner of {target!r} that the search tried: pass a search "
+                "and a table of the same series."
+            )
+    return named
