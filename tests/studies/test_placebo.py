@@ -120,6 +120,19 @@ def test_the_planted_lead_is_where_we_say_and_the_control_finds_it():
     assert worst["Leads"] < 0.01 < worst.drop("Leads").min()
 
 
+def test_a_line_up_places_the_leader_as_the_papers_search_does():
+    found = lead_control.line_up(1, leads=[12], windows=[14], random_state=5, n_jobs=1)
+    rng = np.random.default_rng([5, 0])
+    target, leader = lead_control.pair(0.8, 12, rng).T.to_numpy()
+    decoys = [lead_control.pair(random_state=rng)["Partner"] for _ in range(6)]
+    totals = []
+    for candidate in map(np.asarray, [leader, *decoys]):
+        pairs = [pd.DataFrame({"y": target, "x": pd.Series(candidate).shift(k)}) for k in (0, 12)]
+        grids = [cm.grid_search(pair, 32, [1, 3, 6, 12], windows=[14]) for pair in pairs]
+        totals.append(sum(min(grid.best(h).rmse for grid in grids) for h in (1, 3, 6, 12)))
+    assert found.set_index("method")["place"]["recurrent"] == pd.Series(totals).rank()[0]
+
+
 def test_a_window_that_is_too_long_is_refused():
     with pytest.raises(cm.InputError, match="windows is 50"):
         placebo.trial({"x": FRAME}, placebo.Design([50], 8, [1]))

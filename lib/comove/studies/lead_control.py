@@ -11,14 +11,18 @@ from comove import simulate, stats
 from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.parallel import parallel_map
 from comove._base.randomness import RandomState, generator
+from comove._base.series import check_many
 from comove.results import Record, Study, Unit, look_up
-from comove.ssa import Sweep, one_step_errors
+from comove.ssa import METHODS, Sweep, one_step_errors
+from comove.studies import _partners
+from comove.studies._partners import Grid
 
-__all__ = ["pair", "run"]
+__all__ = ["line_up", "pair", "run"]
 
 _LENGTH, _TEST_SIZE = 240, 32
 _MEMORY, _CYCLE, _SEASON = 0.6, 3.0, 5.0
 _METHODS = ["Column MSSA", "Row MSSA", "Granger test"]
+_DECOYS, _LAGS, _HORIZONS = 6, (0, 12), (1, 3, 6, 12)
 
 
 def pair(link: float = 0.8, lead: int = 2, random_state: RandomState = None) -> pd.DataFrame:
@@ -129,3 +133,74 @@ def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[s
     ]
     granger = stats.lead_test(frame, "Target", replications=399, random_state=rng)
     return [*rows, ("Granger test", np.nan, granger.pvalue)]
+
+
+def line_up(
+    replications: int = 100,
+    link: float = 0.8,
+    leads: Iterable[int] = (2, 12),
+    windows: Iterable[int] = (14, 26),
+    random_state: int = 0,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """Hide a leader among six unrelated series like it, and see if the paper's search names it.
+
+    The search tries lags 0 and 12, and names the partner of least total RMSE at 1, 3, 6 and 12
+    months, on the last 32. Results are cached.
+
+    Parameters
+    ----------
+    replications : int
+    link : float
+        As in `pair`.
+    leads : list of int
+        Each is planted in line-ups of its own.
+    windows : list of int
+        Each is tried with every rank.
+    random_state, n_jobs
+        As in `run`.
+
+    Returns
+    -------
+    DataFrame
+        One row per ``lead``, ``replication`` and forecast ``method``, with the leader's ``place``
+        among the seven. The search names it if that is 1.
+    """
+    link = real_number("link", link, -1, 1)
+    grid = whole_numbers("windows", windows, 2, 60, "the simulated series are short")
+    seed = whole_number("random_state", random_state, 0)
+    count = whole_number("replications", replications, 1)
+    keys = list(product(whole_numbers("leads", leads, 0, 12), range(count)))
+    units = [
+        Unit(f"Lead {lead}, replication {replication:03}", (link, lead, grid, [seed, replication]))
+        for lead, replication in keys
+    ]
+    rows = []
+    for key, record in zip(keys, look_up(_LINE_UPS, units, n_jobs), strict=True):
+        rows += [(*key, method, record[method]) for method in METHODS]
+    return pd.DataFrame(rows, columns=["lead", "replication", "method", "place"])
+
+
+def _place_each(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
+    return parallel_map(_place, tasks, n_jobs=n_jobs, description="Line-ups", cached=True)
+
+
+_LINE_UPS = Study("line-ups", _place_each)
+
+
+def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
+    """Return the leader's place in one line-up, by each method."""
+    link, lead, windows, seed = task
+    rng = np.random.default_rng(seed)
+    frame = pair(link, lead, rng)
+    for number in range(_DECOYS):
+        frame[f"Decoy {number}"] = pair(random_state=rng)["Partner"]
+    target, *candidates = _partners.placed(check_many(frame))
+    grid = Grid(_TEST_SIZE, _HORIZONS, tuple(METHODS), windows)
+    totals = []
+    for candidate in candidates:
+        sweeps = [each.sweep(grid) for each in _partners.with_each(target, [candidate], _LAGS)]
+        by_lag = [_partners.best_choices(sweep, windows)[2] for sweep in sweeps]
+        totals.append(np.min(by_lag, axis=0).sum(axis=(1, 2)))
+    places = np.sum(np.array(totals) <= totals[0], axis=0)
+    return dict(zip(METHODS, places.tolist(), strict=True))
