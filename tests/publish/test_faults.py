@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -25,6 +26,17 @@ from tasks import square
 from comove._base.parallel import parallel_map
 print("total", sum(parallel_map(square, range(6), n_jobs=None, description="", cached=True)))"""
 
+# A test run in the background would pass on an ignored SIGINT. On Windows only a console can send
+# one, so there the build sends it to itself when a file tells it to.
+LAUNCHER = """import os, runpy, signal, threading, time
+def listen():
+    while not os.path.exists("signal"):
+        time.sleep(0.05)
+    signal.raise_signal(int(open("signal").read()))
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=listen, daemon=True).start()
+runpy.run_module("comove", run_name="__main__")"""
+
 
 @pytest.fixture
 def start(book):
@@ -32,9 +44,7 @@ def start(book):
     book.write(CELL)
     Path("tasks.py").write_text(TASKS)
     Path("hold").touch()
-    # A test run in the background would otherwise pass on an ignored SIGINT.
-    code = "import signal, runpy; signal.signal(2, signal.default_int_handler); "
-    command = [sys.executable, "-c", f"{code}runpy.run_module('comove', run_name='__main__')"]
+    command = [sys.executable, "-c", LAUNCHER]
     builds = []
 
     def launch(*options):
@@ -66,7 +76,13 @@ def stop_midway(build, how):
     until(lambda: starts(2) and starts(3))
     family = psutil.Process(build.pid).children(recursive=True)
     assert len(family) >= 3  # A kernel and two workers.
-    build.send_signal(how)
+    if how == "kill":
+        build.kill()
+    elif os.name == "posix":
+        build.send_signal(how)
+    else:
+        Path("draft").write_text(str(int(how)))
+        Path("draft").rename("signal")
     until(lambda: all(map(has_ended, family)), 30)
     return build.communicate()[1]
 
@@ -83,7 +99,7 @@ def test_an_interrupted_build_says_so_and_leaves_the_site_and_no_process(start, 
 
 
 def test_a_killed_build_leaves_no_process_and_resumes(start):
-    stop_midway(start(), signal.SIGKILL)
+    stop_midway(start(), "kill")
     Path("hold").unlink()
     again = start()
     assert again.wait() == 0, again.stderr.read()

@@ -17,6 +17,7 @@ from comove.studies import (
     practice,
     rejections,
     scorecard,
+    standouts,
     tsica,
 )
 from support import ROOT, monthly
@@ -41,8 +42,10 @@ def search():
 
 STUDIES = {
     "false-alarms": lambda: rejections.rates(8, 2, replications=30, n_jobs=1).to_frame(),
+    "line-ups": lambda: lead_control.line_up(1, leads=[2], windows=[4], n_jobs=1),
     "panel-backtests": panel,
     "partner-search": search,
+    "placebo-later": lambda: standouts.follow({"x": FRAME}, DESIGN, 6, 2, n_jobs=1),
     "placebo-trial": lambda: placebo.trial({"x": FRAME}, DESIGN, 2, n_jobs=1),
     "positive-control": lambda: lead_control.run(1, windows=[4], n_jobs=1),
     "search-test": lambda: placebo.search_test(FRAME, DESIGN, 20, n_jobs=1),
@@ -60,11 +63,11 @@ def store(call, folder):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_reads_back_as_computed(name, folder, caplog):
-    assert [path.stem for path in store(STUDIES[name], folder)] == [name]
+    assert name in [path.stem for path in store(STUDIES[name], folder)]
     with following(Policy(strict=True)), caplog.at_level("INFO", "comove.journal"):
         read = STUDIES[name]()
     events = [json.loads(record.msg) for record in caplog.records]
-    (counts,) = [event for event in events if event["event"] == "results"]
+    (counts,) = [event for event in events if event["event"] == "results" and event["study"] == name]
     assert counts["stored"] and not counts["computed"]
     assert any(event["event"] == "check" for event in events)
     pd.testing.assert_frame_equal(read, STUDIES[name](), rtol=1e-4, atol=1e-4)

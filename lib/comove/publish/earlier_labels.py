@@ -10,6 +10,9 @@ _EARLIER = {
     "leading-partners": "leading-map-uk",
     "leading-stars": "leading-table-3",
     "leading-winners": "leading-table-3",
+    "placebo-again": "placebo-trial",
+    "placebo-line-up": "placebo-control",
+    "tsica-added-series": "tsica-adding",
     "placebo-viable": "placebo-protocols",
 }
 

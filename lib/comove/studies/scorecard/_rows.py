@@ -28,12 +28,16 @@ def row_of(claim: Claim, theirs: object, ours: object) -> dict[str, Any]:
         **_outcome(own),
         "verdict": "depends on" if decisive else own.verdict,
         "evidence": claim.evidence,
-        "depends_on": " and ".join(decisive),
+        "depends_on": _in_words(decisive),
         "gap": gap.status if gap else "",
         "cause": gap.text if gap else "",
         "section": gap.section if gap else "",
         "readings": [_reading(claim, *each) for each in findings.items() if is_contested],
     }
+
+
+def _in_words(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _outcome(finding: Finding) -> dict[str, Any]:
