@@ -35,7 +35,7 @@ NAMED = {
     "auto": f.Auto("DE"),
     "regarima": f.RegARIMA("DE"),
     "ssa-ensemble": f.Adjusted(f.SSAEnsemble(), "DE"),
-    "x13": f.X13(),
+    "x13": f.X13(country="DE"),
     "arima": f.AutoARIMA(),
     "airline": f.Airline(),
     "ets": f.ETS(),

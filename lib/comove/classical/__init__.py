@@ -17,6 +17,7 @@ from comove.preparation import calendar_regressors
 # isort: split
 # For the rest of the library, and not public.
 from comove.classical.x13 import X13_LEADS as X13_LEADS
+from comove.classical.x13 import X13Calendar as X13Calendar
 from comove.classical.x13 import X13Choices as X13Choices
 from comove.classical.x13 import x13_capacity as x13_capacity
 from comove.classical.x13 import x13_forecast as x13_forecast

@@ -8,7 +8,7 @@ import html
 import re
 import subprocess
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -50,11 +50,25 @@ class Run:
 
 
 class X13Choices(NamedTuple):
-    """What the automatic procedure chose. `calendar` holds the program's names of regressors."""
+    """What the automatic procedure chose, with the program's regressors and those `given` it."""
 
     log: bool
     calendar: tuple[str, ...]
     orders: Orders
+    given: tuple[str, ...] = ()
+
+
+class X13Calendar(NamedTuple):
+    """The first date as the program is told it, and the regressors that it is to test.
+
+    Those `built_in` are its own, and follow from that date. Those `given` are tested together, and
+    run `X13_LEADS` periods past the series.
+    """
+
+    year: int
+    season: int
+    built_in: tuple[str, ...]
+    given: dict[str, Floats]
 
 
 def x13_capacity(period: int) -> int:
@@ -86,35 +100,55 @@ def x13_orders(y: Floats, period: int, model: str, time_limit: float) -> Orders:
 
 
 def x13_forecast(
-    y: Floats, period: int, start: tuple[int, int], kept: X13Choices | None, time_limit: float
+    y: Floats, period: int, calendar: X13Calendar, kept: X13Choices | None, time_limit: float
 ) -> tuple[X13Choices, Floats]:
-    """Return the program's choices and forecasts, for a series from this year and season.
+    """Return the program's choices and forecasts.
 
     Outliers are sought each time. Without `kept`, so are the logarithm, calendar and orders.
     """
     _check(y, period, "forecast")
     if kept is None:
         function = "auto" if y.min() > 0 else "none"
-        model = "regression{aictest=(td easter)}\nautomdl{}"
+        tests = [*calendar.built_in, "user"] if calendar.given else calendar.built_in
+        regression = _listed("aictest", tests) + _user_regressors(calendar.given)
+        model = "automdl{}"
     else:
         function = "log" if kept.log else "none"
         variables = ["const"] * kept.orders.constant + list(kept.calendar)
-        model = f"regression{{variables=({' '.join(variables)})}}\n" if variables else ""
-        model += f"arima{{model={kept.orders._replace(constant=False)}}}"
+        given = {name: x for name, x in calendar.given.items() if name in kept.given}
+        regression = _listed("variables", variables) + _user_regressors(given)
+        model = f"arima{{model={kept.orders._replace(constant=False)}}}"
+    if regression:
+        model = f"regression{{{regression}}}\n{model}"
     spec = (
         f"transform{{function={function}}}\n{model}\noutlier{{types=(ao ls tc)}}\n"
         f"forecast{{maxlead={X13_LEADS} save=(fct)}}"
     )
-    first = f"{start[0]:d}.{start[1]:d}"
+    first = f"{calendar.year:d}.{calendar.season:d}"
     report, tables = _session(y, period, first, spec, {"fct": X13_LEADS}, time_limit)
-    if kept is None:
-        calendar = ["td"] * any(key.startswith("Trading Day$") for key in report)
-        calendar += ["td1coef"] * any(key.startswith("1-Coefficient") for key in report)
-        found = (re.match(r"Easter\[(\d+)\]\$", key) for key in report)
-        calendar += [f"easter[{int(match[1])}]" for match in found if match]
-        is_log = report.get("aictrans", "").startswith("Log")
-        kept = X13Choices(is_log, tuple(calendar), _orders(report["arimamdl"], period, report))
-    return kept, tables["fct"]
+    return kept or _choices(report, period, calendar), tables["fct"]
+
+
+def _listed(argument: str, words: Sequence[str]) -> str:
+    return f"{argument}=({' '.join(words)})\n" if words else ""
+
+
+def _user_regressors(given: dict[str, Floats]) -> str:
+    """Write regressors with a period to each line, since the program cuts long lines."""
+    if not given:
+        return ""
+    rows = (" ".join(f"{x:.10f}" for x in row) for row in zip(*given.values(), strict=True))
+    return _listed("user", list(given)) + _listed("data", [f"{row}\n" for row in rows])
+
+
+def _choices(report: dict[str, str], period: int, calendar: X13Calendar) -> X13Choices:
+    built_in = ["td"] * any(key.startswith("Trading Day$") for key in report)
+    built_in += ["td1coef"] * any(key.startswith("1-Coefficient") for key in report)
+    found = (re.match(r"Easter\[(\d+)\]\$", key) for key in report)
+    built_in += [f"easter[{int(match[1])}]" for match in found if match]
+    given = tuple(name for name in calendar.given if f"User-defined${name}" in report)
+    is_log = report.get("aictrans", "").startswith("Log")
+    return X13Choices(is_log, tuple(built_in), _orders(report["arimamdl"], period, report), given)
 
 
 def _session(

@@ -38,7 +38,7 @@ BY_NAME: dict[str, Callable[[Setting], Forecaster]] = {
     "ssa-ensemble": lambda s: Adjusted(SSAEnsemble(period=s.period), s.country, period=s.period),
     "airline": lambda s: Airline(s.period),
     "arima": lambda s: AutoARIMA(period=s.period),
-    "x13": lambda s: X13(),
+    "x13": lambda s: X13(country=s.country),
     "ets": lambda s: ETS(period=s.period),
     "naive": lambda s: Naive(),
     "seasonal-naive": lambda s: SeasonalNaive(s.period),
@@ -48,4 +48,4 @@ BY_NAME: dict[str, Callable[[Setting], Forecaster]] = {
     "tsica": lambda s: TSICA(AR(s.period + 1)),
     "components": lambda s: ComponentForecaster(SOBI(), Airline(s.period)),
 }
-WITH_HOLIDAYS = ("auto", "regarima", "ssa-ensemble")
+WITH_HOLIDAYS = ("auto", "regarima", "ssa-ensemble", "x13")

@@ -68,9 +68,10 @@ def forecast(
     model : str or Forecaster
         ``"auto"`` is `comove.forecasting.Auto`. ``"regarima"`` and ``"ssa-ensemble"`` are its two
         parts; these three choose logarithms and remove calendar effects and outliers. So does
-        ``"x13"``, in its own way. ``"airline"``, ``"arima"``, ``"ets"``, ``"ar"``, ``"ssa"``,
-        ``"naive"`` and ``"seasonal-naive"`` take each series as it is, and ``"mssa"``, ``"tsica"``
-        and ``"components"`` take all of them together. For other settings, pass a model itself.
+        ``"x13"``, in its own way, and all four count the holidays of `country`. ``"airline"``,
+        ``"arima"``, ``"ets"``, ``"ar"``, ``"ssa"``, ``"naive"`` and ``"seasonal-naive"`` take each
+        series as it is, and ``"mssa"``, ``"tsica"`` and ``"components"`` take all of them together.
+        For other settings, pass a model itself.
     level : float or list of float, optional
         The intervals' coverage in per cent. None gives no intervals, and is much faster.
     country : str, optional

@@ -6,8 +6,13 @@ and `comove.classical`.
 """
 
 from comove.preparation._arima import Fit, Orders, airline, fit_arima
-from comove.preparation._calendar import calendar_regressors, check_country, frequency_of
-from comove.preparation._effects import logs_suit, working_model
+from comove.preparation._calendar import (
+    calendar_regressors,
+    check_country,
+    columns_for,
+    frequency_of,
+)
+from comove.preparation._effects import centred, logs_suit, working_model
 from comove.preparation._gaps import check_fillable, fill, fill_each
 from comove.preparation._sequence import LONGEST, Prepared, prepare
 
@@ -18,8 +23,10 @@ __all__ = [
     "Prepared",
     "airline",
     "calendar_regressors",
+    "centred",
     "check_country",
     "check_fillable",
+    "columns_for",
     "fill",
     "fill_each",
     "fit_arima",
