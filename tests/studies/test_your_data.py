@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import comove as cm
-from comove.studies import your_data
+from comove.studies import _one_series, your_data
 from support import LAYOUTS, monthly
 
 
@@ -26,7 +26,7 @@ def test_a_planted_lead_is_found_and_odd_series_are_left_out_by_name():
 
 
 def test_the_backtest_starts_after_the_last_gap():
-    y = monthly(60)
+    y = monthly(44)  # Too short for a calendar, so the naive forecast is the last value.
     found = your_data.analyse(y.mask(y.index == y.index[-10]).to_frame(), horizon=1, n_jobs=1)
     row = found.backtest.iloc[0]
     assert row["periods"] == 8
@@ -39,3 +39,14 @@ def test_a_total_adds_no_component():
     found = your_data.analyse(frame, horizon=1, n_jobs=1)
     assert "rank 2" in found.notes["components"][0]
     np.testing.assert_allclose((found.loadings**2).sum(axis=1), 1)
+
+
+def test_the_benchmarks_get_the_country_too():
+    base = monthly(84, start="2004-01")
+    y = base - 15 * cm.classical.calendar_regressors(base.index, "DE")["holidays"]
+    told, blind = (
+        _one_series._backtest(_one_series.Task(y, 12, 1, country)).iloc[0]
+        for country in ("DE", None)
+    )
+    seasonal = ["Auto", "Airline", "Seasonal naive"]
+    assert (told[seasonal] < 0.7 * blind[seasonal]).all()

@@ -108,14 +108,16 @@ def _backtest(task: Task) -> pd.DataFrame:
     y = pd.concat(
         [pd.Series(fill(y.iloc[:-size].to_numpy(), period), y.index[:-size]), y.iloc[-size:]]
     )
-    models: dict[Hashable, f.Forecaster] = {
-        "Auto": f.Auto(task.country, period=period),
+    benchmarks: dict[Hashable, f.Forecaster] = {
         "Airline": f.Airline(period),
         **({"Seasonal naive": f.SeasonalNaive(period)} if period > 1 else {}),
         "Naive": f.Naive(),
     }
+    models: dict[Hashable, f.Forecaster] = {"Auto": f.Auto(task.country, period=period)}
+    for name, plain in benchmarks.items():
+        models[name] = f.Adjusted(plain, task.country, outliers=False, period=period)
     y, steps = y.iloc[-LONGEST:], range(1, min(task.horizon, size // 2) + 1)
-    for name in list(models)[1:]:
+    for name in benchmarks:
         try:
             deepcopy(models[name]).fit(y.iloc[:-size])
         except (InputError, FitError):

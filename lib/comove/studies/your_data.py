@@ -48,7 +48,8 @@ class Analysis:
         By target: the clearest ``candidate``, and its row of `comove.lead_test`. The verdict
         ``leads`` divides the 5% among the targets.
     backtest : DataFrame
-        By series: each model's RMSE over the last ``periods``, from 1 to ``steps`` ahead.
+        By series: each model's RMSE over the last ``periods``, from 1 to ``steps`` ahead. The
+        benchmarks get Auto's calendar, country and choice of logarithms.
     forecasts : DataFrame
         From `comove.forecast`.
     notes : dict of list of str
