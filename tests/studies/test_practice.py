@@ -41,3 +41,44 @@ def test_auto_beats_the_airline_model_on_its_development_years():
     models = {name: practice.ladder("DE")[name] for name in ("Airline", "Auto")}
     ratios = practice.relative(practice.run(frame, models, 24, n_jobs=1))
     assert np.exp(np.log(ratios["Auto"]).mean()) < 0.85
+
+
+def test_every_rival_gains_from_the_holidays_that_auto_is_told():
+    base = monthly(96, start="2004-01")
+    y = base - 10 * cm.classical.calendar_regressors(base.index, "DE")["holidays"]
+    planted = (y - base)[84:]
+    for name, rival in practice.rivals("DE").items():
+        told, blind = (m.fit(y[:84]).forecast(12) for m in (rival, practice.rivals()[name]))
+        errors = [np.std(path - planted - base[84:]) for path in (told, blind)]
+        assert errors[0] < 0.6 * errors[1], name
+
+
+def errors_of(ours, theirs, series="a", horizon=1):
+    return pd.concat(
+        pd.DataFrame({"model": name, "series": series, "horizon": horizon, "error": errors})
+        .rename_axis("origin")
+        .reset_index()
+        for name, errors in {"Ours": ours, "Theirs": theirs}.items()
+    )
+
+
+def test_one_series_is_compared_by_the_usual_test_and_its_copies_add_no_evidence():
+    ours, theirs = np.random.default_rng(0).normal(size=(2, 30)) * [[1], [1.4]]
+    usual = cm.stats.diebold_mariano(ours, theirs, 3, variance="bartlett").pvalue
+    copies = [errors_of(k * ours, k * theirs, f"times {k}", 3) for k in (1, 10, 1000)]
+    for rows in (copies[0], pd.concat(copies)):
+        found = practice.compare(rows, "Ours", "Theirs").loc[3]
+        assert_close(found, [np.sqrt(ours @ ours / (theirs @ theirs)), usual])
+    with pytest.raises(cm.InputError, match="names of their own"):
+        practice.compare(pd.concat(copies[:1] * 2), "Ours", "Theirs")
+
+
+def test_a_series_units_do_not_weigh_and_a_short_test_has_no_pvalue():
+    a, b, c, d = np.random.default_rng(1).normal(size=(4, 12))
+
+    def compared(unit, horizon):
+        rows = [errors_of(a, b, "a", horizon), errors_of(unit * c, unit * d, "b", horizon)]
+        return practice.compare(pd.concat(rows), "Ours", "Theirs")
+
+    assert_close(compared(1000, 1), compared(1, 1))
+    assert compared(1, 12)["pvalue"].isna().all()

@@ -7,14 +7,25 @@ import numpy as np
 import pandas as pd
 
 from comove import forecasting as f
+from comove import stats
 from comove._base import dates
 from comove._base.arguments import check_levels, one_of, whole_number
+from comove._base.errors import InputError
 from comove._base.notices import carries_notices
 from comove.datasets import Dataset, entry, stand_in_series
 from comove.preparation import logs_suit
 from comove.studies import _backtests
 
-__all__ = ["country_of", "employment", "intervals", "ladder", "relative", "run"]
+__all__ = [
+    "compare",
+    "country_of",
+    "employment",
+    "intervals",
+    "ladder",
+    "relative",
+    "rivals",
+    "run",
+]
 
 _COUNTRIES = {"industries-uk": "GB-ENG", "industries-de": "DE", "industries-fr": "FR"}
 
@@ -49,7 +60,7 @@ def employment() -> pd.DataFrame:
 
 
 def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
-    """Return the benchmark, each step from it to `comove.forecasting.Auto`, and the rivals.
+    """Return the benchmark, each step from it to `comove.forecasting.Auto`, and plain rivals.
 
     Parameters
     ----------
@@ -60,6 +71,7 @@ def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
     -------
     dict of Forecaster
         All are for monthly data. The benchmark, "Airline", is the airline model of the logarithms.
+        "Seasonal naive", "ETS" and "X-13" get no country here. For a fair contest use `rivals`.
     """
 
     def scaled(model: f.Forecaster, log: bool | None) -> f.Forecaster:
@@ -79,6 +91,27 @@ def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
         "Auto": f.Auto(country, period=12),
         "ETS": scaled(f.ETS(period=12), True),
         "X-13": f.X13(),
+    }
+
+
+def rivals(country: str | None = None) -> dict[str, f.Forecaster]:
+    """Return standard forecasters that know all that `comove.forecasting.Auto` knows.
+
+    Parameters
+    ----------
+    country : str, optional
+        Whose holidays to count.
+
+    Returns
+    -------
+    dict of Forecaster
+        "Seasonal naive", "ETS" and "X-13", for monthly data. Each has the calendar, the country's
+        holidays, and logarithms where they suit.
+    """
+    return {
+        "Seasonal naive": f.Adjusted(f.SeasonalNaive(12), country, outliers=False, period=12),
+        "ETS": f.Adjusted(f.ETS(period=12), country, outliers=False, period=12),
+        "X-13": f.X13(country=country),
     }
 
 
@@ -127,6 +160,45 @@ def relative(forecasts: pd.DataFrame, benchmark: str = "Airline") -> pd.DataFram
     shared = squares.notna().mul(theirs, axis=0)
     totals = [x.groupby(["series", "horizon"]).sum() for x in (squares[theirs.notna()], shared)]
     return np.sqrt(totals[0] / totals[1])[names]
+
+
+def compare(forecasts: pd.DataFrame, model: str, rival: str) -> pd.DataFrame:
+    """Compare two models on all the series together, with a Diebold-Mariano test at each horizon.
+
+    Series that share their months share their luck, so they are not independent cases. Each one's
+    squared errors are divided by their mean under both models, and then averaged over the series.
+    That leaves one loss for each model and origin. The test uses Bartlett's weights.
+
+    Parameters
+    ----------
+    forecasts : DataFrame
+        From `run`. Series of several runs need names of their own.
+    model, rival : str
+
+    Returns
+    -------
+    DataFrame
+        By ``horizon``: the ``ratio`` of the model's RMSE to the rival's, as a geometric mean over
+        the series, and the two-sided ``pvalue``, which is NaN unless the origins outnumber the
+        horizon. Only forecasts that both models made count.
+    """
+    names = list(forecasts["model"].unique())
+    pair = [one_of("model", model, names), one_of("rival", rival, names)]
+    errors = forecasts.set_index(["horizon", "series", "origin", "model"])["error"]
+    if errors.index.has_duplicates:
+        raise InputError("A forecast occurs twice: give the series of each run names of their own.")
+    squares = errors.unstack()[pair].dropna() ** 2
+    rows = {}
+    for horizon, block in squares.groupby("horizon"):
+        mse = block.groupby("series").mean()
+        ratio = np.exp(np.log(mse.iloc[:, 0] / mse.iloc[:, 1]).mean() / 2)
+        scaled = block.div(mse.mean(axis=1), axis=0, level="series")
+        ours, theirs = np.sqrt(scaled.groupby("origin").mean().to_numpy().T)
+        pvalue = np.nan
+        if len(ours) > horizon:
+            pvalue = stats.diebold_mariano(ours, theirs, horizon, variance="bartlett").pvalue
+        rows[horizon] = ratio, pvalue
+    return pd.DataFrame(list(rows.values()), pd.Index(rows, name="horizon"), ["ratio", "pvalue"])
 
 
 def intervals(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from comove.datasets import Dataset
 from comove.studies import industries, practice
-from comove.studies.scorecard._claim import Claims, Finding, Work, real
+from comove.studies.scorecard._claim import Claims, Finding, Gap, Work, real
 
 CLAIMS = Claims("This book")
 
@@ -36,10 +36,16 @@ class Ours:
 
 
 @CLAIMS.add(
-    "Auto beats the airline model on industrial production.",
+    "Auto, with its calendar, beats the airline model without one on industrial production.",
     "Its score is within the target.",
     "practice-results",
     published="At most 0.85",
+    gap=Gap(
+        "likely",
+        "Removing outliers gives back part of the calendar's gain, above all a year ahead. It "
+        "takes the fall of 2008 out of a series and leaves the recovery in.",
+        "practice-outliers-gap",
+    ),
 )
 def auto_score(found: Ours) -> Finding:
     score = found.industrial_score("Auto")
@@ -47,7 +53,8 @@ def auto_score(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "The SSA ensemble, on adjusted series, beats the airline model on industrial production.",
+    "The SSA ensemble, with a calendar, beats the airline model without one on industrial "
+    "production.",
     "Its score is within the target.",
     "practice-results",
     published="At most 0.95",
@@ -73,7 +80,7 @@ def coverage(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "With no country, Auto is no worse than the airline model on US jobs.",
+    "With no country, Auto is no worse than the plain airline model on US jobs.",
     "Its score on US jobs is within the target.",
     "practice-other",
     published="At most 1",
