@@ -9,11 +9,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from comove._base.x13_program import is_available
+
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(__file__).parent / "reference"
 SITE = Path(os.environ.get("COMOVE_SITE", ROOT / "_build" / "html"))
 LAYOUTS = Path(__file__).parent / "io" / "layouts"
 AGENCY = ROOT.parent / "shared" / "inputs" / "agency"
+
+needs_x13 = pytest.mark.skipif(not is_available(), reason="needs the X-13ARIMA-SEATS program")
+
+
+def cases(names, with_x13):
+    """Return a test's parameters, of which some are skipped without the X-13 program."""
+    return [pytest.param(name, marks=needs_x13 if name in with_x13 else ()) for name in names]
 
 
 def r_cases(name):

@@ -6,7 +6,7 @@ import pytest
 
 import comove as cm
 from comove import classical
-from support import assert_close, monthly
+from support import assert_close, cases, monthly
 
 METHODS = {
     "hodrick_prescott": {},
@@ -17,10 +17,11 @@ METHODS = {
     "dynamic_harmonic": {},
     "x11": {"model": "airline"},
     "seats": {"model": "airline"},
+    "canonical": {},
     "common_trends": {},
     "dynamic_factor": {},
 }
-every_method = pytest.mark.parametrize("name", METHODS)
+every_method = pytest.mark.parametrize("name", cases(METHODS, with_x13=["x11", "seats"]))
 
 
 def split(name, data, **settings):

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from comove import classical, simulate
 from comove.classical._common import _CommonTrends
-from support import assert_close, monthly
+from support import assert_close, cases, monthly
 
 TIME = np.arange(240)
 
@@ -87,7 +87,10 @@ def test_the_beveridge_nelson_cycle_of_an_ar1_has_a_closed_form():
 
 
 @pytest.mark.parametrize("frequency", ["M", "Q"])
-@pytest.mark.parametrize("name", ["stl", "structural", "dynamic_harmonic", "x11", "seats"])
+@pytest.mark.parametrize(
+    "name",
+    cases(["stl", "structural", "dynamic_harmonic", "canonical", "x11", "seats"], ["x11", "seats"]),
+)
 def test_a_smooth_trend_and_a_drifting_season_are_recovered(name, frequency):
     rng, period = np.random.default_rng(1), {"M": 12, "Q": 4}[frequency]
     trend, season = 50 + 0.1 * TIME + 4 * wave(150), (2 + TIME / 120) * wave(period)

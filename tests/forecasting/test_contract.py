@@ -10,7 +10,7 @@ from sklearn.kernel_ridge import KernelRidge
 
 import comove as cm
 from comove import forecasting as f
-from support import assert_close, monthly
+from support import assert_close, cases, monthly
 
 MODELS = {
     "naive": f.Naive(),
@@ -36,7 +36,7 @@ MODELS = {
 }
 
 
-@pytest.fixture(params=MODELS)
+@pytest.fixture(params=cases(MODELS, with_x13=["x13"]))
 def model(request):
     return deepcopy(MODELS[request.param])
 

@@ -10,7 +10,7 @@ import comove as cm
 from comove import forecasting as f
 from comove._base import series
 from comove.forecasting._by_name import BY_NAME
-from support import assert_close, monthly
+from support import assert_close, cases, monthly
 
 ORDER = ["lo95", "lo80", "forecast", "hi80", "hi95"]
 
@@ -53,7 +53,7 @@ def with_holidays(y):
     return y - 4 * cm.classical.calendar_regressors(y.index, "DE")["holidays"].to_numpy()
 
 
-@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize("name", cases(BY_NAME, with_x13=["x13"]))
 def test_every_name_is_the_model_that_the_reference_says(name):
     frame = pd.DataFrame({"a": with_holidays(monthly(84)), "b": monthly(84, 1)})
     level = None if name in ("x13", "arima", "ets") else (80, 95)

@@ -6,7 +6,7 @@ import pytest
 
 import comove as cm
 from comove import forecasting as f
-from support import assert_close, monthly
+from support import assert_close, monthly, needs_x13
 
 
 def with_working_days(y, per_day):
@@ -79,6 +79,7 @@ def test_auto_is_the_mean_of_its_four_models():
     assert len(auto.models_.iloc[0]) == 4
 
 
+@needs_x13
 def test_x13_finds_the_working_days_and_keeps_them():
     base = monthly(192)
     y = base + 3 * cm.classical.calendar_regressors(base.index)["weekdays"]

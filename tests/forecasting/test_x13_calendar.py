@@ -11,6 +11,9 @@ from dateutil.easter import easter
 import comove as cm
 from comove import forecasting as f
 from comove.cli import main
+from support import needs_x13
+
+pytestmark = needs_x13
 
 AHEAD = 12
 

@@ -7,6 +7,7 @@ from bs4 import BeautifulSoup
 from filelock import FileLock
 
 from comove.publish.staging import replace, staging
+from support import needs_x13
 
 HOSTILE = '<img src=x onerror=1> *a* `b` $c$ {doc}`d` | "e" \\n __import__("os") [f](g) &lt;'
 
@@ -78,11 +79,12 @@ def test_run_takes_parameters_and_keeps_text_as_text(book):
         ("1 / 0", 1, "Chapter sums failed with ZeroDivisionError"),
         ("import os; os._exit(1)", 1, "Chapter sums failed: its kernel died"),
         ("raise SystemExit(0)", 1, "Chapter sums failed: a cell exited"),
-        (
+        pytest.param(
             "import comove as cm; cm.forecasting.AutoARIMA(period=1, time_limit=1e-9)"
             ".fit([k * k % 17 for k in range(99)])",
             1,
             "Chapter sums failed: X-13ARIMA-SEATS was stopped",
+            marks=needs_x13,
         ),
         ("import comove; comove.SSA(99).fit([1, 2, 3])", 2, "Chapter sums: window is 99"),
     ],

@@ -3,7 +3,7 @@ import pytest
 
 import comove as cm
 from comove.studies import components
-from support import assert_close
+from support import assert_close, needs_x13
 
 
 def test_the_simulated_parts_add_up_and_share_a_trend_and_a_cycle():
@@ -13,6 +13,7 @@ def test_the_simulated_parts_add_up_and_share_a_trend_and_a_cycle():
     assert truth.observed.equals(components.simulated(100, random_state=1).observed)
 
 
+@needs_x13
 def test_a_replication_can_be_redone_by_hand_and_a_failure_is_counted(monkeypatch):
     def broken(*arguments, **options):
         raise cm.classical.X13Error("The program is missing.")

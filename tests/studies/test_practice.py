@@ -5,7 +5,7 @@ import pytest
 import comove as cm
 from comove import forecasting as f
 from comove.studies import practice
-from support import assert_close, monthly
+from support import assert_close, monthly, needs_x13
 
 FRAME = pd.DataFrame({"a": monthly(90), "b": monthly(90, 1)})
 
@@ -43,14 +43,12 @@ def test_auto_beats_the_airline_model_on_its_development_years():
     assert np.exp(np.log(ratios["Auto"]).mean()) < 0.85
 
 
-def test_every_rival_gains_from_the_holidays_that_auto_is_told():
+@pytest.mark.parametrize("name", ["Seasonal naive", "ETS", pytest.param("X-13", marks=needs_x13)])
+def test_every_rival_gains_from_the_holidays_that_auto_is_told(name):
     base = monthly(96, start="2004-01")
     y = base - 10 * cm.classical.calendar_regressors(base.index, "DE")["holidays"]
-    planted = (y - base)[84:]
-    for name, rival in practice.rivals("DE").items():
-        told, blind = (m.fit(y[:84]).forecast(12) for m in (rival, practice.rivals()[name]))
-        errors = [np.std(path - planted - base[84:]) for path in (told, blind)]
-        assert errors[0] < 0.6 * errors[1], name
+    told, blind = (practice.rivals(country)[name].fit(y[:84]) for country in ("DE", None))
+    assert np.std(told.forecast(12) - y[84:]) < 0.6 * np.std(blind.forecast(12) - y[84:])
 
 
 def errors_of(ours, theirs, series="a", horizon=1):

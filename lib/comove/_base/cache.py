@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 import joblib
 
-from comove._base import LOADED_AT
+from comove._base import LOADED_AT, x13_program
 from comove._base.errors import InputError
-from comove._base.fingerprint import Reference, fingerprint, is_edited, reference_to
+from comove._base.fingerprint import Fingerprint, Reference, fingerprint, is_edited, reference_to
 from comove._base.notices import Notice, notify
 from comove._base.paths import PACKAGE, cache_folder
 
@@ -99,20 +99,42 @@ def entry(function: Callable[..., Any], argument: object) -> Entry | None:
     There is none if the argument holds a user's class or function, at any depth. What that does
     may depend on anything, so no key could tell when it changes.
     """
+    code = _code(function, argument)
+    if code is None:
+        return None
+    # What one X-13 program gave is not served for another, nor for the search that stands in.
+    versions = _versions() + (x13_program.identity() if _reaches_x13(code) else "")
+    key = joblib.hash((function.__qualname__, code.digest, versions, argument), hash_name="sha1")
+    return Entry(cache_folder() / "results" / f"{key}.pickle", code.files, LOADED_AT)
+
+
+def may_run_x13(function: Callable[..., Any], argument: object) -> bool:
+    """Say if the library's code for `function(argument)` leads to the X-13 program."""
+    code = _code(function, argument)
+    return code is not None and _reaches_x13(code)
+
+
+def _code(function: Callable[..., Any], argument: object) -> Fingerprint | None:
     # A model passed as an argument brings its own code, which `function` need not name.
     finder = _CodeFinder()
     try:
         finder.dump(argument)
     except (pickle.PicklingError, AttributeError, TypeError):
         return None
-    code = fingerprint(frozenset([reference_to(function), *finder.found]))
-    key = joblib.hash((function.__qualname__, code.digest, _versions(), argument), hash_name="sha1")
-    return Entry(cache_folder() / "results" / f"{key}.pickle", code.files, LOADED_AT)
+    return fingerprint(frozenset([reference_to(function), *finder.found]))
+
+
+def _reaches_x13(code: Fingerprint) -> bool:
+    return str(PACKAGE / "_base" / "x13_program.py") in code.files
+
+
+def package_digest() -> str:
+    """Identify the code that runs here, for comparison with another machine's."""
+    return _sources_digest() + ("" if x13_program.is_available() else " without X-13")
 
 
 @cache
-def package_digest() -> str:
-    """Identify the code that runs here, for comparison with another machine's."""
+def _sources_digest() -> str:
     sources = list(PACKAGE.rglob("*.py"))
     if is_edited(map(str, sources)):
         raise InputError("comove was changed while it ran: restart Python, and every worker.")

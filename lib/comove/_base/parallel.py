@@ -13,7 +13,7 @@ from filelock import FileLock
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from comove._base import cache, cluster, settings
+from comove._base import cache, cluster, settings, x13_program
 from comove._base.arguments import whole_number
 from comove._base.errors import note_mishaps, watch_mishaps
 from comove._base.notices import Notice, collect_notices, notify
@@ -62,9 +62,11 @@ def parallel_map(
     """
     entries = [cache.entry(function, task) if cached else None for task in tasks]
     outcomes = _outcomes(partial(_with_notices, function), tasks, entries, n_jobs, description)
-    for outcome in outcomes:
-        notify(*outcome.notices)
-        note_mishaps(*outcome.mishaps)
+    notices = [notice for outcome in outcomes for notice in outcome.notices]
+    # This one is about the machine, and every task would repeat it.
+    notify(*{notice for notice in notices if notice == x13_program.OWN_SEARCH})
+    notify(*(notice for notice in notices if notice != x13_program.OWN_SEARCH))
+    note_mishaps(*(mishap for outcome in outcomes for mishap in outcome.mishaps))
     return [outcome.result for outcome in outcomes]
 
 
@@ -75,7 +77,9 @@ def _with_notices(function: Callable[[Any], Any], task: Any) -> _Outcome:
 
 
 def _keep(outcome: _Outcome, entry: cache.Entry | None) -> None:
-    if entry and not outcome.mishaps:
+    # Where there is no program the key says so, and our own search gives the same every time.
+    foreseen = set() if x13_program.is_available() else {x13_program.OWN_SEARCH}
+    if entry and foreseen.issuperset(outcome.mishaps):
         entry.write(outcome)
 
 
@@ -121,7 +125,7 @@ def _on_this_machine(
     entries: Sequence[cache.Entry | None],
 ) -> Generator[tuple[int, Any], None, None]:
     calls = (joblib.delayed(_run)(function, task, i, entries[i]) for i, task in todo.items())
-    watch = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    watch = {"initializer": _end_with, "initargs": (os.getpid(), x13_program.identity())}
     # The matrices are small: BLAS threads would only compete with the workers for cores.
     with threadpool_limits(1), joblib.parallel_config("loky", inner_max_num_threads=1):
         yield from joblib.Parallel(workers, return_as="generator_unordered", **watch)(calls)
@@ -150,8 +154,12 @@ def _run(
     return i, outcome._replace(notices=(*outcome.notices, *troubles))
 
 
-def _end_with(parent: int) -> None:
-    """End this worker when its parent has gone, as a killed one cannot say."""
+def _end_with(parent: int, _program: str = "") -> None:
+    """End this worker when its parent has gone, as a killed one cannot say.
+
+    A worker keeps the environment that it started in. joblib starts new ones if these arguments
+    change, and so if another X-13 program has been chosen.
+    """
 
     def watch() -> None:
         while os.getppid() == started_by:

@@ -5,6 +5,7 @@ additive, and all use the whole sample. `calendar_regressors` counts the calenda
 """
 
 from comove.classical._beveridge_nelson import beveridge_nelson
+from comove.classical._canonical import canonical
 from comove.classical._census import seats, x11
 from comove.classical._common import common_trends, dynamic_factor
 from comove.classical._filters import baxter_king, hodrick_prescott, stl
@@ -20,6 +21,7 @@ from comove.classical.x13 import X13_LEADS as X13_LEADS
 from comove.classical.x13 import X13Calendar as X13Calendar
 from comove.classical.x13 import X13Choices as X13Choices
 from comove.classical.x13 import x13_capacity as x13_capacity
+from comove.classical.x13 import x13_check as x13_check
 from comove.classical.x13 import x13_forecast as x13_forecast
 from comove.classical.x13 import x13_orders as x13_orders
 
@@ -30,6 +32,7 @@ __all__ = [
     "baxter_king",
     "beveridge_nelson",
     "calendar_regressors",
+    "canonical",
     "common_trends",
     "dynamic_factor",
     "dynamic_harmonic",

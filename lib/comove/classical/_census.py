@@ -39,7 +39,7 @@ def x11(
     Raises
     ------
     X13Error
-        If the program is missing, fails or runs out of time.
+        If the program is missing, fails or runs out of time. `canonical` and `stl` do without it.
     """
     return _adjust("X-11", data, model, period, time_limit)
 
@@ -66,7 +66,7 @@ def seats(
     Raises
     ------
     X13Error
-        If the program is missing, fails or runs out of time.
+        If the program is missing, fails or runs out of time. `canonical` and `stl` do without it.
     """
     return _adjust("SEATS", data, model, period, time_limit)
 

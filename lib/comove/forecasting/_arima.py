@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from comove._base import x13_program
 from comove._base.arguments import real_number, true_or_false, whole_tuple
 from comove._base.dates import seasonal_period
-from comove._base.errors import InputError
-from comove._base.series import Floats
-from comove.classical import x13_orders
+from comove._base.errors import InputError, note_mishaps
+from comove._base.notices import Notice, notify
+from comove._base.series import Checked, Floats
+from comove.classical import x13_capacity, x13_check, x13_orders
 from comove.forecasting._model import EachSeries
-from comove.preparation import Fit, Orders, airline, fit_arima
+from comove.preparation import Fit, Orders, airline, fit_arima, search_orders
 
 _TERMS = ("ar", "ma", "seasonal ar", "seasonal ma")
 
@@ -99,7 +101,11 @@ class AutoARIMA(_Arima):
 
     ``fit`` runs that program, on at most the latest 720 values (300 quarters), with no logarithms,
     outliers or calendar effects. ``update`` keeps the orders and estimates the coefficients again.
-    If the program is missing or fails, ``fit`` raises `comove.classical.X13Error`.
+    If the program fails, ``fit`` raises `comove.classical.X13Error`.
+
+    Where the program is not installed, or ``COMOVE_X13`` is ``none``, a search of the library's own
+    takes its place on the same values, with a notice. That chooses the differences by an F test of
+    the season and by KPSS tests, and the other orders step by step, by the Bayesian criterion.
 
     Parameters
     ----------
@@ -120,4 +126,14 @@ class AutoARIMA(_Arima):
         period = seasonal_period(index, self.period)
         search = "auto" if true_or_false("mixed", self.mixed) else "unmixed"
         limit = real_number("time_limit", self.time_limit, 0)
-        return x13_orders(y, period, search, limit)
+        if x13_program.is_available():
+            return x13_orders(y, period, search, limit)
+        latest = y[-x13_capacity(period) :]
+        x13_check(latest, period, "identify")  # What runs without the program also runs with it.
+        return search_orders(latest, period, self.mixed)
+
+    def _estimate(self, data: Checked, keep: bool) -> None:
+        if not (keep or x13_program.is_available()):
+            notify(Notice(x13_program.OWN_SEARCH, "assumed"))
+            note_mishaps(x13_program.OWN_SEARCH)
+        super()._estimate(data, keep)

@@ -14,6 +14,7 @@ from comove.preparation._calendar import (
 )
 from comove.preparation._effects import centred, logs_suit, working_model
 from comove.preparation._gaps import check_fillable, fill, fill_each
+from comove.preparation._search import search_orders
 from comove.preparation._sequence import LONGEST, Prepared, prepare
 
 __all__ = [
@@ -33,5 +34,6 @@ __all__ = [
     "frequency_of",
     "logs_suit",
     "prepare",
+    "search_orders",
     "working_model",
 ]

@@ -3,12 +3,13 @@
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from comove._base import journal
+from comove._base import cache, journal, x13_program
 from comove._base.errors import FitError, watch_mishaps
 from comove._base.notices import Notice, collect_notices, notify
 from comove.results import _files, _policy
@@ -61,7 +62,11 @@ class Study:
 
 
 def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Record]:
-    """Return each unit's record. Arrays come back as lists if they were stored."""
+    """Return each unit's record. Arrays come back as lists if they were stored.
+
+    A check is skipped if it needs the X-13 program and there is none, or if it meets a mishap. A
+    build that stores its results stops at a mishap, and at any stand-in for that program.
+    """
     policy = _policy.current()
     if policy is None:
         return study.compute([unit.task for unit in units], n_jobs)
@@ -97,8 +102,10 @@ def _trusted_lines(study: Study, units: dict[Any, Unit], policy: Policy) -> dict
     # One unit is drawn from the whole file, so that over many builds each has its turn. More are
     # drawn from the first that a process asks for, so that no page goes unchecked.
     due = [key for key in _draw(stored, 1, policy.seed) if key in lines]
+    due = [key for key in due if _can_check(study, units[key])]
     if not checked:
-        due += _draw(lines, study.draws, policy.seed)
+        drawn = _draw(lines, len(lines), policy.seed)
+        due += islice((key for key in drawn if _can_check(study, units[key])), study.draws)
     for key in dict.fromkeys(due):
         with watch_mishaps() as mishaps:
             is_trusted = key in checked or _agrees(study, units[key], lines[key])
@@ -110,6 +117,10 @@ def _trusted_lines(study: Study, units: dict[Any, Unit], policy: Policy) -> dict
         checked.add(key)
         journal.log("check", study=study.name, key=key)
     return lines
+
+
+def _can_check(study: Study, unit: Unit) -> bool:
+    return x13_program.is_available() or not cache.may_run_x13(study.compute, unit.task)
 
 
 def _draw(keys: Iterable[str], count: int, seed: int) -> list[str]:
