@@ -28,7 +28,7 @@ _logging.getLogger({JOURNAL!r}).setLevel("INFO")
 _logging.getLogger({JOURNAL!r}).addFilter(lambda record: _journal.append(record.msg))"""
 _REPORT = "print('[' + ', '.join(_journal) + ']')"
 # Their messages say all, and no traceback would help.
-_PLAIN_FAILURES = ("FindingError", "StaleResultsError", "X13Error")
+_PLAIN_FAILURES = ("FindingError", "FitError", "StaleResultsError", "X13Error")
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 
 
