@@ -97,6 +97,8 @@ def _results(done: Executed) -> str:
         return "All its results were computed."
     which = "Some of its slow results" if done.studies("computed") else "Its slow results"
     count = len({entry["key"] for entry in done.events("check")})
+    if not count:
+        return f"{which} are stored, and went unchecked, since X-13 is missing or failed here."
     parts = "one part" if count == 1 else f"{count} parts"
     return f"{which} are stored, and were checked: this build computed {parts} again, at random."
 
