@@ -27,7 +27,10 @@ def european(path: Path) -> pd.DataFrame:
 def spliced(
     france: Path, germany: Path, italy: Path, since_1991: Path, spain: Path, eurostat: Path
 ) -> pd.DataFrame:
-    """Return four countries from 1975 to 2010; the book's data page explains the links."""
+    """Return four countries from 1975 to 2010; the book's data page explains the links.
+
+    The early pieces are largely adjusted for working days, and the late ones are not.
+    """
     late, guide = _r_series(since_1991, "1991-01"), european(eurostat)
     columns = {}
     for country, workbook in {"France": france, "Germany": germany, "Italy": italy}.items():
