@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 import comove as cm
 from comove.forecasting import Airline, Naive
@@ -63,6 +64,17 @@ def test_the_overall_test_is_of_the_mean_loss(test, power):
     found = ipi_forecasts.compare(test, [("SOBI", "Univariate")], power, level=1).iloc[1]
     assert found["statistic"] == pytest.approx(expected.statistic)
     assert found["better"] == ("SOBI" if first.mean() < second.mean() else "Univariate")
+
+
+def test_the_papers_test_is_the_textbook_one(test):
+    first, second = ((errors(test, n) ** 2).mean(axis=1) for n in ("SOBI", "Univariate"))
+    d = (first - second).to_numpy()
+    covariances = np.correlate(d - d.mean(), d - d.mean(), "full") / len(d)
+    up_to_lag_2 = covariances[len(d) - 3 : len(d) + 2]
+    expected = d.mean() / np.sqrt(up_to_lag_2.sum() / len(d))
+    found = ipi_forecasts.compare(test, [("SOBI", "Univariate")], corrected=False).iloc[1]
+    assert found["statistic"] == pytest.approx(expected)
+    assert found["pvalue"] == pytest.approx(2 * norm.sf(abs(expected)))
 
 
 def test_too_few_errors_give_no_verdict():

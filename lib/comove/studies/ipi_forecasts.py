@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from scipy.stats import norm
 from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 
@@ -15,7 +16,7 @@ from comove._base.errors import InputError
 from comove._base.notices import carries_notices
 from comove.forecasting import CRITERIA, AutoARIMA, Backtest, ComponentForecaster, Forecaster
 from comove.ica import Separator, order_by_pca
-from comove.stats import NegativeVarianceWarning, diebold_mariano
+from comove.stats import DieboldMarianoResult, NegativeVarianceWarning, diebold_mariano
 from comove.studies import _backtests
 from comove.studies._named import separators_or_default
 
@@ -115,6 +116,8 @@ def compare(
     power: float = 2,
     by_series: bool = False,
     level: float = 0.1,
+    *,
+    corrected: bool = True,
 ) -> pd.DataFrame:
     """Apply `comove.stats.diebold_mariano` to pairs of models, at the origins that both have.
 
@@ -128,6 +131,9 @@ def compare(
         Test each series. Otherwise the loss at an origin is the mean over the series.
     level : float
         Two-sided. The default gives the paper's verdicts, which are one-sided at 5%.
+    corrected : bool
+        If false, follow the paper: leave out the correction for small samples, and refer the
+        statistic to the normal distribution. That test rejects far too often at long horizons.
 
     Returns
     -------
@@ -136,6 +142,7 @@ def compare(
         ``statistic``, negative if the first is better; the two-sided ``pvalue``; the ``variance``
         estimator; and the ``better`` model, or "=". With too few errors these are missing.
     """
+    corrected = true_or_false("corrected", corrected)
     rows = test.forecasts.assign(loss=test.forecasts["error"].abs() ** power)
     rows = rows if by_series else rows.assign(series="all")
     losses = rows.groupby(["series", "horizon", "origin", "model"])["loss"].mean().unstack()
@@ -151,6 +158,8 @@ def compare(
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", NegativeVarianceWarning)  # The result says so.
                 found = diebold_mariano(sizes[:, 0], sizes[:, 1], h, power)
+            if not corrected:
+                found = _uncorrected(found, len(sizes))
             winner = first if found.statistic < 0 else second
             better = winner if found.pvalue < level else "="
             results[series, first, second, h] = vars(found) | {"better": better}
@@ -184,6 +193,14 @@ def fitted_models(test: Backtest) -> pd.DataFrame:
     return pd.DataFrame(
         list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["method", "series"])
     )
+
+
+def _uncorrected(found: DieboldMarianoResult, n: int) -> DieboldMarianoResult:
+    """Undo the correction of Harvey, Leybourne and Newbold, for n errors."""
+    h = found.horizon
+    correction = (n + 1 - 2 * h + h * (h - 1) / n) / n
+    statistic = float(found.statistic / np.sqrt(correction))
+    return replace(found, statistic=statistic, pvalue=float(2 * norm.sf(abs(statistic))))
 
 
 def _estimates(model: object) -> pd.DataFrame:
