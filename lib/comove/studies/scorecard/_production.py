@@ -196,6 +196,12 @@ def best_trend(found: Ours, definition: str, adjustment: str, ranking: str) -> F
     "ipi-forecasts-relative",
     choices=[_DEFINITION, _TEST],
     scale=Scale("Relative RMSE at twelve months over that at one", 1.0),
+    gap=Gap(
+        "likely",
+        "The paper's series or models were probably adjusted for working days: once ours are, most "
+        "of its ARIMA coefficients and verdicts return. PCA and FOTBI still differ at one month.",
+        "ipi-forecasts-calendar-gap",
+    ),
 )
 def gain_with_horizon(found: Published, definition: str, test: str) -> Finding:
     ratios = found.ratios(test)[["PCA", "JADE", _FOTBI[definition], "SOBI"]]
@@ -232,7 +238,7 @@ def best_forecasts(found: Published, definition: str, test: str) -> Finding:
         "open",
         "Ruled out: working days, the published models, other lags, other pairs of components, the "
         "mean and the splice's links. No weighted sum of our series is as smooth as the paper's "
-        "first FOTBI component, so its data or its components differ from ours.",
+        "first FOTBI component seems to be, so its data or components probably differ from ours.",
         "ipi-forecasts-month-gap",
     ),
 )
