@@ -67,7 +67,9 @@ def test_a_study_reads_back_as_computed(name, folder, caplog):
     with following(Policy(strict=True)), caplog.at_level("INFO", "comove.journal"):
         read = STUDIES[name]()
     events = [json.loads(record.msg) for record in caplog.records]
-    (counts,) = [event for event in events if event["event"] == "results" and event["study"] == name]
+    (counts,) = [
+        event for event in events if event["event"] == "results" and event["study"] == name
+    ]
     assert counts["stored"] and not counts["computed"]
     assert any(event["event"] == "check" for event in events)
     pd.testing.assert_frame_equal(read, STUDIES[name](), rtol=1e-4, atol=1e-4)

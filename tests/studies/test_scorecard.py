@@ -63,6 +63,13 @@ def test_a_verdict_that_flips_names_the_choices_that_flip_it(holds, verdict, dep
     assert (row["verdict"], row["depends_on"], row["ours"]) == (verdict, depends_on, "slump")
 
 
+def test_of_several_departures_from_one_reading_only_those_that_flip_it_are_named():
+    choice = _claim.Choice("test", ("the calendar", "the years"), ("own", "raw", "calm"))
+    claim = _claim.Claim("key", "", "", "", None, None, [choice])
+    verdicts = {("own",): "partly", ("raw",): "partly", ("calm",): "does not"}
+    assert claim.decisive(verdicts) == ["the years"]
+
+
 def test_the_readings_are_listed_drawn_and_summed_up_in_the_table():
     gap = _claim.Gap("likely", "A <floor>.", "floor-gap")
     row = judged(lambda span, _: span == "calm", scale=_claim.Scale("Letters", 4.5), gap=gap)

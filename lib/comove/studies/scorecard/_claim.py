@@ -58,12 +58,19 @@ class Finding(NamedTuple):
 class Choice(NamedTuple):
     """A question that a paper leaves open, and its reasonable answers, the book's own first.
 
-    The judge gets the answer as `keyword`. The `name` completes "The verdict depends on".
+    The judge gets the answer as `keyword`. The `name` completes "The verdict depends on". If each
+    later answer departs from the first in a different way, there is a name for each.
     """
 
     keyword: str
-    name: str
+    name: str | tuple[str, ...]
     answers: tuple[str, ...]
+
+    def difference(self, earlier: str, later: str) -> str | None:
+        """Name the one thing in which two answers differ, if it is one."""
+        if isinstance(self.name, str):
+            return self.name
+        return self.name[self.answers.index(later) - 1] if earlier == self.answers[0] else None
 
 
 class Scale(NamedTuple):
@@ -111,12 +118,13 @@ class Claim:
 
     def decisive(self, verdicts: dict[tuple[str, ...], str]) -> list[str]:
         """Name each choice that changes the verdict while all the others stay as they are."""
-        positions = set()
-        for first, second in combinations(verdicts, 2):
-            changed = np.flatnonzero(np.array(first) != np.array(second))
-            if len(changed) == 1 and verdicts[first] != verdicts[second]:
-                positions.add(changed[0])
-        return [self.choices[position].name for position in sorted(positions)]
+        names = []
+        for position, choice in enumerate(self.choices):
+            for first, second in combinations(verdicts, 2):
+                changed = np.flatnonzero(np.array(first) != np.array(second))
+                if changed.tolist() == [position] and verdicts[first] != verdicts[second]:
+                    names.append(choice.difference(first[position], second[position]))
+        return list(dict.fromkeys(filter(None, names)))
 
 
 @dataclass

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from comove import classical, stats
+from comove._base import x13_program
 from comove.datasets import Dataset, published
 from comove.forecasting import Backtest
 from comove.ica import FOTBI, JADE, PCA, SOBI
@@ -31,7 +32,7 @@ _RANKING = Choice("ranking", "the ranking of components", ("first component", "b
 # One choice and not three, since each test is a slow backtest. The calm years are 2011 to 2019.
 _TEST = Choice(
     "test",
-    "the test's adjustment, look-ahead or years",
+    ("the adjustment for working days", "the look-ahead", "the years"),
     ("adjusted", "as they are", "adjusted, past only", "adjusted, calm years"),
 )
 _OVER_ARIMA = "RMSE over ARIMA's"
@@ -87,7 +88,9 @@ class Ours(Published):
         if adjustment not in self._fits:
             x = self._logs[adjustment] - self._logs[adjustment].mean()
             found = ipi_components.components(x, _SEPARATORS)
-            scores = ipi_components.isolation(found, classical.seats(x, "airline"))
+            has_x13 = x13_program.is_available()
+            parts = classical.seats(x, "airline") if has_x13 else classical.canonical(x)
+            scores = ipi_components.isolation(found, parts)
             self._fits[adjustment] = scores["trend fit"]
         fits = self._fits[adjustment].unstack()
         return fits[1] if ranking == "first component" else fits.max(axis=1)
