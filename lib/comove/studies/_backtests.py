@@ -102,7 +102,8 @@ def _compute(tasks: Sequence[Task], n_jobs: int | None) -> list[Record]:
     (walks,) = run_plans([Plan(list(tasks), ())], n_jobs)
     return [
         {
-            "errors": _outcomes(task, done.sizes) - done.paths,
+            # A flat list for each origin takes less room in the file.
+            "errors": [each.ravel() for each in _outcomes(task, done.sizes) - done.paths],
             "problems": done.problems,
             "_walk": done,
         }
