@@ -22,7 +22,7 @@ SEPARATORS = [
     cm.SOBI(),
     cm.SOBI(lags=[1]),
     cm.FOTBI(),
-    cm.FOTBI(definition="cumulant"),
+    cm.FOTBI(definition="reconstruction"),
     cm.InnovationICA(),
     cm.FastICA(),
     cm.FastICA(contrast="exp", random_state=1),

@@ -188,6 +188,18 @@ def test_matching_is_the_best_of_all_pairings(seed):
     assert cm.ica.match_sources(estimated, known).corrwith(known).sum() == pytest.approx(best)
 
 
+def test_greedy_matching_lets_the_first_source_take_what_the_second_needs():
+    known = cm.PCA().fit_transform(np.random.default_rng(0).normal(size=(30, 3)))
+    estimated = known @ [[-0.6, 0.5], [0.8, 0], [0, 0.75**0.5]]
+    optimal = cm.ica.match_sources(estimated, known[:, :2])
+    greedy = cm.ica.match_sources(estimated, known[:, :2], pairing="greedy")
+    np.testing.assert_array_equal(optimal, estimated[:, ::-1])
+    np.testing.assert_array_equal(greedy[:, 0], -estimated[:, 0])
+    np.testing.assert_array_equal(abs(greedy[:, 1]), abs(estimated[:, 1]))
+    with pytest.raises(cm.InputError, match="Unknown pairing 'best'"):
+        cm.ica.match_sources(estimated, estimated, pairing="best")
+
+
 def test_ordering_by_principal_components_undoes_a_shuffle():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(50, 3)) * [1, 5, 3])
     shuffled = cm.PCA().fit_transform(frame).iloc[:, [2, 0, 1]].set_axis(list("abc"), axis=1)

@@ -8,7 +8,10 @@ from comove.ica._separator import PCA, ConvergenceWarning, Separator
 
 # isort: split
 # For the rest of the library, and not public.
+from comove.ica._matching import PAIRINGS as PAIRINGS
 from comove.ica._matching import best_pairs as best_pairs
+from comove.ica._matlab import MatlabSOBI as MatlabSOBI
+from comove.ica._moments import fourth_order as fourth_order
 
 __all__ = [
     "FOTBI",

@@ -115,8 +115,9 @@ class FOTBI(Separator):
     """Separate by making time-delayed fourth-order matrices as diagonal as possible.
 
     The method's authors do not say which matrices they use. Here, for each lag k and pair
-    (p, q), entry (i, j) is the mean of ``z_i(t) z_j(t + k) z_p(t) z_q(t)`` less a Gaussian part,
-    symmetrised. See `Separator` for the methods and attributes.
+    (p, q), entry (i, j) is ``cum(z_i(t), z_j(t + k), z_p(t), z_q(t))``, symmetrised. Like `JADE`,
+    it needs all sources but one to be non-Gaussian: memory adds to that clue, and cannot replace
+    it. See `Separator` for the methods and attributes.
 
     Parameters
     ----------
@@ -124,19 +125,27 @@ class FOTBI(Separator):
         How many sources to find; by default, one per series.
     lags : int or list of int
         A number k for lags 0 to k, or the lags themselves. With lag 0 alone, this is `JADE`.
-    definition : {"reconstruction", "cumulant"}
-        The default subtracts the Gaussian part of lag 0 at every lag, and so keeps some lagged
-        covariance. It was chosen because it reproduces the published simulations. The other
-        subtracts each lag's own, which gives the true cumulant.
+    definition : {"cumulant", "reconstruction"}
+        The default subtracts each lag's own Gaussian part from the fourth moment, which gives the
+        true cumulant. The other subtracts that of lag 0 at every lag. It was picked because it
+        comes near the published simulations.
     tol, max_iter
         As in `JADE`.
+
+    Warnings
+    --------
+    ``definition="reconstruction"`` is inconsistent: its matrices are not diagonal at the true
+    sources. For heavy-tailed sources with like memory it can converge to the worst possible
+    rotation, however long the sample, and still report ``converged_``. Use it only to compare
+    with the paper.
 
     References
     ----------
     García-Ferrer, González-Prieto and Peña (2011), "Exploring ICA for time series decomposition",
     Universidad Carlos III de Madrid, Working Paper 11-16, section 3.1.
 
-    *Common Movements*, "Independent component analysis", section "Joint diagonalisation".
+    *Common Movements*, "Independent component analysis", section "Joint diagonalisation", and
+    "Why the separators differ, and a better one", section "A good fit, and a wrong method".
     """
 
     _uses_time = True

@@ -4,21 +4,24 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
+from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove._base.series import Checked, Data, Floats, check_table
 from comove.ica._separator import PCA
 
 
-def match_sources(estimated: Data, known: Data) -> Data:
+def match_sources(estimated: Data, known: Data, *, pairing: str = "optimal") -> Data:
     """Reorder estimated sources, and flip their signs, to follow known ones.
-
-    The pairing is one to one, and has the greatest total absolute correlation.
 
     Parameters
     ----------
     estimated : DataFrame or array, shape (N, r)
     known : DataFrame or array, shape (N, k)
         The same periods, with k at most r.
+    pairing : {"optimal", "greedy"}
+        Both are one to one. The default has the greatest total absolute correlation. In the
+        other, the first known source takes its best estimate, the second the best of the rest,
+        and so on, so the result depends on their order.
 
     Returns
     -------
@@ -38,6 +41,8 @@ def match_sources(estimated: Data, known: Data) -> Data:
             "pass only the known sources that you want matched."
         )
     chosen, correlations = _pair(found, truth)
+    if one_of("pairing", pairing, tuple(PAIRINGS)) == "greedy":
+        chosen, correlations = greedy_pairs(*(np.column_stack(x.series) for x in (found, truth)))
     values = np.column_stack(found.series)[:, chosen] * np.where(correlations < 0, -1, 1)
     return pd.DataFrame(values, found.index, truth.columns) if found.is_pandas else values
 
@@ -143,6 +148,19 @@ def best_pairs(estimated: Floats, known: Floats) -> tuple[np.ndarray, Floats]:
     correlations = np.clip(_unit_columns(known).T @ _unit_columns(estimated), -1, 1)
     rows, chosen = linear_sum_assignment(np.abs(correlations), maximize=True)
     return chosen, correlations[rows, chosen]
+
+
+def greedy_pairs(estimated: Floats, known: Floats) -> tuple[np.ndarray, Floats]:
+    """As `best_pairs`, but each known column in turn takes the best estimate that is left."""
+    correlations = np.clip(_unit_columns(known).T @ _unit_columns(estimated), -1, 1)
+    chosen: list[int] = []
+    for sizes in np.abs(correlations):
+        sizes[chosen] = -1
+        chosen.append(int(sizes.argmax()))
+    return np.array(chosen), correlations[range(len(chosen)), chosen]
+
+
+PAIRINGS = {"optimal": best_pairs, "greedy": greedy_pairs}
 
 
 def _unit_columns(values: Floats) -> Floats:
