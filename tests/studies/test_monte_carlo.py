@@ -28,8 +28,20 @@ def test_results_depend_on_neither_workers_nor_company(monkeypatch, tmp_path):
 
 
 def test_fits_that_stop_early_are_counted():
-    results = monte_carlo.run(**SMALL, separators={"S": cm.SOBI(max_iter=1)}, replications=3)
-    assert monte_carlo.summarise(results)["converged"].tolist() == [0]
+    methods = {"Converged": cm.SOBI(), "Stopped": cm.SOBI(max_iter=1)}
+    results = monte_carlo.run(**SMALL, separators=methods, replications=3)
+    assert monte_carlo.summarise(results)["converged"].tolist() == [1, 0]
+
+
+def test_the_options_are_pca_of_the_correlation_matrix_and_greedy_pairing():
+    options = {"pairing": "greedy", "scale_series": True}
+    results = monte_carlo.run({2: EXPERIMENTS[2]}, {"P": cm.PCA()}, [60], 1, **options)
+    sources, series = EXPERIMENTS[2].sample(60, np.random.default_rng([0, 60, 0]))
+    components = series / series.std() @ np.linalg.eigh(series.corr())[1]
+    matched = cm.ica.match_sources(components, sources, pairing="greedy")
+    np.testing.assert_allclose(results["correlation"], matched.corrwith(sources))
+    with pytest.raises(cm.InputError, match="Unknown pairing 'best'"):
+        monte_carlo.run(pairing="best")
 
 
 def test_the_standard_error_treats_a_replication_as_one_draw():
@@ -56,7 +68,9 @@ def test_a_users_own_component_runs_and_is_never_cached(tmp_path, monkeypatch):
 
 
 def test_a_short_run_is_near_the_published_means():
-    ours = monte_carlo.summarise(monte_carlo.run(lengths=[300], replications=40))
+    fotbi = cm.FOTBI(definition="reconstruction")
+    methods = {"PCA": cm.PCA(), "FOTBI": fotbi, "InnovationICA": cm.InnovationICA()}
+    ours = monte_carlo.summarise(monte_carlo.run(None, methods, [300], replications=40))
     printed = pd.concat(cm.datasets.published(f"garcia-ferrer-table-{n}") for n in (2, 4))
     printed = printed.query("length == 300").pivot(index="experiment", columns="method")
     ours = ours["correlation"].droplevel("length").unstack()

@@ -9,7 +9,7 @@ from sklearn.base import clone
 
 from comove._base.parallel import parallel_map
 from comove._base.series import Floats
-from comove.ica import ConvergenceWarning, Separator, best_pairs
+from comove.ica import PAIRINGS, ConvergenceWarning, Separator
 from comove.results import Record, Study, where_converged
 from comove.simulate import Experiment
 
@@ -26,24 +26,47 @@ class Batch:
     separators: tuple[Separator, ...]
     replications: range
     seed: int
+    scale_series: bool = False
+    pairing: str = "optimal"
 
 
-def scores(batch: Batch) -> tuple[Floats, np.ndarray]:
+def scores_by_pairing(batch: Batch) -> tuple[dict[str, Floats], np.ndarray]:
     """Return correlations, shape (replications, separators, sources), and which fits converged."""
     shape = (len(batch.replications), len(batch.separators))
     count = len(batch.experiment.components)
-    correlations, converged = np.empty((*shape, count)), np.empty(shape, dtype=bool)
+    correlations = {name: np.empty((*shape, count)) for name in PAIRINGS}
+    converged = np.empty(shape, dtype=bool)
     for row, replication in enumerate(batch.replications):
         rng = np.random.default_rng([batch.seed, batch.length, replication])
         sources, series = (x.to_numpy() for x in batch.experiment.sample(batch.length, rng))
+        if batch.scale_series:
+            series = series / series.std(axis=0)
         for column, separator in enumerate(batch.separators):
             fitted = clone(separator).set_params(n_components=count)
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ConvergenceWarning)  # Counted instead.
                 fitted.fit(series)
-            correlations[row, column] = np.abs(best_pairs(series @ fitted.unmixing_.T, sources)[1])
+            estimates = series @ fitted.unmixing_.T
+            for name, pair in PAIRINGS.items():
+                correlations[name][row, column] = np.abs(pair(estimates, sources)[1])
             converged[row, column] = fitted.converged_
     return correlations, converged
+
+
+def scores(batch: Batch) -> tuple[Floats, np.ndarray]:
+    """As `scores_by_pairing`, for the batch's own pairing."""
+    correlations, converged = scores_by_pairing(batch)
+    return correlations[batch.pairing], converged
+
+
+def mean_scores(batch: Batch) -> Record:
+    """Return each pairing's mean correlations, shape (separators, sources)."""
+    return {name: each.mean(axis=0) for name, each in scores_by_pairing(batch)[0].items()}
+
+
+def spans(count: int, size: int) -> list[range]:
+    """Cut so many replications into batches."""
+    return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def correlations_in(record: Record) -> Floats:
@@ -51,11 +74,18 @@ def correlations_in(record: Record) -> Floats:
     return np.asarray(record.get("_correlation", 1 - np.asarray(record["shortfall"]) / _STEPS))
 
 
+def converged_in(record: Record) -> np.ndarray:
+    """Return which fits converged, shape (replications, separators). A record lists the others."""
+    converged = np.ones(np.shape(record["shortfall"])[:2], dtype=bool)
+    converged.flat[list(record["stalled"])] = False
+    return converged
+
+
 def record_of(correlations: Floats, converged: np.ndarray) -> Record:
     shortfall = np.rint(_STEPS * (1 - correlations)).astype(int)
     return {
         "shortfall": shortfall,
-        "converged": converged.astype(int),
+        "stalled": np.flatnonzero(~converged),
         "_correlation": correlations,
     }
 
@@ -65,11 +95,17 @@ def _compute(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
     return [record_of(*each) for each in found]
 
 
+def _compute_means(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
+    return parallel_map(mean_scores, batches, n_jobs=n_jobs, description="Readings", cached=True)
+
+
 def _comparable(stored: Record, fresh: Record) -> tuple[Record, Record]:
     def unpacked(record: Record) -> Record:
-        return {"correlation": correlations_in(record), "converged": record["converged"]}
+        return {"correlation": correlations_in(record), "converged": converged_in(record)}
 
     return where_converged("correlation")(unpacked(stored), unpacked(fresh))
 
 
 STUDY = Study("separations", _compute, tolerance=3e-4, comparable=_comparable)
+# A mean includes the rare fit that did not converge, which ends where rounding leads it.
+MEANS = Study("separation-means", _compute_means, digits=5, tolerance=2e-3)

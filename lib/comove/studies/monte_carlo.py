@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from comove import simulate
-from comove._base.arguments import whole_number, whole_numbers
+from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove.datasets import published
-from comove.ica import Separator
+from comove.ica import PAIRINGS, Separator
 from comove.results import Unit, look_up
 from comove.simulate import AR, Component, DynamicHarmonic, Experiment, Noise, StochasticCycle
 from comove.studies._named import check_named, separators_or_default
-from comove.studies._replications import STUDY, Batch, correlations_in
+from comove.studies._replications import STUDY, Batch, converged_in, correlations_in, spans
 
 __all__ = ["paper_experiments", "run", "summarise"]
 
@@ -75,6 +75,9 @@ def run(
     replications: int = 1000,
     random_state: int = 0,
     n_jobs: int | None = None,
+    *,
+    pairing: str = "optimal",
+    scale_series: bool = False,
 ) -> pd.DataFrame:
     """Simulate each experiment many times, and score each separator on the same samples.
 
@@ -95,12 +98,17 @@ def run(
     random_state : int
     n_jobs : int or None
         Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+    pairing : {"optimal", "greedy"}
+        How estimates are paired with sources, as in `comove.ica.match_sources`.
+    scale_series : bool
+        Give each series unit variance before it is separated, so that PCA uses the correlation
+        matrix. With greedy pairing, this gives the paper's scores for PCA.
 
     Returns
     -------
     DataFrame
         One row per ``experiment``, ``length``, ``replication``, ``method`` and ``source``. It
-        holds the absolute ``correlation`` with the source's best one-to-one match; their ``mse``
+        holds the absolute ``correlation`` with the source's one-to-one match; their ``mse``
         at unit variance, which is ``2 (1 - correlation)``; and whether the fit ``converged``.
         Fits that did not converge are scored as they stand.
     """
@@ -110,14 +118,14 @@ def run(
     separators = separators_or_default(separators)
     count = whole_number("replications", replications, 1)
     seed = whole_number("random_state", random_state, 0)
-    spans = [range(start, min(start + _BATCH, count)) for start in range(0, count, _BATCH)]
-    cells = list(product(experiments, whole_numbers("lengths", lengths, 2), spans))
+    pairing = one_of("pairing", pairing, tuple(PAIRINGS))
+    cells = list(product(experiments, whole_numbers("lengths", lengths, 2), spans(count, _BATCH)))
     methods = tuple(separators.values())
     units = [
         Unit(
             f"Experiment {name}, length {length}, replications from {span[0]:03}: "
             + ", ".join(map(str, separators)),
-            Batch(experiments[name], length, methods, span, seed),
+            Batch(experiments[name], length, methods, span, seed, bool(scale_series), pairing),
         )
         for name, length, span in cells
     ]
@@ -125,7 +133,7 @@ def run(
     frames = []
     for (name, length, span), record in zip(cells, look_up(STUDY, units, n_jobs), strict=True):
         correlations = correlations_in(record)
-        converged = np.asarray(record["converged"], dtype=bool)
+        converged = converged_in(record)
         rows = product([name], [length], span, separators, experiments[name].components)
         frame = pd.DataFrame(
             rows, columns=["experiment", "length", "replication", "method", "source"]
