@@ -67,6 +67,13 @@ def test_a_users_own_component_runs_and_is_never_cached(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_separator_that_was_fitted_before_finds_the_cached_result(tmp_path, monkeypatch):
+    monkeypatch.setenv("COMOVE_CACHE", str(tmp_path))
+    for separator in (cm.PCA(), cm.PCA().fit(np.eye(3)[:, :2])):
+        monte_carlo.run(**SMALL, separators={"P": separator}, replications=2, n_jobs=1)
+    assert len(list(tmp_path.rglob("*.pickle"))) == 1
+
+
 def test_a_short_run_is_near_the_published_means():
     fotbi = cm.FOTBI(definition="reconstruction")
     methods = {"PCA": cm.PCA(), "FOTBI": fotbi, "InnovationICA": cm.InnovationICA()}

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
 from comove import simulate
 from comove._base.arguments import one_of, whole_number, whole_numbers
@@ -120,7 +121,7 @@ def run(
     seed = whole_number("random_state", random_state, 0)
     pairing = one_of("pairing", pairing, tuple(PAIRINGS))
     cells = list(product(experiments, whole_numbers("lengths", lengths, 2), spans(count, _BATCH)))
-    methods = tuple(separators.values())
+    methods = tuple(map(clone, separators.values()))  # An earlier fit would hide cached results.
     units = [
         Unit(
             f"Experiment {name}, length {length}, replications from {span[0]:03}: "
