@@ -83,7 +83,12 @@ def test_no_naive_forecast_is_stored_since_it_would_give_the_series_away(folder)
 
 
 def test_the_books_files_are_small_and_of_todays_data():
-    assert {path.stem for path in FILES} == {*STUDIES, "decompositions", "separations"}
+    assert {path.stem for path in FILES} == {
+        *STUDIES,
+        "decompositions",
+        "separations",
+        "separation-means",
+    }
     assert sum(path.stat().st_size for path in FILES[0].parent.iterdir()) < 10_000_000
     for path in FILES:
         header = json.loads(path.read_text(encoding="utf-8").partition("\n")[0])

@@ -84,6 +84,9 @@ def test_the_readings_are_listed_drawn_and_summed_up_in_the_table():
     assert rows["verdict"].tolist() == ["does not"] * 2 + ["replicates"] * 2
     (axes,) = cm.plots.readings(rows).axes
     assert [list(line.get_xdata()) for line in axes.lines] == [[5], [5], [4], [4], [4.5, 4.5]]
+    (axes,) = cm.plots.verdict_map(rows).axes
+    marks = {line.get_label(): list(line.get_xdata()) for line in axes.lines}
+    assert marks == {"Replicates": [3, 4], "Does not": [1, 2]}
     html = cm.tables.verdicts(claims, "Claims.", "claims", gaps=True)._repr_html_()
     assert "depends on</span> the span" in html and "first of 4 readings: slump" in html
     assert '<a href="#floor-gap">Likely cause of the gap</a>. A &lt;floor&gt;.' in html

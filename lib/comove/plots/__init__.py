@@ -3,7 +3,7 @@
 from comove.plots._explorers import explore_placebos, explore_rotations, explore_ssa
 from comove.plots._maps import error_surface, partner_map
 from comove.plots._panels import decompositions, fans
-from comove.plots._readings import readings
+from comove.plots._readings import readings, verdict_map
 from comove.plots._series import fan, forecasts, lines, panels
 from comove.plots._spectrum import (
     eigenvector_pairs,
@@ -38,5 +38,6 @@ __all__ = [
     "roots",
     "spectrum",
     "use_style",
+    "verdict_map",
     "wcorr",
 ]
