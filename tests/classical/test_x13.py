@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import comove as cm
+from comove._base.errors import watch_mishaps
 from comove._base.paths import cache_folder
-from comove.studies import practice
+from comove.studies import components, practice
 from support import REFERENCE, monthly, needs_x13
 
 USERS = [cm.classical.x11, cm.classical.seats, cm.forecasting.AutoARIMA().fit]
@@ -87,6 +88,14 @@ def test_a_model_without_its_tables_is_no_result(program):
     program("open('a.udg', 'w').write('arimamdl: (0 1 1)(0 1 1)')")
     with pytest.raises(cm.classical.X13Error, match="no result"):
         cm.classical.seats(monthly(60))
+
+
+@needs_x13
+def test_a_model_that_seats_cannot_split_is_a_fault_of_the_data_and_no_mishap():
+    y = components.simulated(180, np.random.default_rng([0, 95])).observed["A"]
+    with watch_mishaps() as mishaps, pytest.raises(cm.classical.X13Error, match="no valid way"):
+        cm.classical.seats(y)
+    assert not mishaps
 
 
 def test_a_program_that_hangs_is_stopped(program):

@@ -86,11 +86,18 @@ def run(y: Floats, period: int, model: str, task: str, time_limit: float, season
     spec = f"transform{{function=none}}\n{_MODELS[model]}\n{command}"
 
     def missing(report: dict[str, str]) -> list[str]:
+        if report.get("seatsadj") == "no":
+            return list(wanted.values())
         # A model with no seasonal factor gives no season.
         return [wanted["season"]] if report.get("seatsadj") == "nosf" else []
 
     lengths = dict.fromkeys(wanted.values(), len(y))
     report, tables = _session(y, period, start, spec, lengths, time_limit, missing)
+    if wanted and not tables:  # This is a verdict on the data, and no mishap.
+        raise X13Error(
+            f"SEATS finds no valid way to split the model {report['arimamdl']}: give it another "
+            "model, or use another method."
+        )
     parts = {part: tables[key] for part, key in wanted.items() if key in tables}
     fitted, split = report["arimamdl"], report.get("seatsmdl", report["arimamdl"])
     return Run(_orders(fitted, period, report), _orders(split, period, report), parts)
