@@ -90,10 +90,7 @@ def test_the_readings_are_listed_drawn_and_summed_up_in_the_table():
     html = cm.tables.verdicts(claims, "Claims.", "claims", gaps=True)._repr_html_()
     assert "depends on</span> the span" in html and "first of 4 readings: slump" in html
     assert '<a href="#floor-gap">Likely cause of the gap</a>. A &lt;floor&gt;.' in html
-    assert (
-        "floor"
-        not in cm.tables.verdicts(claims, "Claims.", "claims")._repr_html_().split("<p class")[0]
-    )
+    assert "#floor-gap" not in cm.tables.verdicts(claims, "Claims.", "claims")._repr_html_()
 
 
 def test_every_claim_that_falls_short_has_a_cause_or_what_was_ruled_out():
@@ -186,16 +183,16 @@ def test_what_no_profile_changes_is_as_stored():
 def test_the_front_page_and_the_readme_agree_with_the_stored_run():
     kept = scorecard.stored().claims
     told = {
-        "replicates": ["ica-beats-pca", "trend-is-isolated", "mssa-wins", "ensemble-score"],
-        "does not": [
-            "fotbi-beats-sobi", "better-later", "more-accurate", "correlation-helps",
-            "partners-lead", "viable-choice",
-        ],
+        "replicates": ["ica-beats-pca", "mssa-wins", "ensemble-score"],
+        "depends on": ["better-later", "reveals-the-trend", "more-series-help", "partners-help"],
+        "does not": ["fotbi-beats-sobi", "correlation-helps", "partners-lead"],
     }  # fmt: skip
     for verdict, keys in told.items():
         assert set(kept.loc[keys, "verdict"]) == {verdict}
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    for key in ("mssa-wins", "partners-lead", "better-later", "auto-score", "coverage"):
+    assert f"judges {(kept['paper'] != 'This book').sum()} claims" in readme
+    assert re.fullmatch(".*definition.*working days.*years", kept.loc["better-later", "depends_on"])
+    for key in ("mssa-wins", "partners-help", "better-later", "auto-score", "coverage"):
         for number in re.findall(r"\d[\d.]*%?", kept.loc[key, "ours"]):
             assert number in readme, key
 
