@@ -32,7 +32,7 @@ dependencies:
       - numpy>=2.0
       - numpydoc>=1.11,<2
       - openpyxl>=3.1
-      - pandas>=2.2
+      - pandas>=2.2.2
       - papermill>=2.7,<3
       - platformdirs>=4
       - pooch>=1.8

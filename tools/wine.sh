@@ -27,6 +27,11 @@ fi
 export WINEDLLOVERRIDES="ucrtbase=n,b"
 WINEPATH=$(winepath --windows "$home/python/Library/bin")
 export WINEPATH
+mirror=${COMOVE_MIRROR:-../shared/data/mirror}
+if [ -d "$mirror" ]; then
+    COMOVE_MIRROR=$(winepath --windows "$mirror")
+    export COMOVE_MIRROR
+fi
 # Python cannot take a Linux terminal or file for its standard streams, but a pipe will do.
 status=$(mktemp)
 trap 'rm -f "$status"' EXIT

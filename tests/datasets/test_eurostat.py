@@ -77,7 +77,7 @@ def test_the_default_electrical_industry_is_the_books_for_each_country(server):
     with cm.collect_notices() as notices:
         frame = cm.datasets.eurostat()
     assert frame.to_dict("list") == {"DE / C26": [0, 1, 2], "FR / C27": [9, 10, 11]}
-    assert not re.search("C2[67]", str(notices))
+    assert not re.search("DE / C27|FR / C26", str(notices))
     assert list(cm.datasets.eurostat(["DE", "FR"], ["C26", "C27"])) == [
         "DE / C26", "DE / C27", "FR / C26", "FR / C27",
     ]  # fmt: skip

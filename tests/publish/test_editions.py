@@ -129,21 +129,21 @@ def test_the_full_edition_has_solutions_a_launch_button_and_a_plain_notebook(boo
 
 
 def test_the_student_edition_has_no_solution_in_any_file(book, monkeypatch):
-    monkeypatch.setenv("COMOVE_REPOSITORY", "https://github.com/owner/name")
+    monkeypatch.setenv("COMOVE_REPOSITORY", "https://github.com/someone/thing")
     book.write(CELL, prose=CHAPTER)
     with Path("book/front.md").open("a") as front:
         front.write("\n```{solution} one\nSecretelsewhere.\n```\n")
     Path("notebooks/exam.md").write_text("Secretexam")
     status, _, err = book.command("build", "--student")
     assert status == 0, err
-    secrets = rb"secret(pro|lead|code|else|exam)|owner/name(?!/(blob|raw)/student-notebooks/)"
+    secrets = rb"secret(pro|lead|code|else|exam)|someone/thing(?!/(blob|raw)/student-notebooks/)"
     assert not re.search(secrets, everything("_build") + in_the_wheel("").lower())
     assert b"Questionword" in in_the_wheel("lab/sums.ipynb")
     chapter = in_the_wheel("notebooks/your_data.md")
     assert b"{exercise}" in chapter and b"{solution" not in chapter
     page = soup("_build/html/notebooks/sums.html")
     (launch,) = page.select(".dropdown-launch-buttons a")
-    assert launch["href"].endswith("/github/owner/name/blob/student-notebooks/sums.ipynb")
+    assert launch["href"].endswith("/github/someone/thing/blob/student-notebooks/sums.ipynb")
     page = page.article
     assert page.text.count("Questionword") == 2 and "Afterword" in page.text
     assert "Questionword" in Path("_build/html/_sources/notebooks/sums.ipynb").read_text()

@@ -1,4 +1,5 @@
 import base64
+import os
 import shutil
 
 import pandas as pd
@@ -16,7 +17,8 @@ def test_the_page_is_whole_and_names_stay_text(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     frame = pd.DataFrame({name: monthly(72, seed) for seed, name in enumerate(NAMES)})
     frame.iloc[30, 0] = -999
-    frame.to_csv(path := tmp_path / "it's {a} $x$ <i>.csv")
+    markup = "&lt;" if os.name == "nt" else "<i>"  # Windows allows no angle bracket in a name.
+    frame.to_csv(path := tmp_path / f"it's {{a}} $x$ {markup}.csv")
     assert main(["report", path.name, "--missing=-999", "--horizon", "3", "--jobs", "1"]) == 0
     target = tmp_path / capfd.readouterr().out.strip()
     assert sorted(tmp_path.iterdir()) == sorted([path, target])

@@ -104,8 +104,8 @@ def test_a_warning_from_the_renderer_fails_the_build(book):
     book.write(prose="See {numref}`nowhere`.")
     status, _, err = book.command("build")
     assert status == 1
-    assert "notebooks/sums" in err.split("render cleanly")[1]
-    assert "nowhere" in err
+    assert str(Path("notebooks/sums")) in err.split("render cleanly")[1]
+    assert "nowhere" in err and "\x1b" not in err
     assert site.read_text() == "the previous site"
 
 
@@ -165,7 +165,7 @@ def test_replacing_a_site_drops_old_pages_but_never_a_users_file(tmp_path):
             (scratch / "new").mkdir()
             (scratch / "new" / page).touch()
             replace(target, scratch / "new", scratch)
-        return sorted(str(path.relative_to(tmp_path)) for path in tmp_path.glob("html*/[!.]*"))
+        return sorted(f"{path.parent.name}/{path.name}" for path in tmp_path.glob("html*/[!.]*"))
 
     publish("first")
     assert publish("second") == ["html/second"]

@@ -88,7 +88,8 @@ def test_the_readings_are_listed_drawn_and_summed_up_in_the_table():
     marks = {line.get_label(): list(line.get_xdata()) for line in axes.lines}
     assert marks == {"Replicates": [3, 4], "Does not": [1, 2]}
     html = cm.tables.verdicts(claims, "Claims.", "claims", gaps=True)._repr_html_()
-    assert "depends on</span> the span" in html and "first of 4 readings: slump" in html
+    assert "depends on</span> the span" in html
+    assert "replicates under 2 of 4 readings. Under the first: slump" in html
     assert '<a href="#floor-gap">Likely cause of the gap</a>. A &lt;floor&gt;.' in html
     assert "#floor-gap" not in cm.tables.verdicts(claims, "Claims.", "claims")._repr_html_()
 
@@ -118,9 +119,9 @@ def test_without_the_data_only_simulations_and_bundled_series_are_tested(monkeyp
     claims = scorecard.run(n_jobs=1)
     assert list(claims.index[claims["verdict"] != "not tested"]) == [
         "ica-beats-pca", "fotbi-beats-jade", "fotbi-beats-sobi", "longer-is-better",
-        "correlation-helps", "other-series",
+        "correlation-helps", "partners-lead", "other-series",
     ]  # fmt: skip
-    assert scorecard.tally(claims).loc["Silva et al."].tolist() == [0, 0, 0, 10]
+    assert scorecard.tally(claims).loc["Silva et al."].tolist() == [0, 0, 0, 1, 10]
 
 
 @pytest.mark.parametrize(

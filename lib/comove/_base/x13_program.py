@@ -64,5 +64,8 @@ def _in_wheel() -> Path | None:
 
 
 def _search(folder: Path | None) -> Path | None:
-    found = (shutil.which(name, path=folder and str(folder)) for name in _NAMES)
-    return next(map(Path, filter(None, found)), None)
+    """Look in a folder or on the PATH, and not in the current one as `which` does on Windows."""
+    places = [folder] if folder else [Path(each) for each in os.get_exec_path() if each]
+    suffix = ".exe" if os.name == "nt" else ""
+    paths = (place / f"{name}{suffix}" for name in _NAMES for place in places)
+    return next((path for path in paths if os.access(path, os.X_OK) and path.is_file()), None)

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import re
 import sys
 import threading
 from copy import deepcopy
@@ -16,7 +15,7 @@ from nbformat.v4 import new_code_cell
 from comove._base.errors import InputError
 from comove._base.journal import JOURNAL
 from comove.publish.chapter import Chapter
-from comove.publish.errors import BuildError
+from comove.publish.errors import BuildError, without_colours
 from comove.publish.executed import Executed
 from comove.publish.kernels import PORTABLE, Kernels
 
@@ -29,7 +28,6 @@ _logging.getLogger({JOURNAL!r}).addFilter(lambda record: _journal.append(record.
 _REPORT = "print('[' + ', '.join(_journal) + ']')"
 # Their messages say all, and no traceback would help.
 _PLAIN_FAILURES = ("FindingError", "FitError", "StaleResultsError", "X13Error")
-_COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 
 
 class Terminal:
@@ -81,7 +79,7 @@ def execute(chapter: Chapter, kernels: Kernels, terminal: Terminal) -> Executed:
             raise InputError(f"Chapter {chapter.name}: {error.evalue}") from None
         if error.ename in _PLAIN_FAILURES:
             raise BuildError(f"Chapter {chapter.name} failed: {error.evalue}") from None
-        report = _COLOUR_CODES.sub("", "\n".join(error.traceback))
+        report = without_colours("\n".join(error.traceback))
         raise BuildError(
             f"Chapter {chapter.name} failed with {error.ename}: {error.evalue}\n{report}"
         ) from None

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from comove.publish import findings
-from comove.publish.errors import BuildError
+from comove.publish.errors import BuildError, without_colours
 
 # Sphinx keeps millions of small objects, which Python's collector would visit again and again.
 _START = "import gc; gc.set_threshold(200_000); from jupyter_book.cli.main import main; main()"
@@ -32,7 +32,7 @@ def render(stage: Path, builder: str = "html") -> Path:
         check=False,
     )
     if done.returncode:
-        lines = done.stdout.replace(f"{stage.resolve()}{os.sep}", "").splitlines()
+        lines = without_colours(done.stdout).replace(f"{stage.resolve()}{os.sep}", "").splitlines()
         faults = [
             line for line in lines if any(w in line for w in ("WARNING", "ERROR", "CRITICAL"))
         ]

@@ -98,10 +98,12 @@ def _verdict(row: pd.Series, is_target: bool) -> str:
     badge = f'<span class="verdict {kind}">{markdown_text(word)}</span>'
     tally = f"{row['held']:.0f} of {row['cases']:.0f}"
     values = row["ours"] if row["cases"] < 2 or row["ours"] == tally else f"{row['ours']} ({tally})"
-    count = len(row.get("readings", []))
+    found = [reading["verdict"] for reading in row.get("readings", [])]
     if row["verdict"] == "depends on":
-        own = f"On the first of {count} readings: {values}"
-        return f"{badge} {markdown_text(row['depends_on'])} {_small(own)}"
-    if count:
-        return f"{badge} under all {count} readings {_small(values)}"
+        span = f"It replicates under {found.count('replicates')} of {len(found)} readings."
+        detail = _small(f"{span} Under the first: {values}")
+        return f"{badge} {markdown_text(row['depends_on'])} {detail}"
+    if found and row["verdict"] != "not tested":
+        which = "under any of" if row["verdict"] == "does not" else "under each of"
+        return f"{badge} {which} {len(found)} readings {_small(values)}"
     return f"{badge} {_small(values)}"
