@@ -101,6 +101,8 @@ def test_a_smooth_trend_and_a_drifting_season_are_recovered(name, frequency):
     assert np.sqrt(np.mean((found.season - season) ** 2)) < 0.25
 
 
+# An exact wave puts the optimum on a boundary, where some versions of SciPy report a failed step.
+@pytest.mark.filterwarnings("ignore::comove.classical.FitWarning")
 def test_a_cycle_is_told_from_the_trend():
     y = dated(0.1 * TIME + 3 * wave(48) + wave(12) + np.random.default_rng(2).normal(0, 0.3, 240))
     structural = classical.structural(y, "smooth", cycle=(18, 120))

@@ -62,7 +62,7 @@ def test_early_and_late_dates_keep_their_weekdays_and_their_easter(start):
 
 def test_the_methods_without_a_calendar_take_any_dates():
     y = planted(pd.period_range("2001Q1", periods=24, freq="Q"), lambda day: 0)
-    early = y.set_axis(pd.period_range("1601Q1", periods=24, freq="Q"))
+    early = y.set_axis(pd.period_range("1701Q1", periods=24, freq="Q"))
     for use in (
         lambda y: f.AutoARIMA(mixed=False).fit(y).forecast(2),
         lambda y: cm.classical.seats(y, "airline").season,

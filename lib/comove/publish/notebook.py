@@ -16,6 +16,8 @@ _ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
 _EQUATION_END = re.compile(r"(?m)^( *)\$\$ \(([\w-]+)\) *$")
 _TARGET = re.compile(r"(?m)^\([\w-]+\)=\n")
 _LINK_TO_LABEL = re.compile(r"(?<!\\)\[([^\]\n]*(?:\n[^\]\n]*)?)\]\([\w-]+\)")
+# As a paragraph, it would stand under its triangle.
+_SUMMARY = re.compile(r"<summary>\n\n(.*)\n\n</summary>")
 _TABLE_NAME = re.compile(r"(?m)^:name: ([\w-]+)$")
 _HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 _NOTE = (
@@ -37,7 +39,7 @@ def for_jupyter(
     writer = _Writer(notebook, titles, sources)
     for cell in notebook.cells:
         if cell.cell_type != "code":
-            cell.source = writer.markdown(cell.source)
+            cell.source = _SUMMARY.sub(r"<summary>\1</summary>", writer.markdown(cell.source))
             cells += [cell] if cell.source.strip() else []
             continue
         cells += [new_markdown_cell(f"**{writer.numbers[name]}**") for name in _tables(cell)]
