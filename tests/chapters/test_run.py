@@ -2,6 +2,7 @@
 
 import base64
 import re
+from importlib.metadata import version
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -12,6 +13,7 @@ import comove as cm
 from comove._base.markup import REDUCED
 from comove.chapters import following_files
 from comove.publish.chapter import Chapter
+from comove.results import Policy, following
 from support import LAYOUTS, ROOT, monthly
 
 FILE = str(LAYOUTS / "clean.csv")
@@ -54,10 +56,25 @@ def test_a_wider_step_is_less_work_and_a_stand_in_is_not_the_books_data():
 
 
 @pytest.mark.parametrize("false", [lambda: False, lambda: [True, False], lambda: [], lambda: 0.5])
-def test_a_finding_that_is_not_so_fails_the_own_run_and_no_other(false):
+def test_a_finding_that_is_not_so_fails_the_own_run_and_no_other(false, monkeypatch):
+    monkeypatch.setattr("comove.chapters._run.other_software", lambda: None)
     with pytest.raises(AssertionError, match="Condition 2 of the finding x"):
         start().check("x", lambda: True, false)
     start(seed=1).check("x", false)
+
+
+def test_only_another_calendar_or_a_missing_program_excuses_a_finding(monkeypatch):
+    here = {"holidays": version("holidays"), "numpy": "1.0"}
+    monkeypatch.setenv("COMOVE_X13", "some program")
+    monkeypatch.setattr("comove.results._files.stored_versions", lambda: here)
+    with pytest.raises(AssertionError, match="Condition 1"):
+        start().check("x", lambda: False)
+    here["holidays"] = "0.1"
+    with cm.collect_notices() as notices:
+        start().check("x", lambda: False)
+    assert "the book used 0.1" in str(notices)
+    with following(Policy(folder="results")), pytest.raises(AssertionError, match="Condition 1"):
+        start().check("x", lambda: False)
 
 
 @pytest.mark.parametrize(

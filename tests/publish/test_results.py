@@ -133,8 +133,17 @@ def test_a_finding_needs_a_check_and_must_stand_alone(book, pretend, finding, st
 
 def test_a_false_finding_fails_the_build(book):
     book.write(START, "run.check('odd', lambda: size == 4)", prose=FINDING, parameters=PARAMETERS)
-    status, _, err = book.command("build")
+    status, _, err = book.command("build", "--recompute")
     assert status == 1 and "finding odd does not hold" in err and "Traceback" not in err
+
+
+def test_without_x13_a_false_finding_is_left_out_and_the_build_goes_on(book, monkeypatch):
+    monkeypatch.setenv("COMOVE_X13", "none")
+    book.write(START, "run.check('odd', lambda: size == 4)", prose=FINDING, parameters=PARAMETERS)
+    status, _, err = book.command("build")
+    assert status == 0 and "finding odd does not hold here" in err
+    text = article("_build/html/notebooks/sums.html").text
+    assert "may differ from" in text and "It is odd" not in text
 
 
 def test_a_sweep_compares_its_runs_and_only_the_own_one_shows_the_finding(book):

@@ -11,12 +11,13 @@ import numpy as np
 from comove._base import dates, journal
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
+from comove._base.notices import Notice, notify
 from comove._base.paths import bundled_book
 from comove.chapters import _shell
 from comove.chapters._own_data import ONLY_ON_A_FILE, ONLY_ON_BOOK_DATA, following_files
 from comove.chapters._parameters import PROFILES, declared
 from comove.datasets import Dataset, is_path
-from comove.results import use_stored_results
+from comove.results import other_software, use_stored_results
 
 _PARAMETERS_CELL = re.compile(r"(?ms)^:tags: \[[^\]\n]*\bparameters\b[^\]\n]*\]\n(.*?)^```")
 _MOST_NAMED = 8
@@ -133,7 +134,8 @@ class Run:
         Raises
         ------
         AssertionError
-            If one does not hold.
+            If one does not hold. Without X-13, or with another version of ``holidays`` than the
+            book's, that is a notice instead, and the page leaves the finding out.
         """
         if not conditions:
             raise InputError(f"The check of {finding} has no condition: give one or more.")
@@ -141,11 +143,17 @@ class Run:
             return
         for number, condition in enumerate(conditions, 1):
             cases = np.asarray(condition())
-            if cases.dtype != bool or not cases.size or not cases.all():
-                raise FindingError(
-                    f"Condition {number} of the finding {finding} does not hold in the book's own "
-                    "run: correct the finding, or the code."
-                )
+            if cases.dtype == bool and cases.size and cases.all():
+                continue
+            if reason := other_software():
+                text = f"The finding {finding} does not hold here, perhaps since {reason}."
+                notify(Notice(text, "stored results"))
+                journal.log("doubt", name=finding)
+                return
+            raise FindingError(
+                f"Condition {number} of the finding {finding} does not hold in the book's own "
+                "run: correct the finding, or the code."
+            )
         journal.log("finding", name=finding)
 
     def _has_other_data(self) -> bool:

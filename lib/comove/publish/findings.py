@@ -31,16 +31,21 @@ def findings_page(done: Sequence[Executed]) -> str:
             sections.append(
                 "*This copy shows another run of the chapter, and did not check these.*\n"
             )
+        held = {entry["name"] for entry in each.events("finding")}
         for block in found:
             name = block.options["name"]
-            link = f" {{ref}}`See the evidence. <{name}>`" if each.run["is_own"] else ""
+            link = ""
+            if each.run["is_own"]:
+                words = "See the evidence." if name in held else "This copy's run differs."
+                link = f" {{ref}}`{words} <{name}>`"
             sections.append(f"(finding-{name})=\n{block.body.strip()}{link}\n")
     return "\n".join(sections)
 
 
 def settle(done: Executed, has_page: bool) -> None:
     """Make sure that each finding was checked or, in another run, put a link in its place."""
-    checked = {entry["name"] for entry in done.events("finding")}
+    held = {entry["name"] for entry in done.events("finding")}
+    checked = held | {entry["name"] for entry in done.events("doubt")}
     for block in _findings(done.notebook):
         name = block.options.get("name", "")
         if not name or _LOCAL.search(block.body):
@@ -53,11 +58,10 @@ def settle(done: Executed, has_page: bool) -> None:
                 f"Chapter {done.chapter.name} does not check its finding {name}: call the run's "
                 "show and check."
             )
-    if done.run["is_own"]:
-        return
+    shown = held if done.run["is_own"] else set()
     for cell in done.notebook.cells:
         if cell.cell_type == "markdown":
-            parts = (_or_link(block, has_page) for block in blocks(cell.source))
+            parts = (_or_link(block, shown, has_page) for block in blocks(cell.source))
             cell.source = "".join(parts)
 
 
@@ -71,8 +75,8 @@ def _is_finding(block: Block) -> bool:
     return block.name == "admonition" and "finding" in block.options.get("class", "").split()
 
 
-def _or_link(block: Block, has_page: bool) -> str:
-    if not _is_finding(block):
+def _or_link(block: Block, shown: set[str], has_page: bool) -> str:
+    if not _is_finding(block) or block.options["name"] in shown:
         return "".join(block.lines)
     name = block.options["name"]
     words = "what the book's own run finds"

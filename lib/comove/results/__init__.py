@@ -8,6 +8,7 @@ from comove.results._convergence import where_converged
 from comove.results._files import Record, write_all
 from comove.results._lookup import Study, Unit, look_up
 from comove.results._policy import Policy, StaleResultsError, following, use_stored_results
+from comove.results._software import other_software
 
 __all__ = [
     "Policy",
@@ -17,6 +18,7 @@ __all__ = [
     "Unit",
     "following",
     "look_up",
+    "other_software",
     "use_stored_results",
     "where_converged",
     "write_all",

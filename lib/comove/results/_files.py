@@ -4,6 +4,7 @@ import json
 import math
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -34,6 +35,14 @@ def read(study: str) -> Mapping[str, str]:
     except OSError:
         return {}
     return _read(path, status.st_mtime_ns, status.st_size)
+
+
+def stored_versions() -> Mapping[str, str]:
+    """Return the versions of the software that wrote the files, if one can be read."""
+    for path in sorted(folder().glob(f"*{_SUFFIX}")):
+        with suppress(OSError, ValueError, LookupError, TypeError), path.open("rb") as file:
+            return json.loads(file.readline())["versions"]
+    return {}
 
 
 def line_of(key: str, label: str, record: Record, digits: int) -> str:
