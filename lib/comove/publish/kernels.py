@@ -46,6 +46,10 @@ class Kernels:
         self._started = started
         #: For `papermill.execute_notebook`.
         self.options: dict[str, Any] = {"kernel_name": _NAME, "kernel_manager_class": Manager}
+        if os.name == "nt":
+            # There a kernel that is asked to end first kills joblib's helper, whose successor then
+            # prints tracebacks. The workers end by themselves.
+            self.options["shutdown_kernel"] = "immediate"
 
     def each(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """Apply a function that uses a kernel. A failure or an interruption ends all kernels."""
