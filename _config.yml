@@ -71,6 +71,8 @@ sphinx:
       printindex: ""
       sphinxsetup: hmargin=2cm, vmargin=2.4cm
       preamble: |
+        % A tall figure leaves room for its caption.
+        \makeatletter\AtBeginDocument{\spx@image@maxheight=0.88\textheight}\makeatother
         \AtBeginEnvironment{tabulary}{\footnotesize\setlength{\tabcolsep}{3pt}}
         \AtBeginEnvironment{tabular}{\footnotesize\setlength{\tabcolsep}{3pt}}
         \AtBeginEnvironment{longtable}{\footnotesize\setlength{\tabcolsep}{3pt}}

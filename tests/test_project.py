@@ -21,7 +21,7 @@ from comove.publish.wheel import WHEEL
 from comove.studies import scorecard
 from support import ROOT
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 # The slowest chapters run every cell on less work here. `make book` runs them at their own sizes.
 SMALLER = {
@@ -44,7 +44,9 @@ SMALLER = {
 
 
 def test_the_conda_environment_agrees_with_the_package():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))[
+        "dependencies"
+    ]
     assert f"python={PROJECT['requires-python'].removeprefix('>=')}" in conda
     listed = [line for line in pip["pip"] if not line.startswith("--")]
     assert listed == PROJECT["dependencies"] + EXTRAS["lab"]
@@ -60,7 +62,7 @@ def test_every_requirement_is_pinned_within_its_range(system, machine):
         place = {"sys_platform": system, "platform_machine": machine}
         return [x for x in map(Requirement, lines) if not x.marker or x.marker.evaluate(place)]
 
-    pinned = applying((ROOT / "constraints.txt").read_text().splitlines())
+    pinned = applying((ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines())
     pins = {pin.name: next(iter(pin.specifier)).version for pin in pinned}
     for wanted in applying(chain(PROJECT["dependencies"], *EXTRAS.values())):
         if wanted.name != "comove":
@@ -81,7 +83,7 @@ def test_the_chapters_import_only_what_the_package_installs():
 def test_the_citation_and_the_workflow_agree_with_the_package():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert (citation["version"], citation["authors"]) == (PROJECT["version"], PROJECT["authors"])
-    jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text())["jobs"]
+    jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text(encoding="utf-8"))["jobs"]
     assert (jobs["build"]["needs"], jobs["deploy"]["needs"]) == ("test", "build")
     commands = [step.get("run", "") for job in jobs.values() for step in job["steps"]]
     assert "python make.py book --recompute --real-data" in commands
@@ -95,7 +97,7 @@ def test_make_and_the_script_have_the_same_tasks_and_the_manual_names_them():
     refused = subprocess.run([sys.executable, ROOT / "make.py"], capture_output=True, text=True)
     assert refused.returncode == 2
     tasks = set(re.findall(r"(?m)^  ([\w-]+) ", refused.stderr))
-    in_make = re.search("TASKS := (.*)", (ROOT / "Makefile").read_text())[1].split()
+    in_make = re.search("TASKS := (.*)", (ROOT / "Makefile").read_text(encoding="utf-8"))[1].split()
     assert tasks == {*in_make, "install", "clean"}
     manual = (ROOT / "book" / "contributing.md").read_text(encoding="utf-8")
     assert tasks == set(

@@ -101,7 +101,7 @@ def test_the_full_edition_has_solutions_a_launch_button_and_a_plain_notebook(boo
     book.write(CELL, prose=CHAPTER)
     status, _, err = book.command("build")
     assert status == 0, err
-    assert "secretpros" in Path("_build/html/searchindex.js").read_text()
+    assert "secretpros" in Path("_build/html/searchindex.js").read_text(encoding="utf-8")
     page = soup("_build/html/notebooks/sums.html")
     assert page.select_one("a[href*=binder]")["href"] == (
         "https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/sums.ipynb"
@@ -146,7 +146,9 @@ def test_the_student_edition_has_no_solution_in_any_file(book, monkeypatch):
     assert launch["href"].endswith("/github/someone/thing/blob/student-notebooks/sums.ipynb")
     page = page.article
     assert page.text.count("Questionword") == 2 and "Afterword" in page.text
-    assert "Questionword" in Path("_build/html/_sources/notebooks/sums.ipynb").read_text()
+    assert "Questionword" in Path("_build/html/_sources/notebooks/sums.ipynb").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("name", Book(ROOT).chapters())

@@ -95,7 +95,7 @@ def test_an_interrupted_build_says_so_and_leaves_the_site_and_no_process(start, 
     assert build.returncode == 130
     assert err.endswith("comove: Interrupted. The same command resumes from the cached results.\n")
     assert "Traceback" not in err and "Warning" not in err
-    assert site.read_text() == "the previous site"
+    assert site.read_text(encoding="utf-8") == "the previous site"
 
 
 def test_a_killed_build_leaves_no_process_and_resumes(start):
@@ -104,7 +104,7 @@ def test_a_killed_build_leaves_no_process_and_resumes(start):
     again = start()
     assert again.wait() == 0, again.stderr.read()
     assert [starts(task) for task in range(6)] == [1, 1, 2, 2, 1, 1]
-    assert "total 55" in Path("_build/html/notebooks/sums.html").read_text()
+    assert "total 55" in Path("_build/html/notebooks/sums.html").read_text(encoding="utf-8")
 
 
 def test_two_builds_share_a_cache(start):
@@ -113,7 +113,7 @@ def test_two_builds_share_a_cache(start):
     Path("hold").unlink()
     assert [build.wait() for build in builds] == [0, 0]
     for name in ("first", "second"):
-        assert "total 55" in Path(name, "html/notebooks/sums.html").read_text()
+        assert "total 55" in Path(name, "html/notebooks/sums.html").read_text(encoding="utf-8")
     assert [path.suffix for path in (cache_folder() / "results").iterdir()] == [".pickle"] * 6
 
 
@@ -126,4 +126,4 @@ def test_a_failing_chapter_ends_the_one_beside_it(book):
     status, _, err = book.command("build", "--jobs", "2")
     assert status == 1
     assert "Chapter sums failed with ZeroDivisionError" in err
-    assert not psutil.pid_exists(int(Path("pid").read_text()))
+    assert not psutil.pid_exists(int(Path("pid").read_text(encoding="utf-8")))

@@ -17,7 +17,9 @@ def calls(monkeypatch, tmp_path):
     made = []
 
     def record(*words):
-        made.append([Path(w).read_text() if w.endswith("held.txt") else w for w in words])
+        made.append(
+            [Path(w).read_text(encoding="utf-8") if w.endswith("held.txt") else w for w in words]
+        )
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(first_cell, "_pip_install", record)

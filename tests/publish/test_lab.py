@@ -13,7 +13,7 @@ def test_the_book_is_built_once_and_a_changed_notebook_is_kept(book, monkeypatch
     monkeypatch.delattr(lab, "build")
     copy.write_text("my answers")
     lab.copy_notebooks(Book.find(), Path("mine"))
-    assert copy.read_text() == "my answers"
+    assert copy.read_text(encoding="utf-8") == "my answers"
     assert lab.copy_notebooks(Book.find(), Path("other"))[0].is_file()
 
 

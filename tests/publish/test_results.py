@@ -58,7 +58,7 @@ def test_only_a_full_recomputed_build_of_a_checkout_on_real_data_stores(
 ):
     (book.root / "notebooks" / "sums.md").rename(book.root / "notebooks" / "scorecard.md")
     contents = book.root / "_toc.yml"
-    contents.write_text(contents.read_text().replace("sums", "scorecard"))
+    contents.write_text(contents.read_text(encoding="utf-8").replace("sums", "scorecard"))
     (book.root / "data").mkdir()
     if is_checkout:
         (book.root / "data" / "catalogue.toml").touch()

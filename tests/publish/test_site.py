@@ -70,7 +70,7 @@ def test_run_takes_parameters_and_keeps_text_as_text(book):
     assert f"label = {HOSTILE} (changed)" in text(page.select_one(".provenance"))
     assert "Germany" in page.select_one(".stand-in").text
     assert "stand-in data" in err
-    assert site.read_text() == "the previous site"
+    assert site.read_text(encoding="utf-8") == "the previous site"
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_a_failing_cell_names_its_chapter_and_leaves_the_site(book, cell, status
     assert (result, out) == (status, "")
     assert message in err
     assert status == 1 or "Traceback" not in err
-    assert site.read_text() == "the previous site"
+    assert site.read_text(encoding="utf-8") == "the previous site"
 
 
 def test_a_warning_from_the_renderer_fails_the_build(book):
@@ -106,7 +106,7 @@ def test_a_warning_from_the_renderer_fails_the_build(book):
     assert status == 1
     assert str(Path("notebooks/sums")) in err.split("render cleanly")[1]
     assert "nowhere" in err and "\x1b" not in err
-    assert site.read_text() == "the previous site"
+    assert site.read_text(encoding="utf-8") == "the previous site"
 
 
 @pytest.mark.parametrize(

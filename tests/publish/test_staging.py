@@ -45,7 +45,10 @@ def test_a_site_that_cannot_be_moved_stays_and_the_new_one_is_beside_it(tmp_path
     lock["html"] = 99
     new = publish(old, "new")
     assert folders(tmp_path) == ["html", "html-new-1"]
-    assert [(site / "index.html").read_text() for site in (old, new)] == ["old", "new"]
+    assert [(site / "index.html").read_text(encoding="utf-8") for site in (old, new)] == [
+        "old",
+        "new",
+    ]
     assert f"this build is in {new}" in capsys.readouterr().err
 
 
@@ -53,12 +56,12 @@ def test_a_site_that_cannot_be_moved_stays_and_the_new_one_is_beside_it(tmp_path
 def test_a_scanner_in_either_folder_does_not_stop_the_change(tmp_path, lock, folder, times):
     publish(tmp_path / "html", "old")
     lock[folder] = times
-    assert (publish(tmp_path / "html", "new") / "index.html").read_text() == "new"
+    assert (publish(tmp_path / "html", "new") / "index.html").read_text(encoding="utf-8") == "new"
     assert folders(tmp_path) == ["html"]
 
 
 def test_a_file_that_is_really_open_loses_no_build(tmp_path):
     old = publish(tmp_path / "html", "old")
     with (old / "index.html").open() as page:
-        assert (publish(old, "new") / "index.html").read_text() == "new"
+        assert (publish(old, "new") / "index.html").read_text(encoding="utf-8") == "new"
         assert page.read() == "old"
