@@ -31,7 +31,7 @@ def findings_page(done: Sequence[Executed]) -> str:
             sections.append(
                 "*This copy shows another run of the chapter, and did not check these.*\n"
             )
-        held = {entry["name"] for entry in each.events("finding")}
+        held = _names(each, "finding")
         for block in found:
             name = block.options["name"]
             link = ""
@@ -44,8 +44,8 @@ def findings_page(done: Sequence[Executed]) -> str:
 
 def settle(done: Executed, has_page: bool) -> None:
     """Make sure that each finding was checked or, in another run, put a link in its place."""
-    held = {entry["name"] for entry in done.events("finding")}
-    checked = held | {entry["name"] for entry in done.events("doubt")}
+    held = _names(done, "finding")
+    checked = held | _names(done, "doubt")
     for block in _findings(done.notebook):
         name = block.options.get("name", "")
         if not name or _LOCAL.search(block.body):
@@ -63,6 +63,11 @@ def settle(done: Executed, has_page: bool) -> None:
         if cell.cell_type == "markdown":
             parts = (_or_link(block, shown, has_page) for block in blocks(cell.source))
             cell.source = "".join(parts)
+
+
+def _names(done: Executed, event: str) -> set[str]:
+    """Return the findings whose check ended so: "finding" if it held, "doubt" if it was excused."""
+    return {entry["name"] for entry in done.events(event)}
 
 
 def _findings(notebook: NotebookNode) -> Iterator[Block]:

@@ -38,16 +38,16 @@ def write_wheel(folder: Path, book: Book, notebooks: Mapping[str, str], student:
         files[f"comove/_book/{name}"] = content
     for name, text in notebooks.items():
         files[f"comove/_book/{NOTEBOOKS}/{name}.ipynb"] = text.encode()
+    installation = distribution("comove")
     for name in _FROM_THE_INSTALLATION:
-        if text := distribution("comove").read_text(name) or "":
-            files[f"{_INFO}/{name}"] = text.encode()
+        if metadata := installation.read_text(name):
+            files[f"{_INFO}/{name}"] = metadata.encode()
     files[f"{_INFO}/WHEEL"] = _ABOUT.encode()
     files[f"{_INFO}/RECORD"] = _record(files)
     with zipfile.ZipFile(folder / WHEEL, "w") as archive:
         for name, content in files.items():
-            member = zipfile.ZipInfo(
-                name
-            )  # It has a fixed date, so two builds give the same bytes.
+            # It has a fixed date, so two builds give the same bytes.
+            member = zipfile.ZipInfo(name)
             member.external_attr = _READABLE_FILE
             archive.writestr(member, content, zipfile.ZIP_DEFLATED, compresslevel=1)
 
