@@ -80,6 +80,11 @@ def notify(*notices: Notice) -> None:
             show(notice)
 
 
+def about(series: Hashable, kind: str, what: str, subject: str = "") -> Notice:
+    """Return the notice that a series `what`, as in "has no intervals.". `subject` may name it."""
+    return Notice(f"{subject or repr(series)} {what}", kind, series, f"It {what}")
+
+
 def carries_notices(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Put the notices of each call on its result: a pandas object, or a dataclass with a field."""
 

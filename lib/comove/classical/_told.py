@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from comove._base.notices import Notice, notify
+from comove._base.notices import about, notify
 from comove._base.series import Checked
 from comove.preparation import (
     Prepared,
@@ -40,7 +40,7 @@ def warn(data: Checked, prepared: Prepared, is_seasonal: bool) -> None:
     """Send a notice of whatever a reader of the adjusted series must know."""
 
     def say(what: str, kind: str) -> None:
-        notify(Notice(f"{data.describe(0)} {what}", kind, data.columns[0], f"It {what}"))
+        notify(about(data.columns[0], kind, what, subject=data.describe(0)))
 
     (y,) = data.series
     if not is_seasonal:

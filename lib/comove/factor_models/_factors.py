@@ -10,7 +10,7 @@ from sklearn.base import clone
 from comove._base import dates
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
-from comove._base.notices import Notice, carries_notices, notify
+from comove._base.notices import Notice, about, carries_notices, notify
 from comove._base.series import Data, Floats
 from comove.factor_models._changes import (
     Changes,
@@ -154,7 +154,7 @@ def factors(
     number = _number(changes, n_factors)
     for name in panel.columns[changes.redundant]:
         what = "repeats other series, as a total or a copy does, so the count leaves it out."
-        notify(Notice(f"Column {name!r} {what}", "assumed", name, f"It {what}"))
+        notify(about(name, "assumed", what, subject=f"Column {name!r}"))
     periods = panel.index[changes.span :]
     _tell_of_turbulence(changes.weights, periods)
 

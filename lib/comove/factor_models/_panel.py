@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from comove._base import dates
 from comove._base.errors import InputError
-from comove._base.notices import Notice, notify
+from comove._base.notices import Notice, about, notify
 from comove._base.series import Checked, Data, Floats, as_frame, check_gappy
 from comove.factor_models._season import seasons
 from comove.factor_models._series import without_calendar
@@ -98,7 +98,7 @@ def _usable(data: Checked, shortest: int, period: int) -> list[int]:
 
 
 def _left_out(name: Hashable, fault: str) -> Notice:
-    return Notice(f"Column {name!r} is left out: it {fault}.", "left out", name, f"It {fault}.")
+    return about(name, "left out", f"{fault}.", subject=f"Column {name!r} is left out: it")
 
 
 def _fault(y: Floats, shortest: int, period: int) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from comove._base import dates
 from comove._base.arguments import check_levels, one_of, true_or_false, whole_number
 from comove._base.errors import InputError
-from comove._base.notices import Notice, carries_notices, notify
+from comove._base.notices import Notice, about, carries_notices, notify
 from comove._base.parallel import parallel_map
 from comove._base.series import Checked, Data
 from comove.forecasting._arguments import (
@@ -21,7 +21,7 @@ from comove.forecasting._arguments import (
 )
 from comove.forecasting._auto import RegARIMA
 from comove.forecasting._by_name import BY_NAME, WITH_HOLIDAYS
-from comove.forecasting._job import Job, Outcome, Request, about, attempt
+from comove.forecasting._job import Job, Outcome, Request, attempt
 from comove.forecasting._members import seasonal_length
 from comove.forecasting._model import Forecaster, check_forecaster
 from comove.forecasting._open_days import Part, by_open_days, dated_like, on_every_day

@@ -11,7 +11,7 @@ import pandas as pd
 
 from comove._base import dates
 from comove._base.errors import FitError, InputError, naming
-from comove._base.notices import Notice
+from comove._base.notices import Notice, about
 from comove._base.series import Checked, Floats
 from comove.forecasting._auto import Auto
 from comove.forecasting._band import Band
@@ -69,11 +69,6 @@ def attempt(job: Job) -> Outcome | str:
         if not job.request.skip_failures:
             raise
         return str(error) if isinstance(error, InputError | FitError) else f"{job.subject}: {error}"
-
-
-def about(name: Hashable, kind: str, what: str) -> Notice:
-    """Return the notice that a series `what`, as in "has no intervals."."""
-    return Notice(f"{name!r} {what}", kind, name, f"It {what}")
 
 
 def _run(job: Job) -> Outcome:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from comove._base import dates
 from comove._base.errors import InputError
-from comove._base.notices import Notice, notify
+from comove._base.notices import Notice, about, notify
 from comove._base.parallel import parallel_map
 from comove._base.series import Floats
 from comove.forecasting._auto import Auto
-from comove.forecasting._job import Job, Outcome, about, attempt, rows_of
+from comove.forecasting._job import Job, Outcome, attempt, rows_of
 from comove.forecasting._panel import Revision, revise
 from comove.forecasting._sources import Source
 from comove.forecasting._surprises import FEWEST_ERRORS
