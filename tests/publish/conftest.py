@@ -1,8 +1,11 @@
 import shutil
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
 from comove.cli import main
+from comove.publish import site
 from support import ROOT
 
 HEADER = "---\nkernelspec: {name: python3, display_name: Python 3, language: python}\n---\n\n"
@@ -41,3 +44,11 @@ def book(tmp_path, monkeypatch, capfd):
     small = SmallBook(tmp_path / "my {book} é", capfd)
     monkeypatch.chdir(small.root)
     return small
+
+
+@pytest.fixture
+def no_renderer(monkeypatch):
+    """Leave Sphinx out, so that the staged sources become the site."""
+    idle = SimpleNamespace(render=lambda stage: stage)
+    monkeypatch.setattr(site, "Renderer", lambda _: nullcontext(idle))
+    monkeypatch.setattr(site, "render", idle.render)

@@ -92,9 +92,8 @@ GLUE = """display({"application/papermill.record/text/plain": "'<b>*x*'"}, raw=T
     metadata={"scrapbook": {"name": "name", "mime_prefix": "application/papermill.record/"}})"""
 
 
-def test_both_editions_have_slides_and_labs_and_only_the_full_one_has_solutions(book, monkeypatch):
+def test_both_editions_have_slides_and_labs_and_only_the_full_one_has_solutions(book, no_renderer):
     # With no renderer, all that it could have read goes into the site.
-    monkeypatch.setattr("comove.publish.site.render", lambda sources: sources)
     Path("book/course").mkdir()
     Path("book/course/week-1-lab.md").write_text(LAB)
     Path("book/course/week-1-slides.md").write_text(DECK)

@@ -29,7 +29,7 @@ def article(path):
 
 
 @pytest.fixture
-def pretend(monkeypatch):
+def pretend(monkeypatch, no_renderer):
     """Skip kernels and Sphinx: a function of the chapter and the policy gives the journal."""
 
     def use(journal):
@@ -37,7 +37,6 @@ def pretend(monkeypatch):
             return Executed(chapter, chapter.notebook, journal(chapter, _policy.current()))
 
         monkeypatch.setattr(running, "execute", execute)
-        monkeypatch.setattr(site, "render", lambda stage: stage)
 
     return use
 

@@ -27,7 +27,7 @@ def _doubles(tasks, n_jobs):
 
 
 @pytest.fixture
-def builds(book, monkeypatch, tmp_path):
+def builds(book, monkeypatch, tmp_path, no_renderer):
     """Build with no kernel and no Sphinx, on a library of one file. Say if the chapter ran."""
 
     class Builds:
@@ -50,7 +50,6 @@ def builds(book, monkeypatch, tmp_path):
     monkeypatch.setattr(reuse, "installed_files", lambda: [("library.py", Builds.library)])
     monkeypatch.setattr(reuse, "_packages", lambda: ["numpy 2"])
     monkeypatch.setattr(running, "execute", execute)
-    monkeypatch.setattr(site, "render", lambda stage: stage)
     monkeypatch.setattr(site, "write_wheel", lambda *_: None)
     return Builds()
 

@@ -1,10 +1,11 @@
 """Render staged sources with Jupyter Book, with warnings as errors."""
 
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import yaml
 
@@ -12,35 +13,57 @@ from comove.publish import findings
 from comove.publish.errors import BuildError, without_colours
 from comove.publish.sources import Book
 
-# Sphinx keeps millions of small objects, which Python's collector would visit again and again.
-_START = "import gc; gc.set_threshold(200_000); from jupyter_book.cli.main import main; main()"
-_JUPYTER_BOOK = [sys.executable, "-P", "-c", _START]
+_PROCESS = [sys.executable, "-P", "-m", "comove.publish.render_process"]
+# The reference describes nearly all of the library, and these import it.
+_LIBRARY = ["comove.plots", "comove.studies.scorecard", "comove.chapters"]
 _STRICT = ["-W", "-n", "--keep-going", "-q"]
 _BIBLIOGRAPHY = "book/bibliography"
 _REPORT_LINES = 40
 
 
+class Renderer:
+    """A process that renders once. Start it early, and it does its imports while chapters run."""
+
+    def __init__(self, has_reference: bool = False) -> None:
+        self._process = subprocess.Popen(
+            _PROCESS + (_LIBRARY if has_reference else []),
+            env=os.environ | {"NO_COLOR": "1", "PYTHONUTF8": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._process:
+            self._process.kill()
+
+    def render(self, stage: Path, builder: str = "html") -> Path:
+        """Render the executed book in `stage`, and return the folder of its "html" or "latex"."""
+        afresh = (
+            [] if builder == "html" else ["--all"]
+        )  # What was parsed for pages is not for print.
+        arguments = ["build", ".", *_STRICT, *afresh, "--builder", builder]
+        output, _ = self._process.communicate(json.dumps([str(stage.resolve()), arguments]))
+        if self._process.returncode:
+            raise BuildError(f"The pages did not render cleanly.\n{_faults(output, stage)}")
+        return stage / "_build" / builder
+
+
 def render(stage: Path, builder: str = "html") -> Path:
-    """Render the executed book in `stage`, and return the folder of its "html" or "latex"."""
-    afresh = [] if builder == "html" else ["--all"]  # What was parsed for pages is not for print.
-    done = subprocess.run(
-        [*_JUPYTER_BOOK, "build", ".", *_STRICT, *afresh, "--builder", builder],
-        cwd=stage,
-        env=os.environ | {"NO_COLOR": "1", "PYTHONUTF8": "1"},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        check=False,
-    )
-    if done.returncode:
-        lines = without_colours(done.stdout).replace(f"{stage.resolve()}{os.sep}", "").splitlines()
-        faults = [
-            line for line in lines if any(w in line for w in ("WARNING", "ERROR", "CRITICAL"))
-        ]
-        report = "\n".join(faults or lines[-_REPORT_LINES:])
-        raise BuildError(f"The pages did not render cleanly.\n{report}")
-    return stage / "_build" / builder
+    """Start a renderer, and use it at once."""
+    with Renderer() as renderer:
+        return renderer.render(stage, builder)
+
+
+def _faults(output: str, stage: Path) -> str:
+    lines = without_colours(output).replace(f"{stage.resolve()}{os.sep}", "").splitlines()
+    faults = [line for line in lines if any(w in line for w in ("WARNING", "ERROR", "CRITICAL"))]
+    return "\n".join(faults or lines[-_REPORT_LINES:])
 
 
 def keep_one_chapter(stage: Path, name: str, config: dict[str, Any]) -> None:

@@ -24,7 +24,7 @@ from comove.publish.installing import install_cell
 from comove.publish.notebook import without_outputs
 from comove.publish.rechecking import recheck
 from comove.publish.record import record_page
-from comove.publish.rendering import keep_one_chapter, render
+from comove.publish.rendering import Renderer, keep_one_chapter, render
 from comove.publish.reuse import Shelf
 from comove.publish.running import run_chapters
 from comove.publish.sources import Book
@@ -33,6 +33,7 @@ from comove.publish.wheel import write_wheel
 from comove.results import Policy
 
 _PDF = "common-movements.pdf"
+_REFERENCE = "book/api.md"
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _build(
     book.check_outside(target)
     if edition.pdf:
         pdf.check_tex()
-    with staging(target) as scratch:
+    with staging(target) as scratch, Renderer(_REFERENCE in book.pages()) as renderer:
         sources = stage.prepare(book, scratch, addresses.with_buttons(config), addresses)
         if edition.recompute:
             policy = changed(policy, folder=str((scratch / "results").resolve()))
@@ -91,7 +92,7 @@ def _build(
         stage.add_chapters(sources, done, record)
         (sources / "_course.txt").write_text(course.solutions_page(), encoding="utf-8")
         teaching = course.files(done, trials, stage.bibliography(sources), install_cell(addresses))
-        pages, claims = _render_and_check(sources, done, policy, workers, shelf)
+        pages, claims = _render_and_check(renderer, sources, done, policy, workers, shelf)
         for name, text in teaching.items():
             (pages / name).parent.mkdir(exist_ok=True)
             (pages / name).write_text(text, encoding="utf-8")
@@ -110,12 +111,17 @@ def _build(
 
 
 def _render_and_check(
-    sources: Path, done: Sequence[Executed], policy: Policy, workers: int, shelf: Shelf | None
+    renderer: Renderer,
+    sources: Path,
+    done: Sequence[Executed],
+    policy: Policy,
+    workers: int,
+    shelf: Shelf | None,
 ) -> tuple[Path, pd.DataFrame | None]:
     """Return the pages' folder and any scorecard. The renderer leaves a core for the checks."""
     show("Rendering the pages")
     with parsed_pages(sources, shelf), ThreadPoolExecutor(1) as pool:
-        rendering = pool.submit(render, sources)
+        rendering = pool.submit(renderer.render, sources)
         if stale := recheck(done, policy):
             raise _StaleReuseError(policy, stale)
         jobs = None if settings.scheduler() else workers

@@ -18,6 +18,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 from comove._base.paths import PACKAGE
+from comove.publish.footprint import checksum
 from comove.publish.reference import entries, named
 
 _FOLDER = "_modules"
@@ -102,13 +103,22 @@ def write_pages(app: Sphinx, failure: Exception | None) -> None:
     if failure or not index.is_file():
         return
     before, _, after = index.read_text(encoding="utf-8").split(_MARK)
-    lexer = PythonLexer(stripnl=False)
-    formatter = HtmlFormatter(linespans="L", cssclass="highlight source")
     for module, path in _files().items():
-        code = highlight(path.read_text(encoding="utf-8"), lexer, formatter)
+        code = _coloured(path, Path(app.doctreedir, _FOLDER))
         body = f'<p><a href="index.html">All files</a></p>{_IMPORTED.sub(_link_import, code)}'
         page = before.replace(_TITLE, module) + body + after
         index.with_name(f"{module}.html").write_text(page, encoding="utf-8")
+
+
+def _coloured(path: Path, folder: Path) -> str:
+    """Return a file's code as HTML, which is kept among the parsed pages for the next build."""
+    kept = folder / f"{checksum(path)}.html"
+    if not kept.is_file():
+        formatter = HtmlFormatter(linespans="L", cssclass="highlight source")
+        code = highlight(path.read_text(encoding="utf-8"), PythonLexer(stripnl=False), formatter)
+        folder.mkdir(exist_ok=True)
+        kept.write_text(code, encoding="utf-8")
+    return kept.read_text(encoding="utf-8")
 
 
 def _link_import(found: re.Match[str]) -> str:
