@@ -108,6 +108,29 @@ def test_an_iteration_that_is_cut_short_says_so():
     assert [*part.attrs["notices"], *signal.attrs["notices"]] == notices
 
 
+def test_a_level_that_ends_in_another_group_is_told():
+    walk = np.random.default_rng(0).normal(size=len(T)).cumsum()
+    model = cm.SSA(24).fit(90 + walk + 5 * wave(12) + 3 * wave(4))
+    with cm.collect_notices() as notices:
+        parts = model.separate({"level": [0], "rest": range(1, 12)})
+        cm.SSA(50).fit(wave(12) + 0.8 * wave(10.5)).separate(PAIRS)
+    assert parts["rest"].mean() > 80
+    assert [notice.partition(":")[0] for notice in notices] == [
+        "The part 'level' now holds what 'rest' held",
+        "The part 'rest' now holds what 'level' held",
+    ]
+
+
+def test_a_trend_that_the_derivative_would_make_fast_is_told():
+    model = cm.SSA(48).fit(9 + wave(12))
+    with cm.collect_notices() as notices:
+        model.separate({"trend": [0], "season": [1, 2]}, "derivative")
+        parts = model.separate({"trend": [2], "season": [0, 1]}, "derivative")
+    (notice,) = notices
+    assert notice.endswith("give it [2].")
+    assert_close(parts["trend"], np.full(len(T), 9), 1e-2)
+
+
 def test_cadzow_starts_as_ssa_and_ends_at_the_rank():
     y = pd.Series(wave(12) + np.random.default_rng(0).normal(0, 0.5, len(T)), MONTHS, name="y")
     pd.testing.assert_series_equal(cadzow(y, 50, 2, max_iter=1), cm.SSA(50).fit(y).reconstruct(2))

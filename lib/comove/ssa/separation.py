@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
+from functools import partial
+
+import numpy as np
 
 from comove._base.arguments import one_of, real_number, whole_number
 from comove._base.errors import InputError
-from comove._base.notices import notify
+from comove._base.notices import Notice, notify
 from comove._base.series import Data
 from comove.ssa import oblique
 from comove.ssa.decomposition import Eigentriples
@@ -35,9 +38,11 @@ class Separable(Spectrum):
         ----------
         groups : dict
             Components by name, as in `parts`: two for a wave or a line, one for a level.
+            Give only those that are mixed, and not all of `groups`.
         method : {"iterative", "derivative"}
             ``"iterative"`` is Iterative Oblique SSA, for movements that are too alike for the
-            window, such as waves of close periods. The groups are its first guess.
+            window, such as waves of close periods. The groups are its first guess, and a
+            notice says if a movement ends in another group than it began in.
             ``"derivative"`` is DerivSSA, for movements of equal size. It sorts the groups'
             components anew **from the fastest to the slowest**, and the indices then refer to
             that order: give a trend the last of them.
@@ -80,18 +85,20 @@ class Separable(Spectrum):
         pooled = [i for indices in named.values() for i in indices]
         signal = self._signal(pooled)
         if method == "derivative":
-            return self._parts_from(oblique.by_speed(signal), sorted(pooled), named)
-
-        guesses = [self._triples.select(indices) for indices in named.values() if indices]
-        terms, is_settled = oblique.by_iteration(signal, guesses, max_iter, tol)
-        parts = self._parts_from(terms, pooled, named)
-        if not is_settled:
-            remedy = "raise max_iter, or check that each group can hold one whole movement"
-            notice = not_settled("The parts", max_iter, remedy)
-            notify(notice)
-            if self._data.is_pandas:
-                for part in parts.values():
-                    part.attrs["notices"] = (notice,)
+            parts = self._parts_from(oblique.by_speed(signal), sorted(pooled), named)
+            notices = _fast_trend(named.get("trend", ()), pooled)
+        else:
+            guesses = [self._triples.select(indices) for indices in named.values() if indices]
+            terms, is_settled = oblique.by_iteration(signal, guesses, max_iter, tol)
+            parts = self._parts_from(terms, pooled, named)
+            notices = _exchanges(unchanged, parts, [name for name in named if named[name]])
+            if not is_settled:
+                remedy = "raise max_iter, or check that each group can hold one whole movement"
+                notices.append(not_settled("The parts", max_iter, remedy))
+        notify(*notices)
+        if notices and self._data.is_pandas:
+            for part in parts.values():
+                part.attrs["notices"] = tuple(notices)
         return parts
 
     def _named(self, groups: Mapping[str, Group]) -> dict[str, Sequence[int]]:
@@ -123,3 +130,36 @@ class Separable(Spectrum):
         renewed = copy(self)
         renewed._triples = terms
         return renewed.parts({name: map(order.index, own) for name, own in named.items()})
+
+
+def _fast_trend(trend: Sequence[int], pooled: Sequence[int]) -> list[Notice]:
+    """Tell if DerivSSA is about to give the name "trend" to fast components."""
+    slowest = sorted(pooled)[len(pooled) - len(trend) :]
+    if sorted(trend) == slowest:
+        return []
+    text = (
+        "This method sorts the components from the fastest to the slowest, so 'trend' does not "
+        f"hold the slowest: give it {slowest}."
+    )
+    return [Notice(text, "odd")]
+
+
+def _exchanges(
+    before: Mapping[str, Data], after: Mapping[str, Data], names: Sequence[str]
+) -> list[Notice]:
+    """Tell of each part that has ended much nearer to another group's first guess than its own."""
+
+    def distance(part: str, guess: str) -> float:
+        difference = np.asarray(after[part]) - np.asarray(before[guess])
+        return float(np.nansum(np.abs(difference)))
+
+    notices = []
+    for name in names:
+        nearest = min(names, key=partial(distance, name))
+        if distance(name, nearest) < distance(name, name) / 2:
+            text = (
+                f"The part {name!r} now holds what {nearest!r} held: separate only the few "
+                "components that are mixed."
+            )
+            notices.append(Notice(text, "odd"))
+    return notices
