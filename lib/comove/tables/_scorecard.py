@@ -101,6 +101,9 @@ def _verdict(row: pd.Series, is_target: bool) -> str:
     found = [reading["verdict"] for reading in row.get("readings", [])]
     if row["verdict"] == "depends on":
         span = f"It replicates under {found.count('replicates')} of {len(found)} readings."
+        if "replicates" not in found:
+            partly = found.count("partly")
+            span = f"It holds partly under {partly} of {len(found)} readings, and fully under none."
         detail = _small(f"{span} Under the first: {values}")
         return f"{badge} {markdown_text(row['depends_on'])} {detail}"
     if found and row["verdict"] != "not tested":

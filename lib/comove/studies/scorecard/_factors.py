@@ -42,8 +42,8 @@ def planted_factors(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "It also counts none to three factors that are weak, in correlated noise, in passing noise, or "
-    "in a ragged panel with a crisis.",
+    "The library also finds the number of factors, from none to three, when they are weak, in "
+    "correlated noise, in passing noise, or in a ragged panel with a crisis.",
     "In each of those four designs, the share of right counts is within the target.",
     "factors-rules",
     published="At least 95%",

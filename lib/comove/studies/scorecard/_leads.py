@@ -89,7 +89,7 @@ class Ours:
 
 @CLAIMS.add(
     "MSSA's search for the best partner succeeds in identifying leading indicators.",
-    "In most simulations it names a planted leader, and not one of six unrelated series. This "
+    "In most simulations it picks the planted leader out of seven candidates. This "
     "judges the method, and not whether any industry leads.",
     "placebo-line-up",
     published="Inferred from the wins",
@@ -101,7 +101,7 @@ class Ours:
     gap=Gap(
         "shown",
         "The recurrence is applied to the target's own values, and never to the partner's latest. "
-        "So the paper's method does not identify a lead, which does not show that there is none.",
+        "So the paper's method does not identify a lead.",
         "placebo-lead-gap",
     ),
 )

@@ -217,8 +217,8 @@ def no_best_model(found: Published) -> Finding:
     gap=Gap(
         "open",
         "The paper does not say how it names one partner for four horizons, and revised data can "
-        "overturn a narrow lead. Neither choosing at one horizon or one lag, nor the paper's base "
-        "year, brings its names back.",
+        "overturn a narrow margin. Neither choosing at one horizon or one lag, nor the paper's "
+        "base year, brings its names back.",
         "leading-partners-gap",
     ),
 )

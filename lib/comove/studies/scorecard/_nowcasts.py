@@ -113,7 +113,7 @@ def nowcast_coverage(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "On a planted lead, the model panel comes close to the true model.",
+    "On a planted lead, the forecaster “panel” comes close to the true model.",
     "Its RMSE over the true model's is within the target.",
     "nowcasting-planted",
     published="At most 1.15",
@@ -125,7 +125,7 @@ def panel_lead(found: Ours) -> Finding:
 
 
 @CLAIMS.add(
-    "Among unrelated series, the model panel loses next to nothing.",
+    "Among unrelated series, the forecaster “panel” loses next to nothing.",
     "Its RMSE over Auto's is within the target.",
     "nowcasting-planted",
     published="At most 1.02",

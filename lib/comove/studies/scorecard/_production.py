@@ -154,11 +154,12 @@ def two_components(found: Published, adjustment: str) -> Finding:
 
 @CLAIMS.add(
     "FOTBI and SOBI isolate the trend of production better than PCA and JADE.",
-    "The first component fits the SEATS trends better, in each of the four pairs.",
+    "The first component fits the SEATS trends better, in each of the four pairs. The fits are "
+    "shown in the claim's order.",
     "ipi-components-scores",
     published="Judged by eye",
     choices=[_DEFINITION, _ADJUSTMENT, _RANKING],
-    scale=Scale("Lead in fit to the trend", 0.0),
+    scale=Scale("Margin in fit to the trend", 0.0),
     gap=Gap(
         "likely",
         "The paper does not define FOTBI in full. On these series the true cumulant nearly repeats "
@@ -180,7 +181,7 @@ def trend_is_isolated(found: Ours, definition: str, adjustment: str, ranking: st
     "ipi-components-scores",
     published="Judged by eye",
     choices=[_DEFINITION, _ADJUSTMENT, _RANKING],
-    scale=Scale("Lead in fit to the trend", 0.0),
+    scale=Scale("Margin in fit to the trend", 0.0),
     gap=Gap(
         "likely",
         "The reconstruction keeps some of SOBI's lagged covariances, and just beats it. The true "
@@ -240,8 +241,9 @@ def best_forecasts(found: Published, definition: str, test: str) -> Finding:
     gap=Gap(
         "open",
         "Ruled out: working days, the published models, other lags, other pairs of components, the "
-        "mean and the splice's links. No weighted sum of our series is as smooth as the paper's "
-        "first FOTBI component seems to be, so its data or components probably differ from ours.",
+        "mean and the months where our sources are joined. No weighted sum of our series is as "
+        "smooth as the paper's first FOTBI component seems to be, so its data or components "
+        "probably differ from ours.",
         "ipi-forecasts-month-gap",
     ),
 )
@@ -260,7 +262,7 @@ def as_good_soon(found: Published, definition: str, test: str) -> Finding:
         "likely",
         "A gain of the published size appears with the true cumulant, on series adjusted for "
         "working days. Ours is significant only at twelve months, and comes from one boom and "
-        "slump: in calm years it is a loss. The paper's may have another source.",
+        "slump: in calm years it is a loss. The paper's gain may have another cause.",
         "ipi-forecasts-significance-gap",
     ),
 )

@@ -131,9 +131,9 @@ class Ours(Published):
     scale=Scale("TSICA's MSE over the AR(1)'s", 1.0),
     gap=Gap(
         "likely",
-        "The published errors match the TAIEX from 19 December 2005, not from the paper's stated "
-        "origin, and an AR(1) with no constant. Its TSICA row is not recovered with any contrast "
-        "or length of learning.",
+        "The published errors of the AR(1) match the TAIEX from 19 December 2005, not from the "
+        "paper's stated origin, and a model with no constant. No contrast or length of learning "
+        "gives those of TSICA.",
         "tsica-stock-gap",
     ),
 )
@@ -203,7 +203,7 @@ def more_series_help(found: Ours, **reading: str) -> Finding:
 @CLAIMS.add(
     "The nearer a partner's correlation is to 1, the better TSICA's forecast.",
     "In each simulated design and size, the error at a correlation of 0.99 is two standard errors "
-    "below that at a lower one, which is 0 in our own reading.",
+    "below the error at a lower correlation. In our own reading that is 0.",
     "tsica-threshold",
     published="Two examples",
     choices=[Choice("lower", "the lower correlation", tuple(_LOWER))],
