@@ -83,6 +83,16 @@
     box.dataset.layout = shareInView < 0.55 ? "cards" : "scrolling";
   }
 
+  // A browser may end a line after a formula, and begin the next with its full stop.
+  function holdPunctuation(formula) {
+    const text = formula.nextSibling;
+    if (text?.nodeType !== Node.TEXT_NODE || !/^[.,;:?)]/.test(text.data)) return;
+    text.splitText(1);
+    const pair = make("span", { className: "unbroken" });
+    formula.replaceWith(pair);
+    pair.append(formula, text);
+  }
+
   // The book's equations fit 390 px. On a smaller screen they shrink, and then they scroll.
   function fitEquation(box) {
     const formula = box.querySelector("mjx-container");
@@ -135,6 +145,7 @@
   document.addEventListener("DOMContentLoaded", () => {
     searchByName();
     enlargeFigures();
+    all("article span.math").forEach(holdPunctuation);
     keepFitted(all("article .pst-scrollable-table-container"), fitTable);
     keepFitted(all("article div.math"), fitEquation);
   });

@@ -25,6 +25,11 @@ async () => {
     if (heading.top < frame.top - 2) faults.push(`${table.id} loses its headings`);
   }
 
+  for (const printed of shown(".cell_output .stream pre")) {
+    const isCut = innerWidth <= 600 && printed.scrollWidth > printed.clientWidth + 1;
+    if (isCut) faults.push(`The output is cut off: ${printed.textContent.slice(0, 60)}`);
+  }
+
   const range = document.createRange();
   for (const holder of shown("dt, th, code, .provenance")) {
     const texts = document.createTreeWalker(holder, NodeFilter.SHOW_TEXT);

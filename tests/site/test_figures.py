@@ -22,6 +22,8 @@ def lightness(element):
         ("book/introduction.html", "figure img"),
         ("notebooks/ssa.html", "figure img"),
         ("notebooks/ssa.html", ".explorer .live"),
+        ("notebooks/your_data.html", ".cards"),
+        ("notebooks/placebo.html", "ul.notes"),
     ],
 )
 def test_a_figure_follows_the_theme_but_prints_light(visit, path, selector):

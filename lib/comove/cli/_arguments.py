@@ -25,7 +25,9 @@ def command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:
     """Add the options that say where parallel work is done."""
-    parser.add_argument("--jobs", type=_jobs, metavar="N", help="processes (default: every core)")
+    parser.add_argument(
+        "--jobs", type=_jobs, metavar="N", help="processes (default: up to every core)"
+    )
     parser.add_argument(
         "--scheduler", type=_address, metavar="ADDRESS", help="use the Dask cluster at this address"
     )

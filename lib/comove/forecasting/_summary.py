@@ -79,9 +79,9 @@ def _of_preparation(prepared: Prepared, adjustment: Adjusted) -> dict[str, str]:
     regressors = describe_regressors(prepared)
     summary = {"transformation": "Logarithms." if prepared.log else "None: the data's own units."}
     if regressors:
-        summary["regressors"] = f"Effects: {regressors}."
+        summary["regressors"] = f"Allowed for {regressors}."
     if adjustment.calendar:
-        summary["calendar"] = f"Effects: {terms}." if terms else "No effect."
+        summary["calendar"] = f"Allowed for {terms}." if terms else "No effect."
     if adjustment.outliers:
         summary["outliers"] = f"Removed {outliers}." if outliers else "None."
     return summary

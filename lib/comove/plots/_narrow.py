@@ -114,7 +114,8 @@ def _folded(words: str, letters: int) -> str:
 def _wrap_names(axes: Axes, inches: float) -> None:
     """Fold a panel's titles and its long row names."""
     names = [label.get_text() for label in axes.get_yticklabels()]
-    longest = max(map(len, names), default=0)
+    words = [name for name in names if not name.startswith("$")]  # A power's formula prints short.
+    longest = max(map(len, words), default=0)
     if longest > _LONGEST_ROW_NAME:
         axes.set_yticks(axes.get_yticks(), [_folded(name, _LONGEST_ROW_NAME) for name in names])
     for text in [*_titles(axes), axes.xaxis.label]:

@@ -29,7 +29,7 @@ COLOURS: Mapping[str, str] = MappingProxyType(
         "JADE": "#44AA99",
         "SOBI": "#332288",
         "FOTBI": "#AA4499",
-        "FOTBI, reconstruction": "#DDA5D3",
+        "FOTBI, reconstruction": "#CC88C0",
         "InnovationICA": "#CC3311",
         "Univariate": "#0077BB",
         "AR": "#0077BB",

@@ -101,7 +101,9 @@ def _row(app: Sphinx, page: str, part: str) -> str:
     for entry in own:
         words.append(forwarding(entry.anchor))
         if entry.kind in ("class", "data", "exception", "function"):
-            name = entry.name.rpartition(".")[2]
+            # Many studies have a `run`, so theirs keep their module's name.
+            kept = 2 if entry.name.startswith("comove.studies.") else 1
+            name = ".".join(entry.name.split(".")[-kept:])
             words.append(f'<a href="{address}#{entry.anchor}"><code>{name}</code></a> ')
     sections = {nodes.make_id(text) for text in _headings(app.env.tocs[part])}
     heading = "".join(map(forwarding, sorted(sections)))

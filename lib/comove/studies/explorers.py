@@ -123,7 +123,7 @@ def placebo_cells(trials: pd.DataFrame, best: pd.Series | None = None) -> pd.Dat
     if best is not None:
         names = best.to_dict()
         for country, own in best.groupby("country"):
-            names[country, "All"] = " or ".join(map(str, own.mode()))
+            names[country, "All"] = ", or ".join(map(str, own.mode()))
         cells["best"] = [names.get(key[:2]) for key in cells.index]
     return cells
 
