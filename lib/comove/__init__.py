@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from comove.ssa import MSSA, SSA, GridResult, grid_search
     from comove.stats import lead_test
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FOTBI",
