@@ -135,7 +135,7 @@ class Run:
         ------
         AssertionError
             If one does not hold. Without X-13, or with another version of ``holidays`` than the
-            book's, that is a notice instead, and the page leaves the finding out.
+            book's, that is a notice instead, and the page has a link in the finding's place.
         """
         if not conditions:
             raise InputError(f"The check of {finding} has no condition: give one or more.")

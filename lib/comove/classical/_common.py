@@ -82,7 +82,8 @@ def dynamic_factor(
     Decomposition
         Its estimates are each series' ``common share``, the squared correlation of its cycle with
         its cycle plus irregular part; its loadings on factors whose shocks have variance 1; and
-        whether the fit ``converged``. With one factor, that is any cycle over its loading.
+        whether the fit ``converged``. With one factor, a series' cycle divided by its loading is
+        the factor.
     """
     method = "Dynamic factor"
     checked, seasons, units = _prepare(method, data, period)

@@ -51,7 +51,7 @@ def eurostat(
         NACE codes, such as ``"C24"`` or ``"B-D"``. By default the book's eight, which have
         C26 for Germany and C27 for any other country.
     adjustment : {"NSA", "CA", "SCA"}
-        None, for the calendar, or for the calendar and the season.
+        Unadjusted, adjusted for the calendar, or for the calendar and the season.
     unit : str
         ``"I21"`` is the index with 2021 = 100, and ``"I15"`` that with 2015 = 100.
     since : str, optional

@@ -31,7 +31,7 @@ class AR(EachSeries[_Line]):
     Parameters
     ----------
     order : int
-        p.
+        The number of lags, p.
     constant : bool
         Without one, c is 0, and a stationary model's forecasts fade to zero.
     method : {"least squares", "yule-walker"}

@@ -56,8 +56,8 @@ class VAR(Model):
     Parameters
     ----------
     order : int, optional
-        p. The search goes from 1 to a season and one period, but at least to 4 and at most to 13.
-        It stops sooner if the coefficients would use up half of the sample.
+        The number of lags, p. The search goes from 1 to a season and one period, but at least to 4
+        and at most to 13. It stops sooner if the coefficients would use up half of the sample.
     difference : bool, optional
         Whether y stands for the series' changes. The constant is then a drift. In the search,
         levels are charged for one lag more than they have, since wandering series fit each

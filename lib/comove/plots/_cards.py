@@ -87,13 +87,16 @@ class Cards:
 
     def _still(self) -> str:
         """Return all the charts as one picture, with their names in it."""
-        rows = -(-len(self.charts) // 2)
+        columns = min(2, len(self.charts))
+        rows = -(-len(self.charts) // columns)
         figure = Figure((WIDTH, 1.6 * rows + 0.5), layout="constrained")
         for number, (name, chart) in enumerate(self.charts.items(), 1):
-            axes = figure.add_subplot(rows, 2, number)
+            axes = figure.add_subplot(rows, columns, number)
             _draw_chart(axes, chart)
-            axes.set_title(title_of(name, 2))
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper left", ncols=4)
+            axes.set_title(title_of(name, columns))
+        lines, labels = axes.get_legend_handles_labels()
+        if len(labels) > 1:
+            figure.legend(lines, labels, loc="outside upper left", ncols=4)
         return _encoded(figure, 150)
 
 
