@@ -49,11 +49,13 @@ def test_run_takes_parameters_and_keeps_text_as_text(book):
         "frame = pd.DataFrame({label: [label]}, index=[label])\n"
         "cm.tables.table(frame, label, 'echo', folded=True)",
         prose="Prose: {glue:text}`label`; {glue:text}`count`; {glue:text}`round`. "
-        "{doc}`Front <../book/front>`, {numref}`echo`, {cite:t}`silva2018`.",
+        "{doc}`Front <../book/front>`, {numref}`echo`, {cite:t}`silva2018`.\n\n"
+        "```{exercise}\n:label: add\nAdd.\n```\n\n```{solution} add\nFive.\n```\n",
     )
     status, out, err = book.command("run", "sums", "-p", "size", "5", "-p", "label", HOSTILE)
     assert status == 0, err
     notebook, path = out.splitlines()
+    assert '#add"> Exercise 1.1</a>' in Path(path).read_text(encoding="utf-8")
     cells = nbformat.read(notebook, 4).cells
     (injected,) = [cell for cell in cells if "injected-parameters" in cell.metadata.get("tags", [])]
     assert "size = 5" in injected.source

@@ -22,6 +22,7 @@ from comove.publish.doctrees import parsed_pages
 from comove.publish.executed import Executed
 from comove.publish.installing import install_cell
 from comove.publish.notebook import without_outputs
+from comove.publish.numbering import number_solutions
 from comove.publish.rechecking import recheck
 from comove.publish.record import record_page
 from comove.publish.rendering import Renderer, keep_one_chapter, render
@@ -164,6 +165,7 @@ def render_alone(book: Book, done: Executed, scratch: Path) -> Path:
     keep_one_chapter(sources, done.chapter.name, config)
     show("Rendering the pages")
     pages = render(sources)
+    number_solutions(pages / "notebooks" / f"{done.chapter.name}.html")
     stage.write_notebooks(sources, [done], pages, addresses)
     download = pages / stage.DOWNLOADS / f"{done.chapter.name}.ipynb"
     shutil.copyfile(download, pages / download.name)
