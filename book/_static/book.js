@@ -81,6 +81,7 @@
     }
     const shareInView = (room - pinned) / (table.offsetWidth - pinned);
     box.dataset.layout = shareInView < 0.55 ? "cards" : "scrolling";
+    box.classList.toggle("tall", box.scrollHeight > box.clientHeight + 1);
   }
 
   // A browser may end a line after a formula, and begin the next with its full stop.

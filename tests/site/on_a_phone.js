@@ -17,6 +17,9 @@ async () => {
   for (const table of shown("table")) {
     const box = table.parentElement;
     if (box.scrollWidth <= box.clientWidth + 1) continue;
+    const cue = table.caption ? getComputedStyle(table.caption, "::after").content : "rows";
+    const hidesRows = box.scrollHeight > box.clientHeight + 1;
+    if (hidesRows && !cue.includes("rows")) faults.push(`${table.id} hides rows with no cue`);
     box.scrollTo({ left: box.scrollWidth, top: box.scrollHeight, behavior: "instant" });
     const frame = box.getBoundingClientRect();
     const name = [...table.rows].at(-1).cells[0].getBoundingClientRect();
