@@ -69,13 +69,19 @@ sphinx:
       papersize: a4paper
       extraclassoptions: openany
       fncychap: ""
-      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents\chapter*{Preface}
+      figure_align: H # The text speaks of "the next figure", so none may float.
+      fvset: \fvset{fontsize=\footnotesize} # A line of 88 characters fits.
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents\chapter*{Preface}\markboth{Preface}{Preface}
       makeindex: ""
       printindex: ""
       sphinxsetup: hmargin=2cm, vmargin=2.4cm
       preamble: |
         % A tall figure leaves room for its caption.
         \makeatletter\AtBeginDocument{\spx@image@maxheight=0.88\textheight}\makeatother
+        \AtBeginDocument{\setlength{\LTcapwidth}{0.85\textwidth}}
+        % The bibliography's page has its own heading.
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
         \AtBeginEnvironment{tabulary}{\footnotesize\setlength{\tabcolsep}{3pt}}
         \AtBeginEnvironment{tabular}{\footnotesize\setlength{\tabcolsep}{3pt}}
         \AtBeginEnvironment{longtable}{\footnotesize\setlength{\tabcolsep}{3pt}}

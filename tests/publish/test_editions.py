@@ -223,7 +223,7 @@ def test_without_tex_the_missing_packages_are_named_before_anything_runs(book, m
 
 def test_in_print_a_lag_stays_a_subscript_and_the_best_error_bold():
     row = "|  | <strong>6.72</strong><sub>12</sub> |"
-    assert pdf._without_html(row) == "| &nbsp; | **6.72**{sub}`12` |"
+    assert pdf._without_html(row) == "|  | **6.72**{sub}`12` |"
 
 
 def test_the_pdf_has_the_text_the_tables_and_the_solutions(book):
