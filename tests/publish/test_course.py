@@ -77,7 +77,7 @@ Secretanswer.
 > Say this.
 """
 PROSE = """$$
-a < b
+a < b ,
 $$ (sum)
 
 :::{table} A grid.
@@ -105,7 +105,7 @@ def test_both_editions_have_slides_and_labs_and_only_the_full_one_has_solutions(
     slide = BeautifulSoup((site / "week-1-slides.html").read_text("utf-8"), "html.parser").main
     assert slide.h2.text == "Costs $5 or $6: <b>*x*"
     shown = [slide.select_one(part).text.strip() for part in (".math", "td", "details p", ".notes")]
-    assert shown == [r"\[a < b\]", "42", "Secretanswer.", "Say this."]
+    assert shown == [r"\[a < b .\]", "42", "Secretanswer.", "Say this."]
     solved = nbformat.read(site / "week-1-lab-solutions.ipynb", 4)
     assert solved.cells[-2].outputs[0].text == "Right: triple is solved.\n"
     assert solved.cells[-1].source == "**Answer.** Secretprose."
@@ -191,6 +191,11 @@ def test_a_slide_that_names_what_no_chapter_has_is_refused(line, message):
 def test_a_figure_that_only_another_run_skips_is_said_to_be_left_out():
     page = deck_page("# Week\n{figure}`skipped`\n", "deck.md", exhibits(False), {})
     assert "This run of the chapter left its figure out." in page
+
+
+def test_punctuation_stays_on_the_line_of_its_formula():
+    page = deck_page("# Week\nFor each $h$: go.\n", "deck.md", exhibits(True), {})
+    assert r'<span class="math inline">\(h\):</span> go.' in page
 
 
 def test_the_guide_links_to_every_deck_lab_and_exercise():

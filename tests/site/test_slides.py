@@ -38,6 +38,13 @@ def test_every_slide_holds_its_content_at_both_widths(deck, name):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
+def test_a_tall_figure_takes_the_height_of_its_slide_and_covers_no_text(deck):
+    slide = deck(DECKS[0]).locator(".tall").first
+    picture, text = (slide.locator(part).bounding_box() for part in ("img", ".text"))
+    assert picture["height"] > 0.9 * slide.bounding_box()["height"]
+    assert text["x"] + text["width"] < picture["x"]
+
+
 def test_a_lecturer_presents_from_the_keyboard_and_an_answer_waits_for_a_press(deck):
     page = deck(DECKS[0])
     page.click("#present")

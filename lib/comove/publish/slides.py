@@ -25,8 +25,13 @@ _HEADING = re.compile(r"(#{1,2}) (.+)")
 _BORROWED = re.compile(r"\{(figure|table|equation|finding)\}`([^`]+)`")
 _ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
 _LEAD = re.compile(r"(?s)\*\*.+?\*\*")
-# A picture this much wider than tall goes under the text, and any other beside it.
+# In its chapter, a sentence may run on after an equation.
+_LAST_COMMA = re.compile(r",(?=\s*(\\end\{\w+\})?$)")
+# A browser would let this punctuation begin a line, unless it stands inside the formula's span.
+_AFTER_FORMULA = re.compile(r"(?<=\\\))</span>([.,:;?])")
+# Widths over heights. A wide picture goes under the text, and a tall one gets the slide's height.
 _WIDE = 2.05
+_TALL = 1.25
 _PNG = "data:image/png;base64,"
 _PHONE = "screen and (max-width: 600px)"
 _OTHER_RUN = (
@@ -124,7 +129,8 @@ class _Writer:
         if not exhibit.content:
             slide.text.append(f"\n*This run of the chapter left its {exhibit.kind} out.*\n\n")
         elif exhibit.kind == "equation":
-            slide.text.append(f"\n$$\n{exhibit.content}\n$$\n\n")
+            tex = _LAST_COMMA.sub(".", exhibit.content)
+            slide.text.append(f"\n$$\n{tex}\n$$\n\n")
         elif exhibit.kind == "finding":
             words = own_words(exhibit.content)
             if has_picture and (parts := _LEAD.match(words)):
@@ -132,7 +138,7 @@ class _Writer:
                 words = parts[0]
             slide.text.append(_finding(exhibit, words))
         else:
-            slide.layout = "wide" if _is_wide(exhibit) else "beside"
+            slide.layout = _layout(exhibit)
             slide.shown.append(_figure(exhibit, own_words(exhibit.caption)))
 
     def _inline(self, text: str, slide: _Slide, home: Executed | None = None) -> str:
@@ -182,21 +188,24 @@ def _figure(exhibit: Exhibit, caption: str) -> str:
     return f'<figure><div class="frame">{content}</div><figcaption>{words}</figcaption></figure>'
 
 
-def _is_wide(exhibit: Exhibit) -> bool:
+def _layout(exhibit: Exhibit) -> str:
     if exhibit.kind == "table":
-        return True
+        return "wide"
     width, height = struct.unpack(">II", base64.b64decode(exhibit.content[:32])[16:24])
-    return bool(width > _WIDE * height)
+    if width > _WIDE * height:
+        return "wide"
+    return "tall" if width < _TALL * height else "beside"
 
 
 def _section(slide: _Slide, number: int, count: int) -> str:
     render = _markdown().render
     heading = "h1" if number == 1 else "h2"
+    text = _AFTER_FORMULA.sub(r"\1</span>", render("".join(slide.text)))
     notes = render("".join(slide.notes))
     return f"""<section id="slide-{number}">
 <div class="slide"><div class="face {"divider" if slide.is_divider else slide.layout}">
 <{heading}>{_markdown().renderInline(slide.title)}</{heading}>
-<div class="body"><div class="text">{render("".join(slide.text))}</div>{"".join(slide.shown)}</div>
+<div class="body"><div class="text">{text}</div>{"".join(slide.shown)}</div>
 <footer><span>{_credits(slide)}</span><span>{number} / {count}</span></footer>
 </div></div>
 {notes and f'<aside class="notes">{notes}</aside>'}
