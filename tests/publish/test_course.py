@@ -74,7 +74,7 @@ DECK = """# Week 1
 Secretanswer.
 :::
 
-> Say this.
+> Secretnote.
 """
 PROSE = """$$
 a < b ,
@@ -104,7 +104,7 @@ def test_both_editions_have_slides_and_labs_and_only_the_full_one_has_solutions(
     slide = BeautifulSoup((site / "week-1-slides.html").read_text("utf-8"), "html.parser").main
     assert slide.h2.text == "Costs $5 or $6: <b>*x*"
     shown = [slide.select_one(part).text.strip() for part in (".math", "td", "details p", ".notes")]
-    assert shown == [r"\[a < b .\]", "42", "Secretanswer.", "Say this."]
+    assert shown == [r"\[a < b .\]", "42", "Secretanswer.", "Secretnote."]
     solved = nbformat.read(site / "week-1-lab-solutions.ipynb", 4)
     assert solved.cells[-2].outputs[0].text == "Right: triple is solved.\n"
     assert solved.cells[-1].source == "**Answer.** Secretprose."
@@ -122,7 +122,7 @@ def test_both_editions_have_slides_and_labs_and_only_the_full_one_has_solutions(
     with zipfile.ZipFile(site.parent / WHEEL) as wheel:
         files += map(wheel.read, wheel.namelist())
         student_lab = Path(wheel.extract("comove/_book/book/course/week-1-lab.md", "installed"))
-    assert not re.search(rb"secret(code|prose|answer)", b"".join(files).lower())
+    assert not re.search(rb"secret(code|prose|answer|note)", b"".join(files).lower())
     assert LabSource.read(student_lab).solutions is None
 
 
