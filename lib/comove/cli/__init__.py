@@ -1,6 +1,8 @@
 """The ``comove`` command. Each action imports what it needs, so that help comes at once."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -16,6 +18,8 @@ from comove.publish import BuildError
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
+    if arguments is None:
+        _collect_rarely()
     try:
         options = _parser().parse_args(arguments)
         with using_scheduler(getattr(options, "scheduler", None)):
@@ -41,6 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         show("Interrupted. The same command resumes from the cached results.")
         return INTERRUPTED
     return status
+
+
+def _collect_rarely() -> None:
+    """Save the seconds that Python's collector spends on imported libraries, above all at exit."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -15,7 +15,8 @@ from jupyter_book.cli.main import main
 def serve(modules: list[str]) -> None:
     """Run Jupyter Book with the folder and the arguments that arrive on standard input."""
     # Sphinx keeps millions of small objects, which Python's collector would visit again and again.
-    gc.set_threshold(200_000)
+    # That took a third of the time. Without it, the whole book needs under 2 GB.
+    gc.disable()
     atexit.register(gc.freeze)
     # Otherwise each citation searches every installed package for the same plug-in.
     pybtex.plugin.find_plugin = cache(pybtex.plugin.find_plugin)
