@@ -94,6 +94,21 @@
     pair.append(formula, text);
   }
 
+  // Likewise, no line of a signature should begin with a comma.
+  function holdComma(parameter) {
+    const text = parameter.nextSibling;
+    if (text?.nodeType !== Node.TEXT_NODE || !text.data.startsWith(",")) return;
+    text.splitText(1);
+    parameter.append(text);
+  }
+
+  // A path or an address that is too long for a line breaks after a slash, and not inside a word.
+  function breakAtSlashes(word) {
+    if (word.children.length || word.textContent.length < 25) return;
+    const parts = word.textContent.split(/(?<=\w\/)/);
+    word.replaceChildren(...parts.flatMap((part, k) => (k ? [make("wbr"), part] : [part])));
+  }
+
   // The book's equations fit 390 px. On a smaller screen they shrink, and then they scroll.
   function fitEquation(box) {
     const formula = box.querySelector("mjx-container");
@@ -147,6 +162,8 @@
     searchByName();
     enlargeFigures();
     all("article span.math").forEach(holdPunctuation);
+    all("article .sig-param").forEach(holdComma);
+    all("article code.literal .pre").forEach(breakAtSlashes);
     keepFitted(all("article .pst-scrollable-table-container"), fitTable);
     keepFitted(all("article div.math"), fitEquation);
   });

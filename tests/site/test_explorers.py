@@ -41,7 +41,7 @@ def test_turning_the_signals_reveals_independence(visit, device):
 def test_the_window_and_rank_move_the_forecast(visit, device):
     page = visit("notebooks/ssa.html", device)
     # It starts at the chapter's own choice, whose errors the text gives.
-    told = re.search(r"squared error is (\d+\.\d+) for the recurrent", page.inner_text("article"))
+    told = re.search(r"is (\d+\.\d+) for the recurrent", page.inner_text("article"))
     assert numbers(page)[1] == pytest.approx(float(told[1]), rel=0.01)
     assert_changes(page, lambda: control(page, "Rank").press("ArrowLeft"))
     assert_changes(page, lambda: control(page, "Window").press("Home"))
