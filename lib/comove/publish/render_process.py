@@ -9,7 +9,6 @@ from functools import cache
 from importlib import import_module
 
 import pybtex.plugin
-from jupyter_book.cli.main import main
 
 
 def serve(modules: list[str]) -> None:
@@ -20,6 +19,8 @@ def serve(modules: list[str]) -> None:
     atexit.register(gc.freeze)
     # Otherwise each citation searches every installed package for the same plug-in.
     pybtex.plugin.find_plugin = cache(pybtex.plugin.find_plugin)
+    from jupyter_book.cli.main import main  # Only now, since it too is faster with no collector.
+
     for name in ["jupyter_book.sphinx", *modules]:
         import_module(name)
     if task := sys.stdin.read():
