@@ -1,19 +1,17 @@
 """The leading singular vectors of a trajectory matrix that is too large to form."""
 
-import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import fft
 
 from comove._base.errors import FitError
 from comove._base.progress import Progress
 from comove._base.series import Floats
+from comove.ssa.convolution import Convolution
 
 Product: TypeAlias = Callable[[Floats], Floats]
-_Spectrum: TypeAlias = NDArray[np.complex128]
 
 # A residual may be this share of its own singular value, or the rounding of the greatest.
 _TOLERANCE = 1e-10
@@ -24,56 +22,20 @@ _PIECE = 1000
 
 
 class Trajectory:
-    """Multiply by the trajectory matrix X: X v convolves each series with its part of v, reversed.
-
-    The Fourier transforms run down the columns of a table that holds the series, and then along its
-    rows. Many short transforms are faster than a long one, and a convolution can take the
-    frequencies in any order.
-    """
+    """The trajectory matrix X, unformed: X v convolves each series with its part of v, reversed."""
 
     def __init__(self, series: Sequence[Floats], window: int) -> None:
-        self._window = window
-        self._widths = [len(y) - window + 1 for y in series]
-        size = fft.next_fast_len(max(map(len, series)), real=True)
-        rows = next(n for n in range(math.isqrt(size), 0, -1) if size % n == 0)
-        columns = size // rows
-        self._table = np.zeros((rows, columns))
-        turns = np.outer(np.arange(rows // 2 + 1), np.arange(columns)) / size
-        self._twiddles = np.exp(-2j * np.pi * turns)
-        self._inverse_twiddles = self._twiddles.conj()
-        self._spectra = [self._transform(y) for y in series]
+        self._ends = np.cumsum([len(y) - window + 1 for y in series])
+        self._convolutions = [Convolution(y) for y in series]
 
     def times(self, v: Floats) -> Floats:
         """Return X v."""
-        parts = np.split(v, np.cumsum(self._widths)[:-1])
-        product = np.zeros(self._window)
-        for spectrum, part in zip(self._spectra, parts, strict=True):
-            shape = self._transform(part[::-1])
-            shape *= spectrum
-            convolution = self._restore(shape)
-            product += convolution[len(part) - 1 :][: self._window]
-        return product
+        pairs = zip(self._convolutions, np.split(v, self._ends[:-1]), strict=True)
+        return reduce(np.add, (each.valid(part[::-1]) for each, part in pairs))
 
     def transpose_times(self, u: Floats) -> Floats:
         """Return X' u."""
-        shape = self._transform(u[::-1])
-        pairs = zip(self._spectra, self._widths, strict=True)
-        return np.concatenate(
-            [self._restore(s * shape)[len(u) - 1 :][:width] for s, width in pairs]
-        )
-
-    def _transform(self, values: Floats) -> _Spectrum:
-        cells = self._table.reshape(-1)
-        cells[: len(values)] = values
-        cells[len(values) :] = 0
-        halfway = fft.rfft(self._table, axis=0)
-        halfway *= self._twiddles
-        return np.asarray(fft.fft(halfway, axis=1, overwrite_x=True))
-
-    def _restore(self, spectrum: _Spectrum) -> Floats:
-        halfway = fft.ifft(spectrum, axis=1, overwrite_x=True)
-        halfway *= self._inverse_twiddles
-        return np.asarray(fft.irfft(halfway, len(self._table), axis=0)).ravel()
+        return np.concatenate([each.valid(u[::-1]) for each in self._convolutions])
 
 
 def basis_size(count: int) -> int:
