@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import comove as cm
@@ -51,3 +52,15 @@ def test_a_fit_ends_on_a_peak_even_where_roots_cancel_on_the_unit_circle(seed):
     larger = fit_arima(y, Orders((2, 1, 1), (1, 0, 1), 12, constant=True))
     nested = fit_arima(y, Orders((0, 1, 1), (1, 0, 1), 12, constant=True))
     assert larger.log_likelihood > nested.log_likelihood - 0.05
+
+
+@pytest.mark.parametrize("plain", [(0, 0, 1), (1, 0, 0)])
+def test_a_search_whose_first_step_lands_on_zero_goes_on_to_the_peak(plain):
+    # Each coefficient has the other sign than the search's start, so the first step cancels it.
+    ar, ma = np.array([-0.6] * plain[0]), np.array([0.6] * plain[2])
+    for seed in range(30):
+        shocks = np.random.default_rng(seed).normal(size=60)
+        y = lfilter(np.r_[1, ma], np.r_[1, -ar], shocks)
+        model = SARIMAX(y, order=plain, concentrate_scale=True)
+        best = max(model.loglike([value]) for value in np.linspace(-0.9, 0.9, 7))
+        assert fit_arima(y, Orders(plain)).log_likelihood > best - 1e-4, seed

@@ -1,6 +1,8 @@
 """Estimate a seasonal ARIMA model, with regressors, by exact maximum likelihood."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -148,8 +150,14 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
     """Return the free parameters. The variance and the regression are concentrated out."""
     counts = tuple(orders.counts)
 
+    # The search asks for the slopes where it has just had the residuals, and twice at its start.
+    @_remembering
     def weighted(free: Floats) -> Floats:
         return _arma.weighted_residuals(free, rows, counts, orders.period)
+
+    @_remembering
+    def slopes(free: Floats) -> Floats:
+        return _arma.residual_slopes(free, weighted(free), rows, counts, orders.period)
 
     def deviance(free: Floats) -> float:
         return float(rows.shape[1] * np.log((weighted(free) ** 2).sum() + 1e-300))
@@ -165,7 +173,14 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
     for first in firsts:
         start = _start(first, counts)
         free, *_, status = leastsq(
-            weighted, start, full_output=True, ftol=1e-9, factor=1, maxfev=100 * len(start)
+            weighted,
+            start,
+            Dfun=slopes,
+            col_deriv=True,
+            full_output=True,
+            ftol=1e-9,
+            factor=1,
+            maxfev=100 * len(start) // (len(start) + 1),
         )
         if status == _LEASTSQ_RAN_OUT:
             # At an MA unit root the residuals say nothing of the curvature, and Gauss-Newton
@@ -178,6 +193,12 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
     if not found:
         raise FitError(f"The likelihood of ARIMA{orders} did not converge: try a smaller model.")
     return np.asarray(min(found, key=deviance))
+
+
+def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """Return the function, with a memory of its latest result."""
+    of_tuple = lru_cache(maxsize=1)(lambda values: function(np.array(values)))
+    return lambda values: of_tuple(tuple(values.tolist()))
 
 
 def _start(firsts: tuple[float, ...], counts: tuple[int, ...]) -> Floats:

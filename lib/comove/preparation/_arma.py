@@ -10,6 +10,9 @@ from comove._base.compiling import compiled
 from comove._base.lanes import LANES, load, spread, store
 from comove._base.series import Floats
 
+# The square root of the rounding error, which suits a difference on one side.
+_STEP = 2.0**-26
+
 
 @compiled
 def stationary(free: Floats) -> Floats:
@@ -151,6 +154,25 @@ def weighted_residuals(free: Floats, rows: Floats, counts: tuple[int, ...], peri
             for t in range(rows.shape[1]):
                 errors[other, t] -= slope * errors[m, t]
     return errors[0] * np.exp(log_determinant / (2 * rows.shape[1]))
+
+
+@compiled
+def residual_slopes(
+    free: Floats, here: Floats, rows: Floats, counts: tuple[int, ...], period: int
+) -> Floats:
+    """Return the derivatives of the `weighted_residuals` `here`, in a row for each parameter.
+
+    MINPACK's own step is a share of the parameter. Near zero it finds no slope, and stops there.
+    """
+    slopes = np.empty((len(free), len(here)))
+    for k in range(len(free)):
+        step = _STEP * max(abs(free[k]), 1.0)
+        moved = free.copy()
+        moved[k] += step
+        there = weighted_residuals(moved, rows, counts, period)
+        for t in range(len(here)):
+            slopes[k, t] = (there[t] - here[t]) / step
+    return slopes
 
 
 @compiled
