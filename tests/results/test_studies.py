@@ -8,8 +8,9 @@ import pytest
 
 import comove as cm
 from comove import forecasting as f
-from comove.results import Policy, following, write_all
+from comove.results import Policy, StaleResultsError, following, write_all
 from comove.studies import (
+    components,
     factors,
     ipi_forecasts,
     lead_control,
@@ -22,7 +23,7 @@ from comove.studies import (
     standouts,
     tsica,
 )
-from support import ROOT, monthly
+from support import ROOT, monthly, needs_x13
 
 FRAME = pd.concat([monthly(72, k, name=name) for k, name in enumerate("abc")], axis=1)
 DESIGN = placebo.Design([8], 6, [1, 2], [0, 1])
@@ -87,6 +88,58 @@ def test_a_study_reads_back_as_computed(name, folder, caplog):
     assert counts["stored"] and not counts["computed"]
     assert any(event["event"] == "check" for event in events)
     pd.testing.assert_frame_equal(read, STUDIES[name](), rtol=1e-4, atol=1e-4)
+
+
+def is_trusted(call, path, change):
+    """Change the one stored unit, and say if a build still accepts it."""
+    header, line = path.read_text().splitlines()
+    unit = json.loads(line)
+    change(unit["results"])
+    path.write_text(f"{header}\n{json.dumps(unit)}\n")
+    try:
+        with following(Policy(strict=True)):
+            call()
+    except StaleResultsError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize(
+    ("model", "moved", "expected"),
+    [
+        (f.Adjusted(f.ETS("none", 1), calendar=False, outliers=False), 1, True),
+        (f.ETS("none", 1), 2, False),
+        (f.Airline(), 1, False),
+    ],
+)
+def test_only_a_model_with_several_peaks_may_differ_at_a_rare_origin(
+    folder, model, moved, expected
+):
+    def call():
+        practice.run(FRAME[["a"]], {"Model": model}, 16, [1], n_jobs=1)
+
+    def move(results):
+        for origin in results["errors"][:moved]:
+            origin[0] += 1
+
+    (path,) = store(call, folder)
+    assert is_trusted(call, path, move) == expected
+
+
+@needs_x13
+def test_a_decompositions_scores_are_checked_and_its_warnings_are_not(folder):
+    def call():
+        components.run(1, n_jobs=1)
+
+    def warn(results):
+        results["warned"] = [not each for each in results["warned"]]
+
+    def worsen(results):
+        results["Trend"][0] *= 1.1
+
+    (path,) = store(call, folder)
+    assert is_trusted(call, path, warn)
+    assert not is_trusted(call, path, worsen)
 
 
 def test_no_naive_forecast_is_stored_since_it_would_give_the_series_away(folder):

@@ -52,6 +52,8 @@ class Study:
         optimiser's stopping point moves with the processor, by up to about 0.001.
     comparable : callable, optional
         Takes the stored and the fresh record, and returns the parts of each that must agree.
+    strays : callable, optional
+        Takes a task, and returns how many rows of each result may differ by more than rounding.
     """
 
     name: str
@@ -60,6 +62,7 @@ class Study:
     digits: int = 6
     tolerance: float = 1e-4
     comparable: Callable[[Record, Record], tuple[Record, Record]] | None = None
+    strays: Callable[[Any], int] | None = None
 
 
 def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Record]:
@@ -135,23 +138,27 @@ def _agrees(study: Study, unit: Unit, line: str) -> bool:
     with collect_notices():
         (record,) = study.compute([unit.task], 1)
     fresh = _files.record_in(_files.line_of("", "", record, study.digits))
+    strays = study.strays(unit.task) if study.strays else 0
     try:
         stored = _files.record_in(line)
         if study.comparable:
             stored, fresh = study.comparable(stored, fresh)
-        same_names = stored.keys() == fresh.keys()
-        return same_names and all(_are_close(stored[k], fresh[k], study.tolerance) for k in fresh)
+        if stored.keys() != fresh.keys():
+            return False
+        return all(_are_close(stored[k], fresh[k], study.tolerance, strays) for k in fresh)
     except (AttributeError, LookupError, TypeError, ValueError):  # The line has another form.
         return False
 
 
-def _are_close(stored: Any, fresh: Any, tolerance: float) -> bool:
+def _are_close(stored: Any, fresh: Any, tolerance: float, strays: int) -> bool:
     old, new = np.asarray(stored), np.asarray(fresh)
     if old.shape != new.shape or new.dtype.kind != "f":
         return bool(np.array_equal(old, new))
     sizes = np.abs(new[np.isfinite(new)])
     typical = float(np.median(sizes)) if sizes.size else 0.0
-    return bool(np.allclose(old, new, rtol=tolerance, atol=tolerance * typical, equal_nan=True))
+    is_close = np.isclose(old, new, rtol=tolerance, atol=tolerance * typical, equal_nan=True)
+    rows_agree = is_close.all(axis=tuple(range(1, is_close.ndim)))
+    return bool(np.count_nonzero(~rows_agree) <= strays)
 
 
 def _distrust(study: Study, unit: Unit, policy: Policy) -> None:

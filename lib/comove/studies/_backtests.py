@@ -10,6 +10,8 @@ import pandas as pd
 
 from comove._base.series import Floats, check_table
 from comove.forecasting import (
+    ETS,
+    AutoARIMA,
     Backtest,
     Forecaster,
     Naive,
@@ -25,6 +27,8 @@ from comove.forecasting import (
 from comove.results import Record, Study, Unit, look_up
 
 Models = Mapping[Hashable, Forecaster]
+
+_ORIGINS_PER_STRAY = 16
 
 
 class _FittedOnDemand(Mapping[Hashable, Forecaster | None]):
@@ -134,7 +138,21 @@ def _errors_alone(stored: Record, fresh: Record) -> tuple[Record, Record]:
     return {"errors": stored["errors"]}, {"errors": fresh["errors"]}
 
 
-_PANELS = Study("panel-backtests", _compute, digits=5, tolerance=1e-3, comparable=_errors_alone)
-_SERIES = Study(
-    "series-backtests", _compute, draws=4, digits=5, tolerance=1e-3, comparable=_errors_alone
+def _stray_origins(task: Task) -> int:
+    """Return at how many origins another processor may end on another peak of the likelihood."""
+    model = task.model
+    while hasattr(model, "model"):
+        model = model.model
+    has_several_peaks = isinstance(model, ETS | AutoARIMA)
+    return len(task.sizes) // _ORIGINS_PER_STRAY if has_several_peaks else 0
+
+
+_PANELS = Study(
+    "panel-backtests",
+    _compute,
+    digits=5,
+    tolerance=1e-3,
+    comparable=_errors_alone,
+    strays=_stray_origins,
 )
+_SERIES = replace(_PANELS, name="series-backtests", draws=4)

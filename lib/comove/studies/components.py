@@ -146,7 +146,12 @@ def _compute(replications: Sequence[tuple[int, int, int]], n_jobs: int | None) -
     return [scores.iloc[first : first + len(METHODS)].to_dict("list") for first in firsts]
 
 
-_STUDY = Study("decompositions", _compute, tolerance=3e-3)
+def _without_warnings(stored: Record, fresh: Record) -> tuple[Record, Record]:
+    """At one peak, an optimiser may warn on one processor and not on another."""
+    return stored | {"warned": []}, fresh | {"warned": []}
+
+
+_STUDY = Study("decompositions", _compute, tolerance=3e-3, comparable=_without_warnings)
 
 
 def _score(task: tuple[int, int, int, str]) -> dict[str, object]:
