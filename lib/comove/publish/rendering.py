@@ -44,9 +44,8 @@ class Renderer:
 
     def render(self, stage: Path, builder: str = "html") -> Path:
         """Render the executed book in `stage`, and return the folder of its "html" or "latex"."""
-        afresh = (
-            [] if builder == "html" else ["--all"]
-        )  # What was parsed for pages is not for print.
+        # What was parsed for pages is not for print.
+        afresh = [] if builder == "html" else ["--all"]
         arguments = ["build", ".", *_STRICT, *afresh, "--builder", builder]
         output, _ = self._process.communicate(json.dumps([str(stage.resolve()), arguments]))
         if self._process.returncode:
