@@ -172,6 +172,8 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
     found = []
     for first in firsts:
         start = _start(first, counts)
+        # A step costs one evaluation and one for each slope. Allow 100 for each parameter.
+        most_steps = 100 * len(start) // (len(start) + 1)
         free, *_, status = leastsq(
             weighted,
             start,
@@ -180,7 +182,7 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
             full_output=True,
             ftol=1e-9,
             factor=1,
-            maxfev=100 * len(start) // (len(start) + 1),
+            maxfev=most_steps,
         )
         if status == _LEASTSQ_RAN_OUT:
             # At an MA unit root the residuals say nothing of the curvature, and Gauss-Newton

@@ -37,9 +37,9 @@ class Convolution:
         count = -(-len(delayed) // (2 * self._width))
         # Remainder j is modulo x^width - exp(i angles[j]). A real series needs no conjugates.
         multiples = np.outer(2 * np.arange(count) + 1, np.arange(2 * count))
-        powers = multiples % (4 * count) * np.pi / (2 * count)
-        angles = powers[:, 1]
-        self._split = np.stack([np.cos(powers), np.sin(powers)], axis=1).reshape(2 * count, -1)
+        turns = multiples % (4 * count) * np.pi / (2 * count)
+        angles = turns[:, 1]
+        self._powers = np.stack([np.cos(turns), np.sin(turns)], axis=1).reshape(2 * count, -1)
         self._roots = _roots(angles, rows)
         self._remainders = zero_rows(2 * count * rows).reshape(count, 2, rows, LANES)
         # Term l of a product takes term m of one factor and term l - m, from -7 to 7, of the other.
@@ -51,13 +51,13 @@ class Convolution:
         self._take_remainders(vector)
         _convolve(self._remainders, self._spectrum, self._roots)
         first, skipped = divmod(len(vector) - 1, self._width)
-        joined = self._split.T[first:] @ self._remainders.reshape(-1, self._width)
+        joined = self._powers.T[first:] @ self._remainders.reshape(-1, self._width)
         return np.asarray(joined.ravel()[skipped:][: self._length - len(vector) + 1])
 
     def _take_remainders(self, values: Floats) -> None:
         table = np.zeros((-(-len(values) // self._width), self._width))
         table.ravel()[: len(values)] = values
-        np.matmul(self._split[:, : len(table)], table, self._remainders.reshape(-1, self._width))
+        np.matmul(self._powers[:, : len(table)], table, self._remainders.reshape(-1, self._width))
 
     def _transform(self, values: Floats) -> Floats:
         self._take_remainders(values)
