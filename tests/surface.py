@@ -12,7 +12,7 @@ from numpydoc.docscrape import NumpyDocString
 
 import comove
 from comove.cli import _parser
-from comove.publish.chapter import Chapter
+from comove.publish.execute.chapter import Chapter
 from comove.publish.sources import Book
 
 
@@ -111,7 +111,7 @@ def describe():
         },
         "commands": commands(),
         "chapters": {chapter.name: chapter.defaults for chapter in chapters()},
-        "models": list(importlib.import_module("comove.forecasting._by_name").BY_NAME),
+        "models": list(importlib.import_module("comove.forecasting.calls.by_name").BY_NAME),
         "data sets": list(comove.datasets.catalogue().index),
     }
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from comove.cli import _parser, main
-from comove.publish.chapter import Chapter
+from comove.publish.execute.chapter import Chapter
 from comove.publish.myst import blocks
 from comove.publish.sources import Book
 from support import ROOT, monthly

@@ -16,8 +16,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import comove as cm
+from comove.publish.export.wheel import WHEEL
 from comove.publish.sources import Book
-from comove.publish.wheel import WHEEL
 from comove.studies import scorecard
 from support import ROOT
 

@@ -11,8 +11,8 @@ import comove as cm
 import surface
 from comove.chapters import declared
 from comove.datasets import registry
-from comove.publish.earlier_labels import redirect_evidence
-from comove.publish.executed import Executed
+from comove.publish.execute.executed import Executed
+from comove.publish.pages.earlier_labels import redirect_evidence
 from support import ROOT, monthly
 
 FOLDER = ROOT / "tests" / "released" / "0.1.0"

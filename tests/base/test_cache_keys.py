@@ -16,10 +16,11 @@ from sklearn.kernel_ridge import KernelRidge
 
 import comove as cm
 from comove import forecasting as f
-from comove._base import cache, fingerprint
 from comove._base.paths import PACKAGE
-from comove.forecasting._origins import walk
-from comove.studies import _partners, practice
+from comove._compute import cache, fingerprint
+from comove.forecasting.evaluation.rolling import walk
+from comove.studies import practice
+from comove.studies._steps import indicator_search
 from support import monthly
 
 LIBRARY = {
@@ -100,14 +101,19 @@ def files(function, argument):
 
 def test_a_backtest_depends_on_its_own_model_and_on_no_other():
     used = files(walk, {"models": [f.Airline()]})
-    assert {"forecasting/_arima.py", "preparation/_arma.py", "_base/lanes.py"} <= used
+    assert {"forecasting/models/arima.py", "preparation/_arma.py", "_compute/lanes.py"} <= used
     assert not {name for name in used if name.startswith(("ssa", "ica", "io", "stats"))}
-    assert "forecasting/_arima.py" not in files(walk, f.Naive())
+    assert "forecasting/models/arima.py" not in files(walk, f.Naive())
 
 
 def test_a_search_depends_on_the_kernels_and_not_on_the_rest_of_ssa():
-    used = files(_partners._search_batch, None)
-    assert {"ssa/kernels.py", "ssa/updating.py", "_base/lanes.py", "_base/compiling.py"} <= used
+    used = files(indicator_search._search_batch, None)
+    assert {
+        "ssa/kernels.py",
+        "ssa/updating.py",
+        "_compute/lanes.py",
+        "_compute/compiling.py",
+    } <= used
     assert not used & {"ssa/model.py", "ssa/grouping.py", "ssa/red_noise.py"}
 
 
@@ -144,8 +150,8 @@ def test_the_books_own_models_are_cached():
 
 KERNEL = """
 import numpy as np
-from comove._base.compiling import compiled
-from comove._base.lanes import spread, store
+from comove._compute.compiling import compiled
+from comove._compute.lanes import spread, store
 
 @compiled
 def double(out, x):

@@ -14,9 +14,9 @@ import pytest
 from distributed import Client
 
 import comove as cm
-from comove._base import cache
-from comove._base.parallel import parallel_map
 from comove._base.paths import cache_folder
+from comove._compute import cache
+from comove._compute.parallel import parallel_map
 from comove.cli import main
 from comove.studies import leading_indicators
 from support import monthly, until
@@ -133,7 +133,7 @@ def test_the_option_reaches_a_chapters_kernel(shared, tmp_path, monkeypatch, cap
     (tmp_path / "_config.yml").write_text("execute: {execute_notebooks: 'off'}\n")
     (tmp_path / "notebooks/where.md").write_text(
         "# Where\n\n```{code-cell} python\n:tags: [parameters]\n\nk = 1\n```\n\n"
-        "```{code-cell} python\nimport os\nfrom comove._base.parallel import parallel_map\n"
+        "```{code-cell} python\nimport os\nfrom comove._compute.parallel import parallel_map\n"
         "print('in', parallel_map(lambda _: os.getpid(), [k], n_jobs=None, description=''))\n```\n"
     )
     assert main(["build", "--scheduler", shared.address]) == 0, capfd.readouterr().err

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import comove as cm
-from comove._base import cache
 from comove._base.notices import notify
-from comove._base.parallel import parallel_map, worker_count
 from comove._base.paths import cache_folder
+from comove._compute import cache
+from comove._compute.parallel import parallel_map, worker_count
 
 CALLS = []
 BROKEN = set()

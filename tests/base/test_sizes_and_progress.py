@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import comove as cm
-from comove._base import cache, compiling, progress, sizes
-from comove._base.parallel import parallel_map
-from comove._base.progress import Progress, announce
+from comove._compute import cache, compiling, progress, sizes
+from comove._compute.parallel import parallel_map
+from comove._compute.progress import Progress, announce
 
 
 @pytest.fixture

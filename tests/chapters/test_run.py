@@ -12,7 +12,7 @@ from IPython.core.interactiveshell import InteractiveShell
 import comove as cm
 from comove._base.markup import REDUCED
 from comove.chapters import following_files
-from comove.publish.chapter import Chapter
+from comove.publish.execute.chapter import Chapter
 from comove.results import Policy, following
 from support import LAYOUTS, ROOT, monthly
 

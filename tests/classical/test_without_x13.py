@@ -10,12 +10,14 @@ from scipy.signal import lfilter
 
 import comove as cm
 from comove import forecasting as f
-from comove._base import cache, x13_program
+from comove._base import x13_program
 from comove._base.paths import cache_folder
-from comove.forecasting._origins import walk
+from comove._compute import cache
+from comove.forecasting.evaluation.rolling import walk
 from comove.preparation import search_orders
 from comove.results import Policy, _files, following, write_all
-from comove.studies import _backtests, practice
+from comove.studies import practice
+from comove.studies._steps import backtests
 from support import REFERENCE, assert_close, monthly, needs_x13
 
 AIR = np.loadtxt(REFERENCE / "inputs/log_airpassengers.csv", skiprows=1)
@@ -121,13 +123,13 @@ def test_stored_results_serve_and_only_the_other_units_are_checked(monkeypatch, 
         stored = practice.run(FRAME, models, 1, [1], n_jobs=1)
     write_all(tmp_path / "scratch", tmp_path / "data" / "results", {})
 
-    computed, real = [], _backtests.run_plans
+    computed, real = [], backtests.run_plans
 
     def spy(plans, n_jobs):
         computed.extend(task.name for task in plans[0].tasks)
         return real(plans, n_jobs)
 
-    monkeypatch.setattr(_backtests, "run_plans", spy)
+    monkeypatch.setattr(backtests, "run_plans", spy)
     monkeypatch.setenv("COMOVE_X13", "none")
     with following(Policy(strict=True, seed=secrets.randbits(60))):
         assert practice.run(FRAME, models, 1, [1], n_jobs=1).equals(stored)

@@ -9,7 +9,7 @@ from sklearn.base import clone
 import comove as cm
 from comove import forecasting as f
 from comove._base import series
-from comove.forecasting._by_name import BY_NAME
+from comove.forecasting.calls.by_name import BY_NAME
 from support import assert_close, cases, monthly
 
 ORDER = ["lo95", "lo80", "forecast", "hi80", "hi95"]

@@ -110,7 +110,7 @@ def test_totals_count_what_is_observed_and_leave_out_what_is_incomplete(how, per
 
 
 def test_the_limits_of_a_random_walks_sum_have_their_closed_form():
-    from comove.forecasting._band import Band
+    from comove.forecasting.intervals.distribution import Band
 
     steps = np.arange(1, 7)
     band = Band(np.zeros(6), np.sqrt(steps), np.full(6, 1e9), False, np.array([-1.0]), 0)

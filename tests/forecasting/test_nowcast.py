@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import comove as cm
-from comove.forecasting import _surprises
+from comove.forecasting.panel import innovations
 from support import assert_close
 
 LINK = 0.8
@@ -42,7 +42,7 @@ def news_of(table):
 def test_the_regression_finds_the_weights_and_the_variance_of_the_normal_law():
     errors = walks(length=2001).diff().to_numpy()[1:] * [1, 10, 3]
     found = [
-        _surprises.correct(part[:, :2], part[:, 2:], np.array([1.0, -10.0]), 1, 2)
+        innovations.correct(part[:, :2], part[:, 2:], np.array([1.0, -10.0]), 1, 2)
         for part in np.split(errors, 10)
     ]
     weight = LINK / (1 + LINK)
@@ -56,13 +56,13 @@ def test_the_regression_finds_the_weights_and_the_variance_of_the_normal_law():
 def test_one_factor_gives_back_its_own_correlations():
     loadings = np.array([0.9, 0.7, -0.5, 0.6, 0.3])
     matrix = np.outer(loadings, loadings) + np.diag(1 - loadings**2)
-    assert _surprises.one_factor(matrix) == pytest.approx(matrix, abs=0.01)
+    assert innovations.one_factor(matrix) == pytest.approx(matrix, abs=0.01)
 
 
 def test_a_twin_among_looser_relations_is_not_shrunk_away():
     errors = walks(6, link=0.3).diff().to_numpy()[1:]
     twin = errors[:, :1] + 0.05 * np.random.default_rng(1).normal(size=(149, 1))
-    found = _surprises.correct(errors, twin, np.ones(6), 1, 2)
+    found = innovations.correct(errors, twin, np.ones(6), 1, 2)
     assert found.effects[:, 0] == pytest.approx([1, 0, 0, 0, 0, 0], abs=0.05)
 
 

@@ -1,9 +1,9 @@
 import pytest
 
 import comove as cm
-from comove.publish.addresses import Addresses
-from comove.publish.installing import get_it_page
-from comove.publish.wheel import WHEEL
+from comove.publish.export.installing import get_it_page
+from comove.publish.export.wheel import WHEEL
+from comove.publish.pages.addresses import Addresses
 
 REPOSITORY = {"repository": {"url": "https://github.com/owner/name.git", "branch": "trunk"}}
 COLAB = "https://colab.research.google.com/github"

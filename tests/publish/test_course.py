@@ -10,15 +10,15 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 import comove as cm
-from comove.publish import lab as jupyter_lab
-from comove.publish.chapter import Chapter
+from comove.publish.course.exhibits import Exhibits
+from comove.publish.course.labs import LabSource, judge
+from comove.publish.course.slides import deck_page
 from comove.publish.errors import BuildError
-from comove.publish.executed import Executed
-from comove.publish.exhibits import Exhibits
-from comove.publish.labs import LabSource, judge
-from comove.publish.slides import deck_page
+from comove.publish.execute.chapter import Chapter
+from comove.publish.execute.executed import Executed
+from comove.publish.export import jupyterlab
+from comove.publish.export.wheel import WHEEL
 from comove.publish.sources import Book
-from comove.publish.wheel import WHEEL
 from support import ROOT
 
 SEAL = cm.chapters.Lab({"triple": lambda x: 3 * x})._try("triple", "triple(2)", 3)[0]
@@ -110,7 +110,7 @@ def test_both_editions_have_slides_and_labs_and_only_the_full_one_has_solutions(
     assert solved.cells[-1].source == "**Answer.** Secretprose."
     handed_out = (site / "week-1-lab.ipynb").read_text("utf-8")
     assert "return ..." in handed_out and "secret" not in handed_out.lower()
-    assert jupyter_lab.copy_notebooks(Book.find(), Path("mine"))[-1].name == "week-1-lab.ipynb"
+    assert jupyterlab.copy_notebooks(Book.find(), Path("mine"))[-1].name == "week-1-lab.ipynb"
 
     status, _, err = book.command("build", "--student")
     assert status == 0, err

@@ -9,11 +9,11 @@ import pytest
 from bs4 import BeautifulSoup
 
 import comove as cm
-from comove.publish import pdf
-from comove.publish.chapter import Chapter
+from comove.publish.execute.chapter import Chapter
+from comove.publish.export import pdf
+from comove.publish.export.student import without_solutions
+from comove.publish.export.wheel import WHEEL
 from comove.publish.sources import Book
-from comove.publish.student import without_solutions
-from comove.publish.wheel import WHEEL
 from support import ROOT
 
 CHAPTER = """

@@ -23,7 +23,7 @@ def square(k):
 CELL = """import sys
 sys.path.insert(0, ".")
 from tasks import square
-from comove._base.parallel import parallel_map
+from comove._compute.parallel import parallel_map
 print("total", sum(parallel_map(square, range(6), n_jobs=None, description="", cached=True)))"""
 
 # A test run in the background would pass on an ignored SIGINT. On Windows only a console can send

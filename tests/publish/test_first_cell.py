@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from comove.publish import first_cell
-from comove.publish.addresses import Addresses
-from comove.publish.installing import install_cell
+from comove.publish.export import first_cell
+from comove.publish.export.installing import install_cell
+from comove.publish.pages.addresses import Addresses
 
 
 @pytest.fixture

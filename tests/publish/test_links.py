@@ -4,9 +4,9 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
-from comove.publish.code_links import linked
-from comove.publish.names import Library, Reader
-from comove.publish.reference import Entry
+from comove.publish.pages.code_links import linked
+from comove.publish.pages.names import Library, Reader
+from comove.publish.pages.reference import Entry
 
 KINDS = {
     "SSA": "class",

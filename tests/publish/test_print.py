@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 import comove as cm
-from comove.publish import pdf
+from comove.publish.export import pdf
 
 TABLES = """import pandas as pd
 import comove as cm

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
-from comove.publish import results, running, site
+from comove.publish import site
 from comove.publish.errors import BuildError
-from comove.publish.executed import Executed
+from comove.publish.execute import scheduler, stored_results
+from comove.publish.execute.executed import Executed
 from comove.results import Policy, _files, _policy
 from comove.studies import scorecard
 from comove.studies.scorecard import _stored
@@ -36,7 +37,7 @@ def pretend(monkeypatch, no_renderer):
         def execute(chapter, *_):
             return Executed(chapter, chapter.notebook, journal(chapter, _policy.current()))
 
-        monkeypatch.setattr(running, "execute", execute)
+        monkeypatch.setattr(scheduler, "execute", execute)
 
     return use
 
@@ -81,12 +82,12 @@ def test_only_a_full_recomputed_build_of_a_checkout_on_real_data_stores(
 
 def test_a_stored_scorecard_that_differs_is_told_and_under_ci_fails(capsys):
     claims = scorecard.stored().claims
-    results.check_scorecard(claims, Policy(strict=True))
+    stored_results.check_scorecard(claims, Policy(strict=True))
     claims.loc["mssa-wins", "ours"] = "99%"
-    results.check_scorecard(claims, Policy())
+    stored_results.check_scorecard(claims, Policy())
     assert "differs from this build's in mssa-wins:" in capsys.readouterr().err
     with pytest.raises(BuildError, match="--recompute"):
-        results.check_scorecard(claims, Policy(strict=True))
+        stored_results.check_scorecard(claims, Policy(strict=True))
 
 
 @pytest.mark.parametrize(("value", "strict"), [("true", True), ("1", True), ("", False)])
@@ -203,6 +204,6 @@ def test_a_sweep_gives_every_run_the_same_profile_and_takes_lists(book, monkeypa
         given.extend(chapter.given for chapter in chapters)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("comove.publish.sweep.run_chapters", stop)
+    monkeypatch.setattr("comove.publish.execute.sweep.run_chapters", stop)
     book.command("run", "sums", "--sweep", "lags", "0, [0, 12]")
     assert given == [{"lags": lags, "profile": "quick"} for lags in ([0], [0, 12])]

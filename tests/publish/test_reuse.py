@@ -13,9 +13,10 @@ import pytest
 
 from comove._base import x13_program
 from comove._base.errors import DataUnavailableError
-from comove.publish import reuse, running, site
-from comove.publish.executed import Executed
-from comove.publish.footprint import Footprint, checksum
+from comove.publish import site
+from comove.publish.execute import build_cache, scheduler
+from comove.publish.execute.executed import Executed
+from comove.publish.execute.footprint import Footprint, checksum
 from comove.results import Study, Unit, _files, _policy
 from comove.results._keys import key_of
 
@@ -47,9 +48,9 @@ def builds(book, monkeypatch, tmp_path, no_renderer):
     Builds.library.write_text("one")
     os.utime(Builds.library, (0, 0))
     monkeypatch.delenv("CI", raising=False)
-    monkeypatch.setattr(reuse, "installed_files", lambda: [("library.py", Builds.library)])
-    monkeypatch.setattr(reuse, "_packages", lambda: ["numpy 2"])
-    monkeypatch.setattr(running, "execute", execute)
+    monkeypatch.setattr(build_cache, "installed_files", lambda: [("library.py", Builds.library)])
+    monkeypatch.setattr(build_cache, "_packages", lambda: ["numpy 2"])
+    monkeypatch.setattr(scheduler, "execute", execute)
     monkeypatch.setattr(site, "write_wheel", lambda *_: None)
     return Builds()
 
@@ -80,7 +81,7 @@ def test_each_thing_that_could_change_a_chapter_makes_it_run(builds, book, monke
         "a file appears": lambda: builds.own.write_text("1"),
         "a file changes": lambda: builds.own.write_text("2"),
         "library": edit_library,
-        "packages": lambda: monkeypatch.setattr(reuse, "_packages", lambda: ["numpy 3"]),
+        "packages": lambda: monkeypatch.setattr(build_cache, "_packages", lambda: ["numpy 3"]),
         "X-13": lambda: monkeypatch.setattr(x13_program, "identity", lambda: "another"),
         "settings": lambda: monkeypatch.setenv("COMOVE_DRAW", "7"),
         "cache": damage_cache,
@@ -101,11 +102,11 @@ def test_a_chapter_on_a_stand_in_runs_again_once_the_real_data_can_be_had(builds
         raise DataUnavailableError(name)
 
     builds.journal.append(DATA)
-    monkeypatch.setattr(reuse.datasets, "fetch", fetch)
+    monkeypatch.setattr(build_cache.datasets, "fetch", fetch)
     assert builds() and not builds()
     assert "ran on stand-in data" in builds.err
     assert not builds("--real-data") and builds.status == 1
-    monkeypatch.setattr(reuse.datasets, "fetch", lambda name: [Path(name)])
+    monkeypatch.setattr(build_cache.datasets, "fetch", lambda name: [Path(name)])
     assert builds()
 
 
@@ -140,7 +141,7 @@ def footprint_of(code):
     Path("temporary").mkdir(exist_ok=True)
     Path("temporary/trace").unlink(missing_ok=True)
     script = (
-        f"from comove.publish.footprint import Watcher\nwatcher = Watcher()\n{code}\n"
+        f"from comove.publish.execute.footprint import Watcher\nwatcher = Watcher()\n{code}\n"
         "watcher.write('temporary/trace')"
     )
     environment = os.environ | {"TMPDIR": str(Path("temporary").resolve())}

@@ -6,7 +6,7 @@ import pytest
 from bs4 import BeautifulSoup
 from filelock import FileLock
 
-from comove.publish.staging import replace, staging
+from comove.publish.destination import replace, staging
 from support import needs_x13
 
 HOSTILE = '<img src=x onerror=1> *a* `b` $c$ {doc}`d` | "e" \\n __import__("os") [f](g) &lt;'

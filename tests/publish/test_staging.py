@@ -3,14 +3,14 @@ from pathlib import Path
 
 import pytest
 
-from comove.publish import staging
+from comove.publish import destination
 
 
 def publish(target, text):
-    with staging.staging(target) as scratch:
+    with destination.staging(target) as scratch:
         (finished := scratch / "finished").mkdir()
         (finished / "index.html").write_text(text)
-        return staging.replace(target, finished, scratch)
+        return destination.replace(target, finished, scratch)
 
 
 def folders(place):
@@ -20,7 +20,7 @@ def folders(place):
 @pytest.fixture
 def lock(monkeypatch):
     """Refuse some tries to rename a folder, as Windows does while a file in it is open."""
-    monkeypatch.setattr(staging, "_PAUSES", (0, 0))
+    monkeypatch.setattr(destination, "_PAUSES", (0, 0))
     rename, refusals = Path.rename, {}
 
     def refusing(path, target):

@@ -14,7 +14,8 @@ from comove.ica import _joint
 from comove.results import Policy, StaleResultsError, following, where_converged, write_all
 from comove.results._keys import key_of
 from comove.simulate import AR, Experiment, Noise
-from comove.studies import _replications, monte_carlo
+from comove.studies import monte_carlo
+from comove.studies._steps import replications
 from support import monthly
 
 MIXTURE = Experiment({"slow": AR([0.8]), "flat": Noise("uniform")}, [[1, 1], [1, 2]])
@@ -39,11 +40,9 @@ def computed(monkeypatch):
 
     def compute(batches, n_jobs):
         firsts.extend(batch.replications[0] for batch in batches)
-        return [_replications.record_of(*_replications.scores(batch)) for batch in batches]
+        return [replications.record_of(*replications.scores(batch)) for batch in batches]
 
-    monkeypatch.setattr(
-        monte_carlo, "STUDY", replace(_replications.STUDY, compute=compute, draws=1)
-    )
+    monkeypatch.setattr(monte_carlo, "STUDY", replace(replications.STUDY, compute=compute, draws=1))
     return firsts
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import comove as cm
 from comove._base.errors import note_mishaps, watch_mishaps
-from comove._base.parallel import parallel_map
+from comove._compute.parallel import parallel_map
 from comove.results import Policy, Study, Unit, following, look_up, write_all
 
 

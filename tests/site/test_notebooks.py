@@ -12,9 +12,9 @@ import pytest
 from nbclient import NotebookClient
 from playwright.sync_api import expect
 
-from comove.publish.addresses import Addresses
-from comove.publish.installing import install_cell
-from comove.publish.wheel import WHEEL
+from comove.publish.export.installing import install_cell
+from comove.publish.export.wheel import WHEEL
+from comove.publish.pages.addresses import Addresses
 from support import ROOT, until
 
 UV = [sys.executable, "-m", "uv", "--quiet"]

@@ -5,7 +5,7 @@ import pytest
 import comove as cm
 import textbook
 from comove.ssa.sweep import Sweep
-from comove.studies._partners import best_choices
+from comove.studies._steps.indicator_search import best_choices
 from support import assert_close, monthly
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import comove as cm
-from comove.studies import _one_series, _outlook, your_data
+from comove.analysis import _forecasts, _univariate
+from comove.studies import your_data
 from support import LAYOUTS, monthly
 
 
@@ -45,7 +46,7 @@ def test_the_benchmarks_get_the_country_too():
     base = monthly(84, start="2004-01")
     y = base - 15 * cm.classical.calendar_regressors(base.index, "DE")["holidays"]
     told, blind = (
-        _one_series._backtest(_one_series.Task(y, 12, 1, country)).iloc[0]
+        _univariate._backtest(_univariate.Task(y, 12, 1, country)).iloc[0]
         for country in ("DE", None)
     )
     seasonal = ["Auto", "Airline", "Seasonal naive"]
@@ -56,7 +57,7 @@ def test_a_season_that_grows_with_the_level_stays_out_of_the_trend():
     rng = np.random.default_rng(0)
     logs = np.linspace(0, 2, 240) + np.resize(rng.normal(0, 0.3, 12), 240)
     y = pd.Series(np.exp(logs + rng.normal(0, 0.01, 240)), monthly(240).index, name="output")
-    parts = _one_series.study(_one_series.Task(y, 12, 1, None))[0]["parts"]
+    parts = _univariate.study(_univariate.Task(y, 12, 1, None))[0]["parts"]
     np.testing.assert_allclose(parts.sum(axis=1), y)
     assert (parts["trend"] + parts["cycle"]).diff().diff().std() < 0.01 * parts["season"].std()
 
@@ -79,7 +80,7 @@ def test_an_outlook_reads_as_sentences_with_no_more_digits_than_it_knows():
         ("a", "month", "next", pd.Period("2024-06"), 1, 0, 123456.7, 120001.0, 127004.0, 100000.0),
         ("a", "month", "quarter", pd.Period("2024Q3"), 3, 0, -0.5123, -0.61, -0.42, 0.25),
     ]
-    assert cm.tables.in_words(pd.DataFrame(rows, columns=_outlook.COLUMNS))["a"] == [
+    assert cm.tables.in_words(pd.DataFrame(rows, columns=_forecasts.COLUMNS))["a"] == [
         "Next month, June 2024: 123,500 (120,000 to 127,000), 23% up on a year before.",
         "Next quarter, 2024 Q3: −0.512 a month (−0.610 to −0.420), against 0.250 a year before; "
         "in total −1.54 (−1.83 to −1.26).",
@@ -90,7 +91,7 @@ def test_a_shop_gets_no_forecast_for_its_closed_day_and_no_total_of_a_year_that_
     days = pd.period_range("2023-03-06", periods=196, freq="D")
     frame = pd.DataFrame(np.random.default_rng(0).normal(100, size=(196, 2)), days, ["shop", "web"])
     frame.loc[days.day_of_week == 6, "shop"] = np.nan
-    ahead = _outlook.look_ahead(_outlook.Request(frame, 7, dict.fromkeys(frame), None, None), 1)
+    ahead = _forecasts.look_ahead(_forecasts.Request(frame, 7, dict.fromkeys(frame), None, None), 1)
     shop = ahead.outlook[ahead.outlook["series"] == "shop"]
     assert shop["period"].astype(str).tolist() == ["2023-09-18", "2023Q3"]
     assert shop["periods"].tolist() == [1, 79]  # The quarter has 92 days, of which 13 are Sundays.

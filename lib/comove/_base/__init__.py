@@ -1,4 +1,4 @@
-"""What every layer shares: errors, notices, input checks, the cache and the parallel map."""
+"""What every layer shares: errors, notices, input checks and dates."""
 
 import time
 

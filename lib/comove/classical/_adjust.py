@@ -12,8 +12,8 @@ from comove._base import dates
 from comove._base.arguments import true_or_false
 from comove._base.errors import FitError, InputError, naming
 from comove._base.notices import Notice, carries_notices, notify
-from comove._base.parallel import parallel_map
 from comove._base.series import Checked, Data, Floats, check_gappy
+from comove._compute.parallel import parallel_map
 from comove.classical import _told
 from comove.classical._adjustment import PARTS, Adjustment
 from comove.classical._canonical import airline_split, shortest_to_split

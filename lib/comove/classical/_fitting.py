@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from comove._base.errors import FitError, InputError
-from comove._base.progress import announce
 from comove._base.series import Floats
-from comove._base.sizes import check_size
+from comove._compute.progress import announce
+from comove._compute.sizes import check_size
 from comove.classical._result import FitWarning
 
 

@@ -109,9 +109,10 @@ def _settings(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _table(options: argparse.Namespace) -> int:
-    from comove.cli import _rounds
 
-    getattr(_rounds, options.task)(options, _settings(options))
+    from comove.cli import _series_commands
+
+    getattr(_series_commands, options.task)(options, _settings(options))
     return 0
 
 

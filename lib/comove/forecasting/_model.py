@@ -11,7 +11,7 @@ from comove._base.arguments import whole_number
 from comove._base.cloning import Clonable
 from comove._base.errors import FitError, InputError
 from comove._base.series import Checked, Data, Floats, check_table
-from comove._base.sizes import check_horizon
+from comove._compute.sizes import check_horizon
 
 State = TypeVar("State")
 

@@ -9,10 +9,10 @@ from sklearn.decomposition import fastica
 from sklearn.exceptions import ConvergenceWarning
 
 from comove._base.arguments import one_of
-from comove._base.progress import Progress
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Floats
-from comove._base.sizes import Cost
+from comove._compute.progress import Progress
+from comove._compute.sizes import Cost
 from comove.ica._separator import Separator, Solution, stopping_rule
 
 _USUAL_STEPS = 1000

@@ -5,9 +5,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
-from comove._base.progress import Progress
 from comove._base.series import Floats
-from comove._base.sizes import Cost, check_size
+from comove._compute.progress import Progress
+from comove._compute.sizes import Cost, check_size
 from comove.ica._jacobi import diagonalising_cost, joint_diagonaliser
 from comove.ica._joint import cumulant_cost
 from comove.ica._moments import fourth_order, lagged_covariances

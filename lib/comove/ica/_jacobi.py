@@ -3,10 +3,10 @@
 import numpy as np
 
 from comove._base.arguments import whole_number
-from comove._base.compiling import compiled
-from comove._base.progress import Progress
 from comove._base.series import Floats
-from comove._base.sizes import Cost
+from comove._compute.compiling import compiled
+from comove._compute.progress import Progress
+from comove._compute.sizes import Cost
 from comove.ica._separator import Solution, stopping_rule
 
 # A plane in which the criterion varies by less than this share of its total has no best angle.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.series import Floats
-from comove._base.sizes import Cost
+from comove._compute.sizes import Cost
 from comove.ica._jacobi import diagonalising_cost, joint_diagonaliser
 from comove.ica._moments import fourth_order, fourth_order_cost, lagged_covariances
 from comove.ica._separator import Separator, Solution

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from comove._base.compiling import compiled
-from comove._base.progress import counted
 from comove._base.series import Floats
-from comove._base.sizes import Cost
+from comove._compute.compiling import compiled
+from comove._compute.progress import counted
+from comove._compute.sizes import Cost
 
 
 def lagged_covariances(white: Floats, lags: Iterable[int]) -> Floats:

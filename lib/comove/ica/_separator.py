@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from comove._base.arguments import real_number, whole_number
 from comove._base.series import Data, Floats
-from comove._base.sizes import Cost, check_size
+from comove._compute.sizes import Cost, check_size
 from comove.ica._input import check_data, check_fitted, read_columns
 from comove.ica._whitening import component_count, whiten
 

@@ -8,7 +8,7 @@ import numpy as np
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove._base.series import Checked, Floats
-from comove._base.sizes import check_size
+from comove._compute.sizes import check_size
 
 # Among columns of unit variance, a direction this much smaller than the largest is rounding.
 _SMALLEST_DIRECTION = 1e-9

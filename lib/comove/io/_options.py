@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
-from comove.io import _words
+from comove.io.cells import words
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 FREQUENCIES = ("annual", "quarterly", "monthly", "weekly", "daily", "weekdays")
@@ -27,11 +27,11 @@ class FiscalYear(NamedTuple):
     @classmethod
     def stated_in(cls, text: str) -> "FiscalYear | None":
         """Read words such as "year ended 30 June" or "year starting April"."""
-        for verb, name in _FISCAL_YEAR.findall(_words.heading(text)):
-            month = _words.months().get(name)
-            if month and _words.ENDING.match(verb):
+        for verb, name in _FISCAL_YEAR.findall(words.heading(text)):
+            month = words.months().get(name)
+            if month and words.ENDING.match(verb):
                 return cls(month % 12 + 1, is_named_by_end=True)
-            if month and _words.STARTING.match(verb):
+            if month and words.STARTING.match(verb):
                 return cls(month, is_named_by_end=False)
         return None
 

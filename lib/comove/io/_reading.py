@@ -15,11 +15,13 @@ import pandas as pd
 from comove._base.arguments import one_of
 from comove._base.errors import InputError, naming
 from comove._base.notices import Notice, carries_notices, notify
-from comove.io import _jsonstat, _limits, _text, _workbook
-from comove.io._grid import Grid
-from comove.io._notes import NoTableError, Say, quote, some
+from comove.io import _limits
+from comove.io._messages import NoTableError, Say, quote, some
 from comove.io._options import Options, as_texts, option
-from comove.io._series import Found, series_in
+from comove.io.cells.grid import Grid
+from comove.io.formats import jsonstat, workbook
+from comove.io.formats.text import decode, split
+from comove.io.layout.series import Found, series_in
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -186,19 +188,19 @@ def _read(data: bytes | str, options: Options, say: Say) -> Found:
     if options.sheet is not None:
         raise InputError(f"The file is no workbook: leave out {option('sheet')}.")
     if isinstance(data, str):
-        text = _text.decode(data.encode("utf-8", "replace"), "utf-8", say)
+        text = decode(data.encode("utf-8", "replace"), "utf-8", say)
     else:
-        text = _text.decode(data, options.encoding, say)
+        text = decode(data, options.encoding, say)
     if text.lstrip()[:2].replace("\n", " ") in ('{"', "{ ", "[{", "[ "):
-        cells = _jsonstat.rows_of(text)
+        cells = jsonstat.rows_of(text)
         grid = Grid.of(cells, range(len(cells)), options)
         return series_in(grid, options, ",", say)
-    rows, numbers, separator = _text.split(text, options.separator)
+    rows, numbers, separator = split(text, options.separator)
     return series_in(Grid.of(rows, numbers, options), options, separator, say)
 
 
 def _read_workbook(data: bytes, options: Options, say: Say) -> Found:
-    names, sheets = _workbook.sheets_of(data, options.sheet)
+    names, sheets = workbook.sheets_of(data, options.sheet)
     if options.sheet is not None:
         one_of("sheet", options.sheet, names)
     tables: dict[str, tuple[Found | InputError, list[str]]] = {}

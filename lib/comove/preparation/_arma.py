@@ -6,9 +6,9 @@ covariance matrix, so a step costs O(r) for a state of size r, where the usual f
 
 import numpy as np
 
-from comove._base.compiling import compiled
-from comove._base.lanes import LANES, load, spread, store
 from comove._base.series import Floats
+from comove._compute.compiling import compiled
+from comove._compute.lanes import LANES, load, spread, store
 
 # The square root of the rounding error, which suits a difference on one side.
 _STEP = 2.0**-26

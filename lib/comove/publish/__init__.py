@@ -6,11 +6,11 @@ from comove._base.lazy import load_on_use
 from comove.publish.errors import BuildError
 
 if TYPE_CHECKING:
-    from comove.publish.lab import open_lab
-    from comove.publish.report import write_report
+    from comove.publish.execute.sweep import sweep_chapter
+    from comove.publish.export.jupyterlab import open_lab
+    from comove.publish.export.report import write_report
     from comove.publish.site import Edition, build, run
     from comove.publish.sources import Book
-    from comove.publish.sweep import sweep_chapter
 
 __all__ = [
     "Book",
@@ -27,9 +27,9 @@ _HOMES = {
     "Book": "sources",
     "Edition": "site",
     "build": "site",
-    "open_lab": "lab",
+    "open_lab": "export.jupyterlab",
     "run": "site",
-    "sweep_chapter": "sweep",
-    "write_report": "report",
+    "sweep_chapter": "execute.sweep",
+    "write_report": "export.report",
 }
 __getattr__ = load_on_use(__name__, _HOMES)

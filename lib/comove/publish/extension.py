@@ -9,7 +9,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
 
-from comove.publish import code_links, phone_figures, reference, source_pages
+from comove.publish.pages import code_links, phone_figures, reference, source_pages
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

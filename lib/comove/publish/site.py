@@ -13,24 +13,26 @@ import pandas as pd
 
 from comove._base import settings
 from comove._base.notices import show
-from comove._base.parallel import worker_count
-from comove.publish import pdf, results, stage
-from comove.publish.addresses import Addresses
-from comove.publish.chapter import Chapter
-from comove.publish.course import Course
-from comove.publish.doctrees import parsed_pages
-from comove.publish.executed import Executed
-from comove.publish.installing import install_cell
-from comove.publish.notebook import without_outputs
-from comove.publish.numbering import number_solutions
-from comove.publish.rechecking import recheck
-from comove.publish.record import record_page
-from comove.publish.rendering import Renderer, keep_one_chapter, render
-from comove.publish.reuse import Shelf
-from comove.publish.running import run_chapters
+from comove._compute.parallel import worker_count
+from comove.publish.course.materials import Course
+from comove.publish.destination import replace, staging
+from comove.publish.execute import stored_results
+from comove.publish.execute.build_cache import Shelf
+from comove.publish.execute.chapter import Chapter
+from comove.publish.execute.executed import Executed
+from comove.publish.execute.rechecking import recheck
+from comove.publish.execute.scheduler import run_chapters
+from comove.publish.export import pdf
+from comove.publish.export.installing import install_cell
+from comove.publish.export.notebook import without_outputs
+from comove.publish.export.wheel import write_wheel
+from comove.publish.pages import sphinx_sources
+from comove.publish.pages.addresses import Addresses
+from comove.publish.pages.doctrees import parsed_pages
+from comove.publish.pages.numbering import number_solutions
+from comove.publish.pages.record import record_page
+from comove.publish.pages.rendering import Renderer, keep_one_chapter, render
 from comove.publish.sources import Book
-from comove.publish.staging import replace, staging
-from comove.publish.wheel import write_wheel
 from comove.results import Policy
 
 _PDF = "common-movements.pdf"
@@ -82,7 +84,7 @@ def _build(
     if edition.pdf:
         pdf.check_tex()
     with staging(target) as scratch, Renderer(_REFERENCE in book.pages()) as renderer:
-        sources = stage.prepare(book, scratch, addresses.with_buttons(config), addresses)
+        sources = sphinx_sources.prepare(book, scratch, addresses.with_buttons(config), addresses)
         if edition.recompute:
             policy = changed(policy, folder=str((scratch / "results").resolve()))
         shelf = None if policy.recompute else Shelf(book, profile, edition.student, workers)
@@ -90,21 +92,23 @@ def _build(
         ran, policy = run_chapters(due, workers, policy, edition.real_data, shelf)
         done, trials = ran[: len(chapters)], ran[len(chapters) :]
         record = record_page(book.root, done, edition.student, policy, trials)
-        stage.add_chapters(sources, done, record)
+        sphinx_sources.add_chapters(sources, done, record)
         (sources / "_course.txt").write_text(course.solutions_page(), encoding="utf-8")
-        teaching = course.files(done, trials, stage.bibliography(sources), install_cell(addresses))
+        teaching = course.files(
+            done, trials, sphinx_sources.bibliography(sources), install_cell(addresses)
+        )
         pages, claims = _render_and_check(renderer, sources, done, policy, workers, shelf)
         for name, text in teaching.items():
             (pages / name).parent.mkdir(exist_ok=True)
             (pages / name).write_text(text, encoding="utf-8")
-        notebooks = stage.write_notebooks(sources, done, pages, addresses)
+        notebooks = sphinx_sources.write_notebooks(sources, done, pages, addresses)
         if edition.pdf:
             show("Typesetting the PDF")
             shutil.copyfile(pdf.typeset(sources), pages / _PDF)
         if edition.recompute:
-            results.store(book, done, policy, claims, edition.student)
+            stored_results.store(book, done, policy, claims, edition.student)
         elif claims is not None:
-            results.check_scorecard(claims, policy)
+            stored_results.check_scorecard(claims, policy)
         unrun = {name: nbformat.writes(without_outputs(each)) for name, each in notebooks.items()}
         write_wheel(pages, book, unrun, edition.student)
         site = replace(target, pages, scratch)
@@ -126,7 +130,7 @@ def _render_and_check(
         if stale := recheck(done, policy):
             raise _StaleReuseError(policy, stale)
         jobs = None if settings.scheduler() else workers
-        claims = results.scorecard_of(done, policy, jobs, shelf)
+        claims = stored_results.scorecard_of(done, policy, jobs, shelf)
         return rendering.result(), claims
 
 
@@ -160,14 +164,14 @@ def render_alone(book: Book, done: Executed, scratch: Path) -> Path:
     """Return a folder with one chapter's page and, at its top, its notebook."""
     config = book.settings("_config.yml")
     addresses = Addresses.read(config, student=False)
-    sources = stage.prepare(book, scratch, config, addresses)
-    stage.add_chapters(sources, [done], "")
+    sources = sphinx_sources.prepare(book, scratch, config, addresses)
+    sphinx_sources.add_chapters(sources, [done], "")
     keep_one_chapter(sources, done.chapter.name, config)
     show("Rendering the pages")
     pages = render(sources)
     number_solutions(pages / "notebooks" / f"{done.chapter.name}.html")
-    stage.write_notebooks(sources, [done], pages, addresses)
-    download = pages / stage.DOWNLOADS / f"{done.chapter.name}.ipynb"
+    sphinx_sources.write_notebooks(sources, [done], pages, addresses)
+    download = pages / sphinx_sources.DOWNLOADS / f"{done.chapter.name}.ipynb"
     shutil.copyfile(download, pages / download.name)
     return pages
 

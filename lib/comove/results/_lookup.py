@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from comove._base import cache, journal, x13_program
+from comove._base import journal, x13_program
 from comove._base.errors import FitError, watch_mishaps
 from comove._base.notices import Notice, collect_notices, notify
+from comove._compute import cache
 from comove.results import _files, _policy
 from comove.results._files import Record
 from comove.results._keys import key_of

@@ -1,7 +1,7 @@
 """The two things on a reader's machine that can change the book's results beyond rounding."""
 
 from comove._base import x13_program
-from comove._base.cache import library_versions
+from comove._compute.cache import library_versions
 from comove.results import _files, _policy
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from comove._base.arguments import whole_number
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Floats
-from comove._base.sizes import check_size
+from comove._compute.sizes import check_size
 
 
 class Component(ABC):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from comove._base.errors import InputError
-from comove._base.progress import counted
 from comove._base.series import Floats
-from comove._base.sizes import check_size
+from comove._compute.progress import counted
+from comove._compute.sizes import check_size
 from comove.ssa import continuation, variants
 from comove.ssa.decomposition import Eigentriples
 

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from comove._base.errors import InputError
-from comove._base.progress import counted
 from comove._base.series import Floats
+from comove._compute.progress import counted
 from comove.ssa.decomposition import Eigentriples
 from comove.ssa.verticality import VERTICALITY_MARGIN
 

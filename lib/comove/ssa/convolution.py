@@ -13,9 +13,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from comove._base.compiling import compiled
-from comove._base.lanes import LANES, Lanes, load, spread, store, zero_rows
 from comove._base.series import Floats
+from comove._compute.compiling import compiled
+from comove._compute.lanes import LANES, Lanes, load, spread, store, zero_rows
 
 _Complex: TypeAlias = tuple[Lanes, Lanes]
 _Roots: TypeAlias = NDArray[np.complex128]

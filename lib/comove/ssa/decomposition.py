@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove._base.progress import announce
 from comove._base.series import Floats
-from comove._base.sizes import Cost, check_size
+from comove._compute.progress import announce
+from comove._compute.sizes import Cost, check_size
 from comove.ssa.embedding import diagonal_lengths, elementary_series, embed
 from comove.ssa.lanczos import Trajectory, basis_size, leading_triples
 

@@ -9,7 +9,7 @@ from scipy import fft
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove._base.series import Checked, Data, Floats, check_many
-from comove._base.sizes import check_size
+from comove._compute.sizes import check_size
 
 
 def trajectory_matrix(data: Data, window: int) -> Floats:

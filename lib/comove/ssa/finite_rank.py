@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from comove._base.arguments import real_number, whole_number
 from comove._base.notices import carries_notices, notify
-from comove._base.progress import Progress
 from comove._base.series import Data, check_many
+from comove._compute.progress import Progress
 from comove.ssa.decomposition import decompose
 from comove.ssa.embedding import check_window
 from comove.ssa.settling import has_settled, not_settled

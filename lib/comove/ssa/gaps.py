@@ -6,9 +6,9 @@ import numpy as np
 
 from comove._base.arguments import whole_number
 from comove._base.notices import Notice, carries_notices, notify
-from comove._base.progress import Progress
 from comove._base.series import Data, Floats, check_gappy
-from comove._base.sizes import check_size
+from comove._compute.progress import Progress
+from comove._compute.sizes import check_size
 from comove.ssa.decomposition import decompose, decomposition_cost
 from comove.ssa.embedding import check_window
 from comove.ssa.variants import most_components, scales_of

@@ -11,10 +11,10 @@ import pandas as pd
 from comove._base import dates
 from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._base.errors import InputError
-from comove._base.parallel import parallel_map
-from comove._base.progress import announce
 from comove._base.series import Checked, Data, Floats, check_many
-from comove._base.sizes import check_size
+from comove._compute.parallel import parallel_map
+from comove._compute.progress import announce
+from comove._compute.sizes import check_size
 from comove.ssa.continuation import DIRECTIONS, METHODS
 from comove.ssa.row_sweep import row_costs, row_errors, row_ranks
 from comove.ssa.sweep import Sweep, root_mean_square

@@ -10,9 +10,9 @@ They work on eight ranks at a time, one in each lane.
 
 import numpy as np
 
-from comove._base.compiling import compiled
-from comove._base.lanes import LANES, inner_products, load, multiply, spread, store, zero_rows
 from comove._base.series import Floats
+from comove._compute.compiling import compiled
+from comove._compute.lanes import LANES, inner_products, load, multiply, spread, store, zero_rows
 from comove.ssa.vector_kernel import vector_forecasts
 from comove.ssa.verticality import gains_by_rank
 

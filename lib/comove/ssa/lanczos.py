@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from comove._base.errors import FitError
-from comove._base.progress import Progress
 from comove._base.series import Floats
+from comove._compute.progress import Progress
 from comove.ssa.convolution import Convolution
 
 Product: TypeAlias = Callable[[Floats], Floats]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from comove._base.errors import InputError
-from comove._base.progress import Progress
 from comove._base.series import Floats
+from comove._compute.progress import Progress
 from comove.ssa.decomposition import Eigentriples, decompose
 from comove.ssa.settling import has_settled
 

@@ -9,10 +9,10 @@ from scipy import fft
 
 from comove._base.arguments import real_number, whole_number
 from comove._base.errors import InputError
-from comove._base.progress import counted
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Data, Floats, check_one
-from comove._base.sizes import check_size
+from comove._compute.progress import counted
+from comove._compute.sizes import check_size
 from comove.ssa.embedding import check_window
 from comove.ssa.variants import lag_products
 

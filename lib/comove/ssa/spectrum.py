@@ -12,7 +12,7 @@ from comove._base.cloning import Clonable
 from comove._base.errors import InputError
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Checked, Data, Floats
-from comove._base.sizes import check_horizon
+from comove._compute.sizes import check_horizon
 from comove.ssa import bootstrap, continuation, grouping, variants
 from comove.ssa.decomposition import Eigentriples
 from comove.ssa.embedding import check_window

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove._base.compiling import compiled
 from comove._base.series import Floats
+from comove._compute.compiling import compiled
 from comove.ssa.embedding import embed
 from comove.ssa.kernels import KERNELS
 from comove.ssa.updating import add_column

@@ -11,8 +11,9 @@ The roots are found eight at a time, one in each lane.
 
 import numpy as np
 
-from comove._base.compiling import compiled
-from comove._base.lanes import (
+from comove._base.series import Floats
+from comove._compute.compiling import compiled
+from comove._compute.lanes import (
     LANES,
     Lanes,
     everywhere,
@@ -25,7 +26,6 @@ from comove._base.lanes import (
     where,
     zero_rows,
 )
-from comove._base.series import Floats
 
 _EPS = 2.0**-52
 _MOST_STEPS = 200

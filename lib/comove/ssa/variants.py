@@ -11,9 +11,9 @@ from scipy.linalg import toeplitz
 
 from comove._base.arguments import one_of, real_number
 from comove._base.errors import InputError
-from comove._base.progress import announce
 from comove._base.series import Checked, Floats
-from comove._base.sizes import Cost, check_size
+from comove._compute.progress import announce
+from comove._compute.sizes import Cost, check_size
 from comove.ssa.decomposition import Eigentriples, decompose, decomposition_cost, signed
 from comove.ssa.embedding import embed
 

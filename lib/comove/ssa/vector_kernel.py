@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from comove._base.compiling import compiled
-from comove._base.lanes import (
+from comove._base.series import Floats
+from comove._compute.compiling import compiled
+from comove._compute.lanes import (
     LANES,
     Lanes,
     inner_products,
@@ -13,7 +14,6 @@ from comove._base.lanes import (
     store,
     zero_rows,
 )
-from comove._base.series import Floats
 from comove.ssa.verticality import gains_by_rank
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from comove._base.compiling import compiled
 from comove._base.series import Floats
+from comove._compute.compiling import compiled
 
 #: A verticality this close to 1 cannot be told from 1, and the forecast does not exist.
 VERTICALITY_MARGIN = 1e-12

@@ -8,9 +8,9 @@ from numbers import Real
 import numpy as np
 
 from comove._base.errors import InputError
-from comove._base.progress import announce
 from comove._base.series import Data, Floats, check_one
-from comove._base.sizes import check_size
+from comove._compute.progress import announce
+from comove._compute.sizes import check_size
 
 
 @dataclass(frozen=True, eq=False)

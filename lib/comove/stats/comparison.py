@@ -10,9 +10,9 @@ from scipy import stats
 
 from comove._base.arguments import one_of, true_or_false, whole_number
 from comove._base.errors import InputError
-from comove._base.progress import announce
 from comove._base.series import Data, Floats, check_pair
-from comove._base.sizes import check_size
+from comove._compute.progress import announce
+from comove._compute.sizes import check_size
 from comove.stats.result import Significance
 
 # Errors that differ by less than this share of their size differ by rounding alone.

@@ -12,10 +12,10 @@ from comove._base import dates
 from comove._base.arguments import real_number, whole_number
 from comove._base.errors import InputError
 from comove._base.notices import Notice, carries_notices, notify
-from comove._base.progress import counted
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Checked, Data, Floats, check_many
-from comove._base.sizes import check_size
+from comove._compute.progress import counted
+from comove._compute.sizes import check_size
 from comove.preparation import check_country, logs_suit, prepare, working_model
 
 # A shock this small beside its series is rounding error.

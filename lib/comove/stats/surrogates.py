@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from comove._base.arguments import whole_number
-from comove._base.progress import counted
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Checked, Data, check_table
-from comove._base.sizes import check_size
+from comove._compute.progress import counted
+from comove._compute.sizes import check_size
 from comove.classical import stl
 
 

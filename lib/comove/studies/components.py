@@ -9,9 +9,9 @@ import pandas as pd
 from comove import classical, simulate
 from comove._base.arguments import one_of, whole_number
 from comove._base.errors import FitError, InputError
-from comove._base.parallel import parallel_map
 from comove._base.randomness import RandomState, generator
-from comove._base.sizes import check_replications
+from comove._compute.parallel import parallel_map
+from comove._compute.sizes import check_replications
 from comove.classical import Decomposition
 from comove.results import Record, Study, Unit, look_up
 

@@ -9,9 +9,9 @@ from scipy.signal import lfilter
 from comove import datasets, factor_models
 from comove._base.arguments import one_of, whole_number
 from comove._base.notices import collect_notices
-from comove._base.parallel import parallel_map
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Floats
+from comove._compute.parallel import parallel_map
 from comove.results import Record, Study, Unit, look_up
 from comove.studies import practice
 

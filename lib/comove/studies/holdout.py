@@ -9,12 +9,13 @@ from arch.bootstrap import MCS
 from comove._base.arguments import one_of, real_number, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.notices import carries_notices
-from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_many
+from comove._compute.parallel import parallel_map
 from comove.forecasting import Adjusted, Airline, Forecaster, SeasonalNaive
 from comove.ssa import METHODS
-from comove.studies import _backtests, _partners, leading_indicators
-from comove.studies._partners import Grid, Pair
+from comove.studies import leading_indicators
+from comove.studies._steps import backtests, indicator_search
+from comove.studies._steps.indicator_search import Grid, Pair
 
 __all__ = ["benchmarks", "carry", "choose", "confidence_sets", "protocols", "ratios"]
 
@@ -45,14 +46,14 @@ def choose(
     rows = searched[searched["method"] == one_of("method", method, METHODS)]
     if rows.empty:
         raise InputError(f"The search has no {method} forecasts: search with that method.")
-    paired = _partners.at_best_lag(rows)
+    paired = indicator_search.at_best_lag(rows)
     if isinstance(partners, Mapping):
-        paired = _partners.with_partners(paired, partners.items())
+        paired = indicator_search.with_partners(paired, partners.items())
         for target in rows.loc[~rows["target"].isin(paired["target"]), "target"]:
             raise InputError(f"partners gives {target!r} no partner that was searched: add one.")
     else:
         is_worst = one_of("partners", partners, ("best", "worst")) == "worst"
-        paired = _partners.one_partner_each(paired, is_worst)
+        paired = indicator_search.one_partner_each(paired, is_worst)
     alone = rows[rows["lag"].isna()]
     return pd.concat([alone.assign(model="SSA"), paired.assign(model="MSSA")], ignore_index=True)
 
@@ -89,7 +90,7 @@ def carry(
         grid = Grid(test_size, horizons, (choice["method"],), (int(choice["window"]),))
         tasks.append((_pair(frame, choice, grid), grid))
     found = parallel_map(
-        _partners.every_error, tasks, n_jobs=n_jobs, description="Later", cached=True
+        indicator_search.every_error, tasks, n_jobs=n_jobs, description="Later", cached=True
     )
     errors = {}
     for group, every in zip(groups, found, strict=True):
@@ -123,7 +124,7 @@ def benchmarks(
         "Seasonal naive": SeasonalNaive(),
         "Airline": Adjusted(Airline(), log=True, calendar=False, outliers=False),
     }
-    rows = _backtests.each_alone(frame, models, test_size, horizons, n_jobs)
+    rows = backtests.each_alone(frame, models, test_size, horizons, n_jobs)
     cells = rows.groupby(["model", "series", "horizon"], sort=False)["error"]
     keys = pd.DataFrame([key for key, _ in cells], columns=_CHOICE[:3])
     return _scored(keys, [errors.to_numpy() for _, errors in cells])
@@ -225,11 +226,11 @@ def confidence_sets(
 def _pair(frame: pd.DataFrame, choice: pd.Series, grid: Grid) -> Pair:
     periods = frame[choice["target"]].dropna().index
     if pd.isna(choice["lag"]):
-        (target,) = _partners.placed(check_many(frame.loc[periods, [choice["target"]]]))
+        (target,) = indicator_search.placed(check_many(frame.loc[periods, [choice["target"]]]))
         pair = Pair(target)
     else:
         both = frame.loc[periods, [choice["target"], choice["partner"]]]
-        target, partner = _partners.placed(check_many(both))
+        target, partner = indicator_search.placed(check_many(both))
         pair = Pair(target, partner, int(choice["lag"]))
     pair.check(grid, periods)
     return pair

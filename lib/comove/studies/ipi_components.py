@@ -15,7 +15,7 @@ from comove._base.series import Floats, check_table
 from comove.classical import Decomposition
 from comove.datasets import Dataset
 from comove.ica import Separator, order_by_pca
-from comove.studies._named import separators_or_default
+from comove.studies._steps.named import separators_or_default
 
 __all__ = ["best_mixtures", "components", "isolation", "logs", "sample"]
 

@@ -16,8 +16,8 @@ from comove._base.notices import carries_notices
 from comove.forecasting import CRITERIA, AutoARIMA, Backtest, ComponentForecaster, Forecaster
 from comove.ica import Separator, order_by_pca
 from comove.stats import NegativeVarianceWarning, diebold_mariano
-from comove.studies import _backtests
-from comove.studies._named import separators_or_default
+from comove.studies._steps import backtests
+from comove.studies._steps.named import separators_or_default
 
 __all__ = ["compare", "fitted_models", "relative", "run"]
 
@@ -75,7 +75,7 @@ def run(
             models[name] = ComponentForecaster(FrozenEstimator(fitted), model, ranked[:count])
         else:
             models[name] = ComponentForecaster(separator, model, keep)
-    test = _backtests.together(frame, models, test_size, horizons, n_jobs)
+    test = backtests.together(frame, models, test_size, horizons, n_jobs)
     if not look_ahead:
         return test
     rows = test.forecasts

@@ -13,7 +13,7 @@ from comove._base.errors import InputError
 from comove._base.series import Floats, check_table
 from comove.forecasting import ARIMA, Airline, Backtest, Forecaster
 from comove.ica import FOTBI, PCA, Separator, order_by_pca
-from comove.studies import _backtests
+from comove.studies._steps import backtests
 from comove.studies.ipi_calendar import SPLICE
 from comove.studies.ipi_forecasts import BENCHMARK
 
@@ -69,7 +69,7 @@ def one_month(frame: pd.DataFrame, test_size: int = 36, n_jobs: int | None = Non
     values = _monthly(frame)
     if values.shape[1] < 2:
         raise InputError("There is one series, and components need two or more: add some.")
-    _backtests.plan_each(frame, {"Airline": Airline()}, test_size, [1])  # Checks test_size.
+    backtests.plan_each(frame, {"Airline": Airline()}, test_size, [1])  # Checks test_size.
     identity = np.eye(values.shape[1])
     readings = [(BENCHMARK, "None", _Reading(identity, identity, values.mean(axis=0)))]
     readings += [("PCA", *each) for each in _pca_suspects(frame, test_size)]
@@ -81,8 +81,8 @@ def one_month(frame: pd.DataFrame, test_size: int = 36, n_jobs: int | None = Non
     plans = []
     for (weights, name), model in wanted.items():
         component = pd.DataFrame({"Component": values @ weights}, frame.index)
-        plans += _backtests.plan_each(component, {name: model}, test_size, [1])
-    walks = _backtests.walks_of(plans, n_jobs)
+        plans += backtests.plan_each(component, {name: model}, test_size, [1])
+    walks = backtests.walks_of(plans, n_jobs)
     paths = {key: walk.paths[:, 0, 0] for key, (walk,) in zip(wanted, walks, strict=True)}
 
     scores = []
@@ -139,7 +139,7 @@ def with_benchmarks(
         chosen = (rows["model"] == BENCHMARK) & (rows["series"] == name)
         if name not in frame or not chosen.any():
             raise InputError(f"{name!r} is not a series of this backtest: name one that is.")
-        fresh = _backtests.each_alone(frame[[name]], {BENCHMARK: model}, test_size, horizons, 1)
+        fresh = backtests.each_alone(frame[[name]], {BENCHMARK: model}, test_size, horizons, 1)
         rows.loc[chosen, "error"] = fresh["error"].to_numpy()
     return replace(test, forecasts=rows.assign(forecast=rows["actual"] - rows["error"]))
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from comove import simulate, stats
 from comove._base.arguments import real_number, whole_number, whole_numbers
-from comove._base.parallel import parallel_map
 from comove._base.randomness import RandomState, generator
 from comove._base.series import check_many
-from comove._base.sizes import check_replications
+from comove._compute.parallel import parallel_map
+from comove._compute.sizes import check_replications
 from comove.results import Record, Study, Unit, look_up
 from comove.ssa import METHODS, Sweep, one_step_errors
-from comove.studies import _partners
-from comove.studies._partners import Grid
+from comove.studies._steps import indicator_search
+from comove.studies._steps.indicator_search import Grid
 
 __all__ = ["line_up", "pair", "run"]
 
@@ -200,12 +200,14 @@ def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
     frame = pair(link, lead, rng)
     for number in range(_DECOYS):
         frame[f"Decoy {number}"] = pair(random_state=rng)["Partner"]
-    target, *candidates = _partners.placed(check_many(frame))
+    target, *candidates = indicator_search.placed(check_many(frame))
     grid = Grid(_TEST_SIZE, _HORIZONS, tuple(METHODS), windows)
     totals = []
     for candidate in candidates:
-        sweeps = [each.sweep(grid) for each in _partners.with_each(target, [candidate], _LAGS)]
-        by_lag = [_partners.best_choices(sweep, windows)[2] for sweep in sweeps]
+        sweeps = [
+            each.sweep(grid) for each in indicator_search.with_each(target, [candidate], _LAGS)
+        ]
+        by_lag = [indicator_search.best_choices(sweep, windows)[2] for sweep in sweeps]
         totals.append(np.min(by_lag, axis=0).sum(axis=(1, 2)))
     places = np.sum(np.array(totals) <= totals[0], axis=0)
     return dict(zip(METHODS, places.tolist(), strict=True))

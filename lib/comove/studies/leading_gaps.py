@@ -5,7 +5,7 @@ import pandas as pd
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove.studies import leading_indicators
-from comove.studies._partners import CELL
+from comove.studies._steps.indicator_search import CELL
 
 __all__ = ["standings", "stars", "with_partners"]
 

@@ -17,8 +17,8 @@ from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.series import check_many
 from comove.ssa import METHODS
-from comove.studies import _partners
-from comove.studies._partners import CELL, Grid, Pair, Placed
+from comove.studies._steps import indicator_search
+from comove.studies._steps.indicator_search import CELL, Grid, Pair, Placed
 
 __all__ = [
     "across_countries",
@@ -73,7 +73,7 @@ def search(
         ``window`` and ``rank``, their ``rmse``, and an array of their ``errors``. Partner and lag
         are missing for univariate SSA.
     """
-    series = _partners.placed(_partners.check_panel(frame))
+    series = indicator_search.placed(indicator_search.check_panel(frame))
     grid = _grid(test_size, horizons, window_step, methods)
     pairs = [Pair(target) for target in series] + _all_pairs(series, _lags(lags, frame))
     _check(pairs, grid, frame.index)
@@ -109,11 +109,11 @@ def across_countries(
     pairs: list[Pair] = []
     countries: list[str] = []
     for home, (country, frame) in enumerate(frames.items()):
-        _partners.check_panel(frame)
+        indicator_search.check_panel(frame)
         lags = _lags(lags, frame)
         for position, industry in enumerate(frame.columns):
             same = {name: other.iloc[:, position] for name, other in frames.items()}
-            partners = _partners.placed(check_many(pd.DataFrame(same).reindex(frame.index)))
+            partners = indicator_search.placed(check_many(pd.DataFrame(same).reindex(frame.index)))
             target = partners.pop(home)._replace(name=industry)
             own = [Pair(target)]
             own += [Pair(target, other, lag) for other, lag in product(partners, lags)]
@@ -151,8 +151,8 @@ def compare(
     """
     alone, paired = _split(searched)
     if one_of("partner", partner, ("per target", "per cell")) == "per target":
-        paired = _partners.one_partner_each(paired)
-    cells = alone.merge(_partners.least(paired, CELL), on=CELL, suffixes=("_ssa", "_mssa"))
+        paired = indicator_search.one_partner_each(paired)
+    cells = alone.merge(indicator_search.least(paired, CELL), on=CELL, suffixes=("_ssa", "_mssa"))
     contests = zip(cells["errors_mssa"], cells["errors_ssa"], cells["horizon"], strict=True)
     tests = pd.DataFrame([_tests(*contest, variance) for contest in contests])
     details = [f"{key}_{model}" for model in ("ssa", "mssa") for key in ("window", "rank", "rmse")]
@@ -287,7 +287,7 @@ def _check(pairs: list[Pair], grid: Grid, index: pd.Index) -> None:
 def _search(pairs: list[Pair], grid: Grid, n_jobs: int | None) -> pd.DataFrame:
     """Return the rows of `search`, indexed by the position of their pair."""
     batches = [[pair] for pair in pairs]
-    rows = _partners.search(batches, grid, n_jobs, keep_errors=True)
+    rows = indicator_search.search(batches, grid, n_jobs, keep_errors=True)
     for target in rows.loc[np.isinf(rows["rmse"]), "target"]:
         raise InputError(
             f"Column {target!r} has no forecast at some origin for any window and rank: "
@@ -301,7 +301,7 @@ def _split(searched: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     alone = searched[searched["lag"].isna()].drop(columns=["partner", "lag"])
     if alone.duplicated(CELL).any():
         raise InputError("The rows come from several searches: pass one country at a time.")
-    return alone, _partners.at_best_lag(searched)
+    return alone, indicator_search.at_best_lag(searched)
 
 
 def _tests(mssa: np.ndarray, ssa: np.ndarray, horizon: int, variance: str) -> dict[str, Any]:

@@ -9,13 +9,13 @@ from sklearn.base import clone
 
 from comove import simulate
 from comove._base.arguments import one_of, whole_number, whole_numbers
-from comove._base.sizes import check_replications
+from comove._compute.sizes import check_replications
 from comove.datasets import published
 from comove.ica import PAIRINGS, Separator
 from comove.results import Unit, look_up
 from comove.simulate import AR, Component, DynamicHarmonic, Experiment, Noise, StochasticCycle
-from comove.studies._named import check_named, separators_or_default
-from comove.studies._replications import (
+from comove.studies._steps.named import check_named, separators_or_default
+from comove.studies._steps.replications import (
     STUDY,
     Batch,
     converged_in,

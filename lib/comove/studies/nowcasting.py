@@ -12,12 +12,12 @@ import pandas as pd
 from comove import forecasting
 from comove._base.arguments import true_or_false, whole_number
 from comove._base.errors import InputError
-from comove._base.parallel import parallel_map
 from comove._base.series import Checked, check_many
+from comove._compute.parallel import parallel_map
 from comove.datasets import Dataset, load_or_stand_in
 from comove.preparation import Countries, countries_of
 from comove.results import Record, Study, Unit, look_up
-from comove.studies import _factor_nowcasts, _planted_leads
+from comove.studies._steps import factor_nowcasts, planted_leads
 
 __all__ = ["Sample", "factor_rivals", "planted", "ragged", "run", "samples", "scores"]
 
@@ -181,7 +181,7 @@ def factor_rivals(
     countries = countries_of(sample.country, frame.columns, frame.index)
     ends = months.to_series().groupby(months.year).max()
     periods = [month for end in ends for month in frame.loc[:end].index[-end.month :]]
-    set_ups = _factor_nowcasts.SET_UPS
+    set_ups = factor_nowcasts.SET_UPS
     units = [
         Unit(f"{sample.title} to {end}: {name}", (frame.loc[:end], countries, set_up))
         for name, set_up in set_ups.items()
@@ -237,7 +237,7 @@ def planted(
         pd.DataFrame(record, ["Lead", "Unrelated"]) for record in look_up(_PLANTED, units, n_jobs)
     ]
     rows = pd.concat(blocks, keys=numbers, names=["replication", "design"]).swaplevel()
-    return rows.assign(**{"True model": _planted_leads.NOISE**2}).sort_index()
+    return rows.assign(**{"True model": planted_leads.NOISE**2}).sort_index()
 
 
 def _halves(count: int) -> list[np.ndarray]:
@@ -281,12 +281,10 @@ def _shortened(source: forecasting.Source, months: int) -> forecasting.Source:
     return _source(source.model, source.data.rows(slice(-months)), source.start)
 
 
-def _one_year(task: tuple[pd.DataFrame, list[str | None], _factor_nowcasts.SetUp]) -> Record:
+def _one_year(task: tuple[pd.DataFrame, list[str | None], factor_nowcasts.SetUp]) -> Record:
     frame, countries, set_up = task
     halves = _halves(frame.shape[1])
-    errors = _factor_nowcasts.errors_in_year(
-        frame, countries, frame.index[-1].month, halves, set_up
-    )
+    errors = factor_nowcasts.errors_in_year(frame, countries, frame.index[-1].month, halves, set_up)
     return {"errors": 100 * errors.ravel()}
 
 
@@ -299,5 +297,5 @@ def _each(
 _OURS = Study("nowcasts", partial(_each, _one_month), digits=5, tolerance=3e-3)
 _THEIRS = Study("factor-nowcasts", partial(_each, _one_year), digits=5, tolerance=3e-3)
 _PLANTED = Study(
-    "planted-leads", partial(_each, _planted_leads.squared_errors), digits=5, tolerance=3e-3
+    "planted-leads", partial(_each, planted_leads.squared_errors), digits=5, tolerance=3e-3
 )

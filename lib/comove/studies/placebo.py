@@ -12,15 +12,16 @@ import numpy as np
 import pandas as pd
 from arch.bootstrap import SPA
 
-from comove._base import cache
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
-from comove._base.parallel import parallel_map
 from comove._base.series import Floats
+from comove._compute import cache
+from comove._compute.parallel import parallel_map
 from comove.results import Record, Study, Unit, look_up
-from comove.studies import _coarse, _partners, holdout
-from comove.studies._coarse import Design
-from comove.studies._partners import Grid, Pair
+from comove.studies import holdout
+from comove.studies._steps import coarse_search, indicator_search
+from comove.studies._steps.coarse_search import Design
+from comove.studies._steps.indicator_search import Grid, Pair
 
 __all__ = ["Design", "best_partners", "open_case", "search_test", "summarise", "trial"]
 
@@ -56,7 +57,7 @@ def trial(
         with the ``ratio`` of MSSA's RMSE to SSA's. The real partners are called "Real".
     """
     blocks = {}
-    for country, sets in _coarse.sets_by_country(
+    for country, sets in coarse_search.sets_by_country(
         frames, design, replications, random_state
     ).items():
         units = [Unit(each.label(country), each) for each in sets]
@@ -66,7 +67,7 @@ def trial(
     return pd.concat(blocks, names=["country", "partners", "replication"]).reset_index()
 
 
-def _try_sets(sets: Sequence[_coarse.PartnerSet], n_jobs: int | None) -> list[Record]:
+def _try_sets(sets: Sequence[coarse_search.PartnerSet], n_jobs: int | None) -> list[Record]:
     """Return the ratios with each of one country's sets of partners."""
     frame, design, seed, *_ = sets[0]
     wanted = [(each.kind, each.replication) for each in sets]
@@ -75,7 +76,7 @@ def _try_sets(sets: Sequence[_coarse.PartnerSet], n_jobs: int | None) -> list[Re
     if whole and (found := whole.read()) is not cache.MISSING:
         return found
     records = []
-    for rows in _coarse.search_sets(sets, n_jobs):
+    for rows in coarse_search.search_sets(sets, n_jobs):
         ratios = holdout.ratios(holdout.choose(rows, design.method))
         records.append(ratios.reset_index(name="ratio").to_dict("list"))
     if whole:
@@ -102,8 +103,8 @@ def best_partners(
         Indexed by ``country`` and ``target``.
     """
     found = {}
-    for country, frame in _coarse.check_frames(frames, design).items():
-        (rows,) = _coarse.search(frame, [frame], design, n_jobs)
+    for country, frame in coarse_search.check_frames(frames, design).items():
+        (rows,) = coarse_search.search(frame, [frame], design, n_jobs)
         chosen = holdout.choose(rows, design.method).query("model == 'MSSA'")
         found[country] = chosen.groupby("target", sort=False)["partner"].first()
     return pd.concat(found, names=["country"])
@@ -155,7 +156,7 @@ def open_case(
     """
     named = [
         frame.add_prefix(f"{country}: ")
-        for country, frame in _coarse.check_frames(frames, design).items()
+        for country, frame in coarse_search.check_frames(frames, design).items()
     ]
     if len({frame.index[-1] for frame in named}) > 1:
         raise InputError("The countries end in different months: cut them to the same last one.")
@@ -163,7 +164,7 @@ def open_case(
     for frame in named:
         pool = everyone.reindex(frame.index)
         for chosen_on, end in {"test": None, "validation": -design.test_size}.items():
-            (rows,) = _coarse.search(frame.iloc[:end], [pool.iloc[:end]], design, n_jobs)
+            (rows,) = coarse_search.search(frame.iloc[:end], [pool.iloc[:end]], design, n_jobs)
             home = rows[rows["lag"].isna() | rows["partner"].isin(frame.columns)]
             for name, searched in {"Home": home, "Anywhere": rows}.items():
                 chosen = holdout.choose(searched, design.method)
@@ -202,13 +203,13 @@ def search_test(
         By ``target``: the number of MSSA ``models``; the best one's ``ratio`` to SSA's RMSE; the
         p-value of the same test on that ``winner`` alone; and the p-value with ``all`` of them.
     """
-    (frame,) = _coarse.check_frames({"frame": frame}, design).values()
+    (frame,) = coarse_search.check_frames({"frame": frame}, design).values()
     shortest = replace(design, horizons=[min(design.horizons)])
     count = whole_number("replications", replications, 1)
     seed = whole_number("random_state", random_state, 0)
-    (batches,) = _coarse.pairs_of(frame, [frame], shortest)
+    (batches,) = coarse_search.pairs_of(frame, [frame], shortest)
     units = [
-        Unit(str(pairs[0].target.name), (pairs, _coarse.grid_of(shortest), count, seed))
+        Unit(str(pairs[0].target.name), (pairs, coarse_search.grid_of(shortest), count, seed))
         for pairs in batches
     ]
     return pd.DataFrame(look_up(_SEARCH_TEST, units, n_jobs), frame.columns).rename_axis("target")
@@ -227,7 +228,7 @@ def _superior(task: tuple[list[Pair], Grid, int, int]) -> dict[str, Any]:
 
     def losses(tried: list[Pair]) -> Floats:
         """Return the squared errors of each model that has them all: (models, periods)."""
-        errors = np.concatenate([_partners.every_error((pair, grid)) for pair in tried])
+        errors = np.concatenate([indicator_search.every_error((pair, grid)) for pair in tried])
         with np.errstate(over="ignore"):
             squares = errors[:, 0, horizon - 1 :] ** 2
             has_variance = np.isfinite((squares**2).sum(axis=1))

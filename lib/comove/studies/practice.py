@@ -13,7 +13,8 @@ from comove._base.errors import InputError
 from comove._base.notices import carries_notices
 from comove._base.series import Floats
 from comove.datasets import Dataset, entry, stand_in_series
-from comove.studies import _backtests, _limits
+from comove.studies._steps import backtests
+from comove.studies._steps.limits import limits_of
 
 __all__ = [
     "compare",
@@ -136,7 +137,7 @@ def run(
     DataFrame
         Like the ``forecasts`` of a `comove.forecasting.Backtest`.
     """
-    return _backtests.each_alone(frame, models, test_size, horizons, n_jobs)
+    return backtests.each_alone(frame, models, test_size, horizons, n_jobs)
 
 
 def relative(forecasts: pd.DataFrame, benchmark: str = "Airline") -> pd.DataFrame:
@@ -228,11 +229,11 @@ def intervals(
         ``actual`` value, the ``forecast``, the limits ``lo`` and ``hi``, and if they ``cover`` it.
     """
     levels = check_levels(level)
-    tests = _backtests.plan_each(frame, {"Auto": model}, test_size, horizons)
+    tests = backtests.plan_each(frame, {"Auto": model}, test_size, horizons)
     longest = tests[0].horizons[-1]
     whole_number("A horizon", longest, 1, f.LAST_MEASURED, "later steps are extrapolated")
     rows: list[tuple[object, ...]] = []
-    for test, found in zip(tests, _limits.limits_of(tests, levels, n_jobs), strict=True):
+    for test, found in zip(tests, limits_of(tests, levels, n_jobs), strict=True):
         rows += _interval_rows(test, found, levels)
     names = ["series", "horizon", "origin", "level", "period", "actual", "forecast", "lo", "hi"]
     table = pd.DataFrame(rows, columns=names)

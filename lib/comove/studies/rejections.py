@@ -8,8 +8,8 @@ import pandas as pd
 
 from comove import stats
 from comove._base.arguments import real_number, whole_number
-from comove._base.parallel import parallel_map
-from comove._base.sizes import check_replications
+from comove._compute.parallel import parallel_map
+from comove._compute.sizes import check_replications
 from comove.results import Record, Study, Unit, look_up
 
 __all__ = ["rates"]

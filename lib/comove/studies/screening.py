@@ -9,8 +9,8 @@ from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.notices import Notice, carries_notices, notify
 from comove.ssa import METHODS
-from comove.studies import _partners
-from comove.studies._partners import Grid, Pair, Placed
+from comove.studies._steps import indicator_search
+from comove.studies._steps.indicator_search import Grid, Pair, Placed
 
 __all__ = ["screen"]
 
@@ -68,7 +68,7 @@ def screen(
     >>> screening.screen(jobs, windows=[14], horizons=[1], n_jobs=1).shape
     (6, 8)
     """
-    series = _partners.placed(_partners.check_panel(frame))
+    series = indicator_search.placed(indicator_search.check_panel(frame))
     lags = whole_numbers("lags", lags, 0)
     size = whole_number("test_size", test_size, 1)
     grid = Grid(
@@ -87,7 +87,9 @@ def screen(
         if usable:
             batches.append([Pair(target)])
         for first in range(0, len(usable), _PARTNERS):
-            batches.append(_partners.with_each(target, usable[first : first + _PARTNERS], lags))
+            batches.append(
+                indicator_search.with_each(target, usable[first : first + _PARTNERS], lags)
+            )
     need = (
         f"Before the test, a target needs {2 * grid.windows[-1]} observations and a partner "
         f"{grid.windows[-1] + lags[-1] + 1}: shorten the windows, the lags or test_size"
@@ -97,7 +99,7 @@ def screen(
     if left_out:
         text = f"{left_out} of {len(chosen) * (len(series) - 1)} pairs are left out. {need}."
         notify(Notice(text, "left out"))
-    return _beside_ssa(_partners.search(batches, grid, n_jobs, stored=False))
+    return _beside_ssa(indicator_search.search(batches, grid, n_jobs, stored=False))
 
 
 def _are_long_enough(target: Placed, partner: Placed, lag: int, grid: Grid) -> bool:
@@ -119,7 +121,7 @@ def _positions(names: list[Hashable], targets: Iterable[Hashable] | None) -> lis
 def _beside_ssa(searched: pd.DataFrame) -> pd.DataFrame:
     """Return the table of `screen`."""
     alone = searched.loc[searched["lag"].isna(), ["target", "horizon", "rmse"]]
-    rows = _partners.at_best_lag(searched).merge(
+    rows = indicator_search.at_best_lag(searched).merge(
         alone, how="left", on=["target", "horizon"], suffixes=("", "_alone")
     )
     rows["pair"] = rows.groupby(["target", "partner"], sort=False).ngroup()

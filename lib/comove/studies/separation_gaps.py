@@ -10,11 +10,11 @@ import pandas as pd
 from comove._base.arguments import whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.series import Data
-from comove._base.sizes import check_replications
+from comove._compute.sizes import check_replications
 from comove.datasets import published
 from comove.ica import FOTBI, JADE, PAIRINGS, PCA, SOBI, MatlabSOBI, Separator, fourth_order
 from comove.results import Unit, look_up
-from comove.studies._replications import MEANS, Batch, fit_seconds, spans
+from comove.studies._steps.replications import MEANS, Batch, fit_seconds, spans
 from comove.studies.monte_carlo import paper_experiments
 
 __all__ = ["beside_paper", "fotbi_criteria", "readings", "sobi_suspects"]

@@ -14,8 +14,9 @@ import pandas as pd
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove.results import Record, Study, Unit, look_up
-from comove.studies import _coarse, holdout
-from comove.studies._coarse import Design, PartnerSet
+from comove.studies import holdout
+from comove.studies._steps import coarse_search
+from comove.studies._steps.coarse_search import Design, PartnerSet
 
 __all__ = ["extremes", "follow", "retest"]
 
@@ -74,10 +75,10 @@ def follow(
         As from that function. ``same_partner`` is the ratio when a target must keep the real
         partner that the first trial chose for it, or that partner's placebo.
     """
-    _coarse.check_frames(frames, design)
+    coarse_search.check_frames(frames, design)
     later_size = whole_number("later_size", later_size, max(design.horizons))
     later = replace(design, test_size=later_size)
-    by_country = _coarse.sets_by_country(frames, later, replications, random_state)
+    by_country = coarse_search.sets_by_country(frames, later, replications, random_state)
     blocks = {}
     for country, sets in by_country.items():
         frame = sets[0].frame
@@ -156,7 +157,7 @@ class _Sequel(NamedTuple):
 def _named_partners(
     frame: pd.DataFrame, design: Design, n_jobs: int | None
 ) -> dict[Hashable, Hashable]:
-    (searched,) = _coarse.search(frame, [frame], design, n_jobs)
+    (searched,) = coarse_search.search(frame, [frame], design, n_jobs)
     chosen = holdout.choose(searched, design.method).query("model == 'MSSA'")
     return dict(zip(chosen["target"], chosen["partner"], strict=True))
 
@@ -170,7 +171,7 @@ def _compute(sequels: Sequence[_Sequel], n_jobs: int | None) -> list[Record]:
     """Return the ratios with each of one country's sets of partners, in the order of `_cases`."""
     first, named = sequels[0]
     records = []
-    for searched in _coarse.search_sets([each.partners for each in sequels], n_jobs):
+    for searched in coarse_search.search_sets([each.partners for each in sequels], n_jobs):
         chosen = {
             "ratio": holdout.choose(searched, first.design.method),
             "same_partner": holdout.choose(searched, first.design.method, named),

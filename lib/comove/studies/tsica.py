@@ -14,9 +14,9 @@ from comove import simulate
 from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.notices import Notice, carries_notices, notify
-from comove._base.parallel import parallel_map
 from comove._base.series import Floats, check_table
-from comove._base.sizes import check_replications
+from comove._compute.parallel import parallel_map
+from comove._compute.sizes import check_replications
 from comove.forecasting import AR, TSICA, Forecaster, LagRegression, Plan, Walk, plan, run_plans
 from comove.ica import ConvergenceWarning
 from comove.results import Record, Study, Unit, look_up, where_converged

@@ -12,8 +12,8 @@ from typing import Any
 import pandas as pd
 
 from comove import datasets
-from comove._base.cache import library_versions
 from comove._base.errors import InputError
+from comove._compute.cache import library_versions
 
 PLACE = Path("results", "scorecard.json")
 # Format 2 added the columns from ``depends_on`` on. A file of format 1 is read as it stands.

@@ -1,0 +1,1 @@
+"""`Auto`, the recommended forecaster: a combination of models for the prepared series."""

@@ -1,0 +1,1 @@
+"""`comove.forecast` and `comove.nowcast`: from the user's arguments to a table."""

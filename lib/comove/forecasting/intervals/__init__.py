@@ -1,0 +1,1 @@
+"""Predictive distributions, and the prediction intervals that follow from them."""

@@ -1,0 +1,1 @@
+"""The forecasting models, one family to a file."""

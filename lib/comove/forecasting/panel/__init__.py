@@ -1,0 +1,1 @@
+"""`Panel`: `Auto`'s forecasts, revised by what the other series have shown."""

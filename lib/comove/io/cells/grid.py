@@ -1,0 +1,141 @@
+"""A file's cells, each distinct one read once, and where they stood."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from comove.io import _limits
+from comove.io._messages import NoTableError
+from comove.io._options import Options
+from comove.io.cells.numbers import EMPTY, NUMBER, TEXT, ZERO, Value, marks, value_of
+from comove.io.formats.agencies import Agency, agency_of
+
+#: Text, or a number that a workbook stored as such.
+Cell: TypeAlias = str | float
+Array: TypeAlias = NDArray[Any]
+
+#: Headings for a table that is rearranged. They follow the empty cell in every vocabulary.
+SPARE_WORDS = ("month", "quarter", "value")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
+_CONTROLS = re.compile(r"\s*[\x00-\x1f\x7f-\x9f\u2028\u2029][\s\x00-\x1f\x7f-\x9f]*")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+# How spreadsheets are told that something is text.
+_GUARDED = re.compile(r"=\"([^\"]*)\"|'([-=+@].*)")
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """The distinct cells: their texts, and the fields of `Value` for each."""
+
+    text: Array
+    kind: Array
+    point: Array
+    comma: Array
+    flag: Array
+    unit: Array
+    form: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells as positions in a vocabulary, without the empty rows and columns.
+
+    Position 0 stands for a cell beyond the end of its line.
+    """
+
+    codes: Array
+    words: Vocabulary
+    row_numbers: Array
+    column_numbers: Array
+    agency: Agency
+    nouns: tuple[str, str] = ("line", "column")
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[Cell]], numbers: Sequence[int], options: Options) -> "Grid":
+        """Read rows of any lengths; `numbers` has the line on which each began."""
+        lengths = np.array([len(row) for row in rows], dtype=int)
+        width = int(lengths.max(initial=0))
+        _limits.check(len(rows) * width, _limits.CELLS, "cells")
+        flat = np.array([cell for row in rows for cell in row], dtype=object)
+        found, distinct = pd.factorize(flat)
+        codes = np.zeros((len(rows), width), dtype=np.int32)
+        codes[np.arange(width) < lengths[:, None]] = found + 1 + len(SPARE_WORDS)
+        cells = ["", *SPARE_WORDS, *(_tidy(c) if isinstance(c, str) else c for c in distinct)]
+        words, agency = _vocabulary(cells, options)
+        filled = words.kind[codes] != EMPTY
+        if not filled.any():
+            raise NoTableError("The file is empty: save the series in it, with their dates.")
+        down, across = filled.any(axis=1), filled.any(axis=0)
+        places = np.asarray(numbers)[down], np.flatnonzero(across) + 1
+        return cls(codes[down][:, across], words, *places, agency)
+
+    def turned(self) -> "Grid":
+        """Exchange rows and columns."""
+        return replace(
+            self,
+            codes=self.codes.T,
+            row_numbers=self.column_numbers,
+            column_numbers=self.row_numbers,
+            nouns=(self.nouns[1], self.nouns[0]),
+        )
+
+    def texts(self, rows: Any, columns: Any) -> Array:
+        """Return the texts of some cells, indexed as an array is."""
+        return self.words.text[self.codes[rows, columns]]
+
+    def periods(self, column: int) -> Array:
+        """Return a column's texts, with the agency's codes for periods in a usual spelling."""
+        if not self.agency.periods:
+            return self.texts(slice(None), column)
+        codes, distinct = pd.factorize(self.texts(slice(None), column))
+        return np.array([self.agency.period(text) for text in distinct], dtype=object)[codes]
+
+    def above(self, row: int, column: int) -> str:
+        """Return the nearest text above a cell."""
+        return next(filter(None, self.texts(slice(row), column)[::-1]), "")
+
+    def kinds(self, rows: Any, columns: Any) -> Array:
+        """Return the kinds of some cells."""
+        return self.words.kind[self.codes[rows, columns]]
+
+    @cached_property
+    def numbers_by_row(self) -> Array:
+        """How many cells of each row are numbers."""
+        return (self.words.kind[self.codes] == NUMBER).sum(axis=1)
+
+    def row(self, position: int) -> str:
+        """Name a row as the user knows it."""
+        return f"{self.nouns[0]} {self.row_numbers[position]}"
+
+    def column(self, position: int) -> str:
+        """Name a column as the user knows it."""
+        return f"{self.nouns[1]} {self.column_numbers[position]}"
+
+
+def _vocabulary(cells: list[Cell], options: Options) -> tuple[Vocabulary, Agency]:
+    missing = marks(options.missing)
+    texts = [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in cells]
+    values = [value_of(cell, missing) for cell in cells]
+    agency = agency_of(t for t, value in zip(texts, values, strict=True) if value.kind == TEXT)
+    if zeros := {*agency.zeros, *options.zero} - {"", *options.missing}:
+        zero = Value(NUMBER, 0, 0, form=ZERO)
+        values = [zero if t in zeros else value for t, value in zip(texts, values, strict=True)]
+    types = (object, np.int8, float, float, object, object, np.int8)
+    return Vocabulary(*map(np.array, (texts, *zip(*values, strict=True)), types)), agency
+
+
+def _tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
+    if not text.isprintable():
+        text = _CONTROLS.sub(" ", _INVISIBLE.sub("", text))
+    text = text.strip()
+    guarded = _GUARDED.fullmatch(text) if text[:1] in "='" else None
+    return (guarded[1] or guarded[2] or "").strip() if guarded else text

@@ -1,0 +1,1 @@
+"""Turn a column of labels into periods of one frequency."""

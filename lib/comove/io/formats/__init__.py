@@ -1,0 +1,1 @@
+"""Open each file format, and return its rows of cells."""

@@ -1,0 +1,1 @@
+"""Find the dates, headings and series in a grid of cells."""

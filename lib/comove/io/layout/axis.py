@@ -1,0 +1,199 @@
+"""Find the column, or the columns, that give each row its date."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from comove._base.errors import InputError
+from comove.io._messages import NoTableError, quote
+from comove.io._options import Options, option
+from comove.io.cells import words
+from comove.io.cells.grid import Array, Grid
+from comove.io.cells.numbers import NUMBER
+from comove.io.dates.spellings import by_first_year, spell_out
+from comove.io.dates.stamps import NO_YEAR, Readings, Stamp, exists, readings
+
+# Dates that run across the page must be within this many filled lines of the top.
+_DEEPEST = 300
+_SAMPLE = 24
+_BARE = re.compile(r"[0-9]{4}(\.[0-9]+)?|[0-9]{1,2}\.[0-9]{4}")
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A grid in which time runs down, and what each row's label can mean."""
+
+    grid: Grid
+    columns: tuple[int, ...]
+    stamps: list[Readings]
+    heading: str
+    weight: float = 1.0
+    remark: str = ""
+    #: Whether the years were written as 2019-20. The stamps then have the first.
+    is_split: bool = False
+
+    def label(self, row: int) -> str:
+        """Return a row's date as the file wrote it."""
+        return " ".join(filter(None, self.grid.texts(row, list(self.columns))))
+
+
+def find_axes(grid: Grid, options: Options) -> tuple[Axis, list[Axis]]:
+    """Return the dates that tell the most periods apart, and the others that run the same way."""
+    found = [*_candidates(grid, len(grid.column_numbers)), *_candidates(grid.turned(), _DEEPEST)]
+    wanted = options.date_column
+    allowed = [axis for axis in found if wanted is None or _is_called(axis, wanted)]
+    if wanted is not None and not allowed:
+        raise NoTableError(
+            f"No column of dates is headed {wanted!r}: check {option('date_column')}."
+        )
+    best = max(allowed, key=_score, default=None)
+    if best is None or not _score(best):
+        raise NoTableError(
+            "Found no dates with numbers beside them: give the series one column or row of dates, "
+            "such as 2019-01, 2019Q1 or 2019-01-31."
+        )
+    apart = [axis for axis in found if not set(axis.columns) & set(best.columns)]
+    return best, [axis for axis in apart if axis.grid is best.grid]
+
+
+def _score(axis: Axis) -> float:
+    own = (axis.grid.kinds(slice(None), list(axis.columns)) == NUMBER).sum(axis=1)
+    rows = np.flatnonzero(axis.grid.numbers_by_row > own)
+    return axis.weight * len({tuple(axis.stamps[row].values()) for row in rows} - {()})
+
+
+def _is_called(axis: Axis, name: str) -> bool:
+    first = next((row for row, stamp in enumerate(axis.stamps) if stamp), 0)
+    return any(name in axis.grid.texts(slice(first), column) for column in axis.columns)
+
+
+def _candidates(grid: Grid, most: int) -> Iterator[Axis]:
+    for column in range(min(most, len(grid.column_numbers))):
+        texts = grid.texts(slice(None), column)
+        sample = texts[texts != ""]
+        sample = map(grid.agency.period, sample[:: max(len(sample) // _SAMPLE, 1)])
+        top_words = texts[:_SAMPLE][grid.kinds(slice(_SAMPLE), column) > NUMBER]
+        named = any(map(words.is_time, top_words))
+        if not named and not any(map(_may_be_date, sample)):
+            continue
+        texts, remark, is_split = spell_out(grid.periods(column), named)
+        stamps = [readings(text) for text in texts]
+        rows = np.flatnonzero([bool(stamp) for stamp in stamps])
+        if not rows.size or len(rows) < 0.6 * (texts[rows[0] : rows[-1] + 1] != "").sum():
+            continue
+        dated = [next(iter(stamps[row].values())) for row in rows]
+        if all(stamp.year == NO_YEAR for stamp in dated):
+            continue
+        heading = grid.above(int(rows[0]), column)
+        weight = 1.001 if named else 1.0
+        if all(_BARE.fullmatch(text) for text in texts[rows]) and not named and not is_split:
+            # Values can look like years, but seldom count up as years do.
+            weight = 0.25 * _counts_up(dated)
+        if dated[0].kind == "D" and words.UPDATE.fullmatch(words.heading(heading)):
+            weight = 0.001
+        # One year cannot count up, but it is no value if it stands with no other number.
+        others = np.delete(grid.kinds(slice(None), column), rows)
+        is_one_year = len(set(dated)) == 1 and NUMBER not in others
+        if all(stamp.kind == "Y" for stamp in dated) and (weight or is_one_year):
+            for columns, joined in _with_parts(grid, column, stamps, int(rows[0])):
+                yield Axis(grid, columns, joined, heading, max(weight, 1.0), "", is_split)
+        if weight:
+            yield Axis(grid, (column,), _carry_years(stamps), heading, weight, remark, is_split)
+
+
+def _may_be_date(text: str) -> bool:
+    return bool(re.match(r"[12][0-9]{3}[-./]", text) or readings(text) or by_first_year(text))
+
+
+def _counts_up(stamps: list[Stamp]) -> bool:
+    steps = np.diff([stamp.year + stamp.part / 13 for stamp in stamps])
+    if not steps.any():
+        return False
+    is_even = len(steps) > 2 and np.ptp(steps) < 1e-6
+    return is_even or any(np.mean((s >= 0) & (s < 1.01)) >= 0.6 for s in (steps, -steps))
+
+
+def _carry_years(stamps: list[Readings]) -> list[Readings]:
+    """Give a label such as "Feb" the last year that was written above it."""
+    carried, year = list(stamps), NO_YEAR
+    for row, stamp in enumerate(stamp.get("") for stamp in stamps):
+        if stamp and stamp.year != NO_YEAR:
+            year = stamp.year
+        elif stamp:
+            carried[row] = _in_year(stamp, year)
+    return carried
+
+
+def _in_year(part: Stamp | None, year: int) -> Readings:
+    stamp = part and part._replace(year=year)
+    return {"": stamp} if stamp and year != NO_YEAR and exists(stamp) else {}
+
+
+def _with_parts(
+    grid: Grid, own: int, years: list[Readings], first: int
+) -> Iterator[tuple[tuple[int, ...], list[Readings]]]:
+    """Join a column of years with one of months, quarters or weeks, and perhaps one of days."""
+    near = [c for c in range(max(own - 8, 0), min(own + 9, len(grid.column_numbers))) if c != own]
+    heads = {column: words.heading(grid.above(first, column)) for column in near}
+    days = [column for column in near if words.UNIT_HEADINGS.get(heads[column]) == "D"][:1]
+    for column in near:
+        texts = grid.periods(column)
+        unit = _unit(heads[column], texts[first:], abs(column - own) == 1)
+        parts = {text: _part(text, unit) for text in set(texts[first:])}
+        finer = {text for text, part in parts.items() if part and part.kind != "Y"}
+        if sum(text in finer for text in texts[first:]) < 2:
+            continue
+        stamps, year = list[Readings](), NO_YEAR
+        for row, text in enumerate(texts):
+            if written := years[row].get(""):
+                year = written.year
+            elif grid.texts(row, own):
+                year = NO_YEAR
+            part = parts.get(text) if text or written else None
+            if part and days and part.kind in "MN":
+                day = str(grid.texts(row, days[0]))
+                part = Stamp("D", year, part.part, int(day) if _is_small(day) else 0)
+            stamps.append(_in_year(part, year))
+        yield (own, column, *days), stamps
+
+
+def _is_small(text: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{1,2}", text))
+
+
+def _unit(head: str, texts: Array, adjacent: bool) -> str:
+    """Say what bare numbers count in a column beside the years, or "" if they are values."""
+    unit = words.UNIT_HEADINGS.get(head.removeprefix("fiscal "), "")
+    if unit not in ("", "D"):
+        return unit
+    numbers = {int(text) for text in texts if _is_small(text)}
+    is_cycle = adjacent and not head and numbers in (set(range(1, 5)), set(range(1, 13)))
+    return "N" if is_cycle else ""
+
+
+def _part(text: str, unit: str) -> Stamp | None:
+    if not text or words.heading(text) in words.WHOLE_YEAR:
+        return Stamp("Y", NO_YEAR)
+    if unit and _is_small(text):
+        return Stamp(unit, NO_YEAR, int(text))
+    stamp = readings(text).get("")
+    return stamp if stamp and stamp.year == NO_YEAR else None
+
+
+def refuse_label(axis: Axis, row: int) -> InputError:
+    """Return the error for a row that has values but no date that can be read."""
+    label, place = axis.label(row), axis.grid.row(row)
+    has_weeks = any(stamp.kind == "W" for each in axis.stamps for stamp in each.values())
+    if has_weeks and re.search(r"(?<![0-9])(53|00?)(?![0-9])", label):
+        fault = "has only 52 ISO weeks" if re.search(r"\D53|^53", label) else "has no ISO week 0"
+        return InputError(
+            f"In {place}, the year of {quote(label)} {fault}, so the file counts weeks in another "
+            "way: give each week's first or last date instead of its number."
+        )
+    found = f"{quote(label)} is not a whole date that can be read" if label else "there is no date"
+    return InputError(
+        f"In {place} there are numbers, but {found}: write the date as the others are, with its "
+        f"year, or delete the {axis.grid.nouns[0]}."
+    )

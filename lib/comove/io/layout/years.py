@@ -1,0 +1,102 @@
+"""Rewrite a table of years by months, or by quarters, as one dated row for each value."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from comove.io._messages import Say, count, quote, some
+from comove.io.cells import words
+from comove.io.cells.grid import SPARE_WORDS, Grid
+from comove.io.cells.numbers import EMPTY, NUMBER
+from comove.io.dates.spellings import spell_out
+from comove.io.dates.stamps import NO_YEAR, readings
+
+_DEEPEST, _WIDEST = 100, 40
+_UNITS = {"M": (12, "month"), "Q": (4, "quarter")}
+
+
+def unfold(grid: Grid, say: Say) -> Grid:
+    """Return the grid in long form if it is such a table, either way round, or else as it is."""
+    for turned in (grid, grid.turned()):
+        if len(turned.column_numbers) > _WIDEST:
+            continue
+        for head in range(min(len(turned.row_numbers) - 1, _DEEPEST)):
+            unit, parts = _parts(list(turned.texts(head, slice(None))))
+            if len(parts) == turned.codes.shape[1] - 1 and not turned.codes[head, -1]:
+                turned = _with_heading_moved(turned, head)  # As R prints it: years have none.
+                parts = {column + 1: part for column, part in parts.items()}
+            others = [c for c in range(len(turned.column_numbers)) if c not in parts]
+            years = next((c for c in others if parts and _has_years(turned, head, c)), None)
+            if years is not None and not _lacks_parts(turned, head, years, unit, parts):
+                say(f"Read a table of years by {_UNITS[unit][1]}s.")
+                return _long(turned, head, years, unit, parts, say)
+    return grid
+
+
+def _with_heading_moved(grid: Grid, head: int) -> Grid:
+    codes = grid.codes.copy()
+    codes[head] = np.roll(codes[head], 1)
+    return replace(grid, codes=codes)
+
+
+def _parts(texts: list[str]) -> tuple[str, dict[int, int]]:
+    """Return the unit and each column's number, if a row names months or quarters, each once."""
+    stamps = {column: readings(text).get("") for column, text in enumerate(texts)}
+    for unit, (size, _) in _UNITS.items():
+        parts = {c: s.part for c, s in stamps.items() if s and (s.kind, s.year) == (unit, NO_YEAR)}
+        is_even = len(set(np.diff(list(parts.values())) % size)) == 1
+        is_roman_year = "XII" in texts  # Then I to IV are not quarters.
+        if not is_roman_year and len(set(parts.values())) == len(parts) >= (4 if is_even else size):
+            return unit, parts
+    numbers = {c: int(text) for c, text in enumerate(texts) if text.isdecimal() and len(text) < 5}
+    own = list(numbers.values())
+    is_year = sorted(own) == list(range(1, 13)) and set(np.diff(own) % 12) == {1}
+    return ("M", numbers) if is_year else ("", {})
+
+
+def _lacks_parts(grid: Grid, head: int, years: int, unit: str, parts: dict[int, int]) -> bool:
+    """Say if the rest of a year may stand under names that were not understood."""
+    has_numbers = (grid.kinds(slice(head + 1, None), slice(None)) == NUMBER).any(axis=0)
+    others = grid.texts(head, sorted(set(np.flatnonzero(has_numbers)) - {years, *parts}))
+    is_whole = len(parts) == _UNITS[unit][0]
+    return not is_whole and not all(words.TOTAL.fullmatch(words.heading(t)) for t in others)
+
+
+def _has_years(grid: Grid, head: int, column: int) -> bool:
+    title = str(grid.texts(head, column))
+    if grid.column_numbers[column] > grid.column_numbers[0] and not words.has_time(title):
+        left = grid.kinds(slice(head + 1, None), slice(column))
+        if (left == NUMBER).mean() > 0.5:
+            return False  # A total to the right of the months can look like a year.
+    texts = spell_out(grid.texts(slice(head + 1, None), column), named=False).texts
+    stamps = [readings(text).get("") for text in texts]
+    kinds = [stamp.kind for stamp in stamps if stamp]
+    return bool(kinds) and set(kinds) == {"Y"}
+
+
+def _long(grid: Grid, head: int, years: int, unit: str, parts: dict[int, int], say: Say) -> Grid:
+    below = np.arange(head + 1, len(grid.row_numbers))
+    others = [c for c in range(len(grid.column_numbers)) if c not in parts and c != years]
+    labels = [c for c in others if c < min(parts)]
+    if unused := [c for c in others if c not in labels]:
+        names = [str(grid.texts(head, c)) or grid.column(c) for c in unused]
+        say(f"Left out {some(names, quote)}, beside the {_UNITS[unit][1]}s.")
+    filled = (grid.kinds(slice(head + 1, None), list(parts)) != EMPTY).any(axis=1)
+    again = (grid.codes[below][:, list(parts)] == grid.codes[head, list(parts)]).all(axis=1)
+    totals = [bool(words.TOTAL.fullmatch(words.heading(t))) for t in grid.texts(below, years)]
+    rows = below[filled & ~again & ~np.array(totals)]
+    if skipped := head + len(below) - len(rows):
+        say(f"Left out {count(skipped, grid.nouns[0])} of titles, totals or notes.")
+    width, kept = len(parts), [*labels, years]
+    added = [SPARE_WORDS.index(word) + 1 for word in (_UNITS[unit][1], "value")]
+    body = [
+        np.repeat(grid.codes[rows][:, kept], width, axis=0),
+        np.tile(grid.codes[head, list(parts)], len(rows)),
+        grid.codes[rows][:, list(parts)].ravel(),
+    ]
+    return replace(
+        grid,
+        codes=np.vstack([[*grid.codes[head, kept], *added], np.column_stack(body)]),
+        row_numbers=np.r_[grid.row_numbers[head], np.repeat(grid.row_numbers[rows], width)],
+        column_numbers=grid.column_numbers[[*kept, min(parts), min(parts)]],
+    )

@@ -1,0 +1,1 @@
+"""The slides and labs that go with the book."""

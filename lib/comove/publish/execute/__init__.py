@@ -1,0 +1,1 @@
+"""Execute chapters with papermill, and reuse those that have not changed."""

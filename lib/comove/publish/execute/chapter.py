@@ -1,0 +1,79 @@
+"""A chapter that has been read and checked, and is ready to run."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import yaml
+from jupytext.myst import MystMetadataParsingError
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_notebook
+
+from comove import chapters
+from comove._base.errors import InputError
+from comove.publish.export.student import without_solutions
+from comove.publish.sources import read_text
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A notebook, its parameters' defaults, and the values that were given for some of them."""
+
+    name: str
+    notebook: NotebookNode
+    profile: str
+    defaults: dict[str, Any]
+    given: dict[str, Any]
+
+    @classmethod
+    def read(
+        cls,
+        name: str,
+        path: Path,
+        profile: str | None,
+        given: Iterable[tuple[str, str]] = (),
+        student: bool = False,
+    ) -> "Chapter":
+        """Read a MyST notebook, with a profile and parameters as typed on the command line."""
+        text = without_solutions(read_text(path), path.name) if student else read_text(path)
+        notebook = notebook_from(text, f"Chapter {name}")
+        cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
+        if len(cells) != 1:
+            raise InputError(
+                f"Chapter {name} has {len(cells)} cells tagged parameters: give it exactly one."
+            )
+        parameters = chapters.declared(name, cells[0].source)
+        defaults = {key: parameter.default for key, parameter in parameters.items()}
+        values = chapters.overrides(name, parameters, given)
+        if profile and values.get("profile", profile) != profile:
+            raise InputError("--profile and -p profile disagree: give one of them.")
+        profile = str(profile or values.get("profile") or defaults.get("profile", "quick"))
+        # A chapter that starts a run follows a file by itself. For any other, it is done here.
+        if values and not any("chapters.start(" in cell.source for cell in notebook.cells):
+            # With no default data set the file joins the book's, and `end` belongs to those.
+            kept = {*values, "end"} if defaults.get("dataset") is None else set(values)
+            values |= chapters.following_files(defaults, defaults | values, kept)
+        if "profile" in parameters and profile != defaults["profile"]:
+            values["profile"] = profile
+        return cls(name, notebook, profile, defaults, values)
+
+    @property
+    def subject(self) -> str:
+        """What a message calls it."""
+        return f"Chapter {self.name}" if self.profile else self.name.capitalize()
+
+    @classmethod
+    def of_code(cls, name: str, cells: Iterable[str]) -> "Chapter":
+        """Return work for a kernel that is no page of the book, and so has no profile."""
+        return cls(name, new_notebook(cells=list(map(new_code_cell, cells))), "", {}, {})
+
+
+def notebook_from(text: str, name: str) -> NotebookNode:
+    """Read MyST Markdown as a notebook."""
+    try:
+        return jupytext.reads(text, fmt="md:myst")
+    except (MystMetadataParsingError, yaml.YAMLError) as error:
+        reason = " ".join(str(error).split())
+        raise InputError(f"{name} has metadata that are not YAML: {reason}") from None

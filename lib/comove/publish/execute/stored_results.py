@@ -1,0 +1,77 @@
+"""Keep a recomputed build's results with the book's data, and hold other builds to them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from comove._base.notices import show
+from comove._base.paths import PACKAGE
+from comove.publish.errors import BuildError
+from comove.publish.execute.build_cache import Shelf
+from comove.publish.execute.executed import Executed
+from comove.publish.sources import Book
+from comove.results import Policy, following, write_all
+
+
+def scorecard_of(
+    done: Sequence[Executed], policy: Policy, workers: int | None, shelf: Shelf | None
+) -> pd.DataFrame | None:
+    """Return the scorecard, if this build showed the book's own. Its results are at hand by now."""
+    if not any(each.chapter.name == "scorecard" and _is_whole(each) for each in done):
+        return None
+    from comove.studies import scorecard  # It imports every study, which other builds need not.
+
+    with following(policy):
+        if shelf is None or policy.stale:
+            return scorecard.run("paper", workers)
+        return shelf.remembered("scorecard", lambda: scorecard.run("paper", workers))
+
+
+def check_scorecard(claims: pd.DataFrame, policy: Policy) -> None:
+    """Tell if the stored scorecard has other claims, verdicts or values than this build's."""
+    from comove.studies import scorecard
+
+    kept = scorecard.stored()
+    if kept is None:
+        return
+    # The readings hold measures to more digits than two processors agree on.
+    claims = claims.drop(columns="readings", errors="ignore")
+    theirs = kept.claims.reindex(index=claims.index, columns=claims.columns)
+    differing = list(claims.index[(theirs != claims).any(axis=1)])
+    if not differing:
+        return
+    text = (
+        f"The stored scorecard differs from this build's in {', '.join(differing)}: run comove "
+        "build --recompute, and commit data/results/."
+    )
+    if policy.strict:
+        raise BuildError(text)
+    show(text)
+
+
+def store(
+    book: Book, done: Sequence[Executed], policy: Policy, claims: pd.DataFrame | None, student: bool
+) -> None:
+    """Write ``data/results/``, but only in a checkout, and only from the book's own run."""
+    data = book.root / "data"
+    is_checkout = (data / "catalogue.toml").is_file() and not data.resolve().is_relative_to(PACKAGE)
+    if not is_checkout:
+        return
+    if student or not all(map(_is_whole, done)):
+        show("No result was stored: that takes the full edition, at full size, on the real data.")
+        return
+    from comove.studies import scorecard
+
+    written = []
+    if policy.folder and Path(policy.folder).is_dir():
+        written += write_all(Path(policy.folder), data / "results", scorecard.provenance())
+    if claims is not None:
+        written.append(scorecard.store(claims, data))
+    show(f"Stored {len(written)} files in {data / 'results'}")
+
+
+def _is_whole(done: Executed) -> bool:
+    """Say if a chapter ran as the book has it. One that does not describe its run is trusted."""
+    is_own = done.run["is_own"] if done.events("run") else done.run["profile"] == "paper"
+    return is_own and not any(done.used.values())

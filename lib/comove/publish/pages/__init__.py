@@ -1,0 +1,1 @@
+"""Turn executed chapters into the pages of the site, with Sphinx."""

@@ -1,0 +1,128 @@
+"""The page that says what a whole build was made from."""
+
+import hashlib
+import platform
+import subprocess
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from comove import datasets
+from comove._base import x13_program
+from comove._base.markup import markdown_text
+from comove._compute.cache import library_versions
+from comove.publish.execute.executed import Executed
+from comove.publish.execute.rechecking import unchecked_studies
+from comove.publish.myst import GLUED_TEXT
+from comove.results import Policy
+
+_TOOLS = ("matplotlib", "papermill", "jupyter-book")
+_SHOWN_DIGITS = 12
+
+
+def record_page(
+    root: Path,
+    done: Sequence[Executed],
+    student: bool,
+    policy: Policy,
+    labs: Sequence[Executed] = (),
+) -> str:
+    """Return Markdown for the page about the build to include."""
+    facts = {
+        "Profile": ", ".join(dict.fromkeys(each.run["profile"] for each in done)),
+        "Edition": "student" if student else "full",
+        "Results": _results(done, policy),
+        "Reused": _reused([*done, *labs]),
+        "Commit": _commit(root),
+        "System": f"{platform.system()} on {platform.machine()}",
+    }
+    versions = {"Python": platform.python_version(), "comove": version("comove")}
+    packages = versions | library_versions() | {name: version(name) for name in _TOOLS}
+    chapters = []
+    files: dict[str, str] = {}
+    for each in done:
+        chapter, notebook, used = each.chapter, each.notebook, each.used
+        labels = [
+            f"stand-in for {name}" if other else Path(name).name for name, other in used.items()
+        ]
+        seed = each.run["parameters"].get("seed", "in its code")
+        chapters.append([chapter.name, seed, ", ".join(labels) or "none", _fingerprint(notebook)])
+        for name, is_stand_in in used.items():
+            files |= _checksums(name, is_stand_in)
+    sections = {
+        "Settings": _table(["Setting", "Value"], list(facts.items())),
+        "Chapters": _table(["Chapter", "Seed", "Data", "Fingerprint"], chapters),
+        "Data files": "\n".join(f"- {markdown_text(k)}: `{v}`" for k, v in sorted(files.items())),
+        "Versions": _table(["Package", "Version"], list(packages.items())),
+    }
+    return "".join(f"## {title}\n\n{body or 'None.'}\n\n" for title, body in sections.items())
+
+
+def _results(done: Sequence[Executed], policy: Policy) -> str:
+    stored = set().union(*(each.studies("stored") for each in done))
+    if not stored:
+        return "all computed"
+    ran = [each for each in done if not each.is_reused]
+    checked = {entry["key"] for each in ran for entry in each.events("check")}
+    checks = f"{len(checked)} units"
+    if others := len(unchecked_studies(done)):
+        limit = "" if x13_program.is_available() else ", unless it needed X-13"
+        apart = f"a unit of each of the {others} that only reused chapters use{limit}"
+        checks = f"{checks} and {apart}" if checked else apart
+    return (
+        f"{len(stored)} studies stored. Computed again, in agreement with them: {checks} "
+        f"(COMOVE_DRAW={policy.seed})"
+    )
+
+
+def _reused(done: Sequence[Executed]) -> str:
+    names = [each.chapter.name for each in done if each.is_reused]
+    ran = [each.chapter.name for each in done if not each.is_reused]
+    if not names:
+        return "nothing: this build ran every chapter"
+    return f"an earlier build's run of {', '.join(names)}" + (
+        f"; this build ran {', '.join(ran)}" if ran else ""
+    )
+
+
+def _fingerprint(notebook: NotebookNode) -> str:
+    """Hash all that a chapter printed, tabulated or put into its prose, but not its pictures."""
+    digest = hashlib.sha256()
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        data = output.get("data", {})
+        for text in (output.get("text"), data.get("text/markdown"), data.get(GLUED_TEXT)):
+            # A table's download has every digit, and the last ones depend on the processor.
+            digest.update((text or "").partition('<p class="download">')[0].encode())
+    return digest.hexdigest()[:_SHOWN_DIGITS]
+
+
+def _checksums(name: str, is_stand_in: bool) -> dict[str, str]:
+    if name not in datasets.entries():
+        return {}
+    entry = datasets.entry(name)
+    if not is_stand_in:
+        return {f"{name}, file {k}": file.sha256 for k, file in enumerate(entry.files, 1)}
+    path = datasets.data_folder() / "stand-in" / f"{entry.stand_in.name}.csv"
+    return {f"stand-in {path.name}": hashlib.sha256(path.read_bytes()).hexdigest()}
+
+
+def _commit(root: Path) -> str:
+    def git(*arguments: str) -> str:
+        return subprocess.run(
+            ["git", *arguments], cwd=root, check=True, capture_output=True, text=True
+        ).stdout.strip()
+
+    try:
+        if (root / ".git").exists():
+            changed = ", with changes" if git("status", "--porcelain") else ""
+            return f"{git('rev-parse', 'HEAD')[:_SHOWN_DIGITS]}{changed}"
+    except (OSError, subprocess.CalledProcessError):
+        pass
+    return "not known"
+
+
+def _table(headings: list[str], rows: Sequence[Sequence[object]]) -> str:
+    lines = [headings, [":--"] * len(headings), *(map(markdown_text, row) for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,0 +1,86 @@
+"""Render staged sources with Jupyter Book, with warnings as errors."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, Self
+
+import yaml
+
+from comove.publish.errors import BuildError, without_colours
+from comove.publish.pages import findings
+from comove.publish.sources import Book
+
+_PROCESS = [sys.executable, "-P", "-m", "comove.publish.pages.render_process"]
+# The reference describes nearly all of the library, and these import it.
+_LIBRARY = ["comove.plots", "comove.studies.scorecard", "comove.chapters"]
+_STRICT = ["-W", "-n", "--keep-going", "-q"]
+_BIBLIOGRAPHY = "book/bibliography"
+_REPORT_LINES = 40
+
+
+class Renderer:
+    """A process that renders once. Start it early, and it does its imports while chapters run."""
+
+    def __init__(self, has_reference: bool = False) -> None:
+        self._process = subprocess.Popen(
+            _PROCESS + (_LIBRARY if has_reference else []),
+            env=os.environ | {"NO_COLOR": "1", "PYTHONUTF8": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._process:
+            self._process.kill()
+
+    def render(self, stage: Path, builder: str = "html") -> Path:
+        """Render the executed book in `stage`, and return the folder of its "html" or "latex"."""
+        # What was parsed for pages is not for print.
+        afresh = [] if builder == "html" else ["--all"]
+        arguments = ["build", ".", *_STRICT, *afresh, "--builder", builder]
+        output, _ = self._process.communicate(json.dumps([str(stage.resolve()), arguments]))
+        if self._process.returncode:
+            raise BuildError(f"The pages did not render cleanly.\n{_faults(output, stage)}")
+        return stage / "_build" / builder
+
+
+def render(stage: Path, builder: str = "html") -> Path:
+    """Start a renderer, and use it at once."""
+    with Renderer() as renderer:
+        return renderer.render(stage, builder)
+
+
+def _faults(output: str, stage: Path) -> str:
+    lines = without_colours(output).replace(f"{stage.resolve()}{os.sep}", "").splitlines()
+    faults = [line for line in lines if any(w in line for w in ("WARNING", "ERROR", "CRITICAL"))]
+    return "\n".join(faults or lines[-_REPORT_LINES:])
+
+
+def keep_one_chapter(stage: Path, name: str, config: dict[str, Any]) -> None:
+    """Cut a staged book down to one chapter, its findings and the bibliography."""
+    contents: dict[str, Any] = {"format": "jb-book", "root": f"notebooks/{name}"}
+    pages = [page for page in (findings.PAGE, _BIBLIOGRAPHY) if (stage / f"{page}.md").is_file()]
+    if pages:
+        contents["chapters"] = [{"file": page} for page in pages]
+    sphinx = dict(config.get("sphinx") or {})
+    options = dict(sphinx.get("config") or {})
+    # Links to the pages that are left out become plain text.
+    links = ["ref.doc", "ref.ref", "myst.xref_missing"]
+    options["suppress_warnings"] = [*options.get("suppress_warnings", []), *links]
+    # Its figures and tables keep the book's numbers, which no paper's can be taken for.
+    if name in (chapters := list(Book(stage).chapters())):
+        number = chapters.index(name) + 1
+        formats = {"figure": f"Fig. {number}.%s", "table": f"Table {number}.%s"}
+        options["numfig_format"] = formats | {"exercise": f"Exercise {number}.%s"}
+    config = config | {"only_build_toc_files": True, "sphinx": sphinx | {"config": options}}
+    for file, content in (("_toc.yml", contents), ("_config.yml", config)):
+        (stage / file).write_text(yaml.safe_dump(content), encoding="utf-8")

@@ -1,0 +1,90 @@
+"""The copy of the sources that is rendered, and what a build adds to it."""
+
+import base64
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+from comove.publish.execute.executed import Executed
+from comove.publish.export.citations import Source, read_sources
+from comove.publish.export.installing import get_it_page, install_cell
+from comove.publish.export.notebook import for_jupyter
+from comove.publish.export.student import without_solutions
+from comove.publish.myst import TITLE, figure_of
+from comove.publish.pages import findings
+from comove.publish.pages.addresses import Addresses
+from comove.publish.pages.earlier_labels import redirect_evidence
+from comove.publish.pages.numbering import read_numbers
+from comove.publish.pages.provenance import catalogue_page
+from comove.publish.pages.tailoring import tailor
+from comove.publish.sources import Book, read_text
+
+#: Where a site has the notebooks behind its download buttons.
+DOWNLOADS = Path("_sources", "notebooks")
+
+
+def prepare(book: Book, scratch: Path, config: dict[str, Any], addresses: Addresses) -> Path:
+    """Copy the sources with these settings, and return their folder."""
+    sources = scratch / "sources"
+    book.copy_to(sources)
+    for path in Book(sources).course():  # They are no pages.
+        path.unlink()
+    (sources / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (sources / "_catalogue.txt").write_text(catalogue_page(), encoding="utf-8")
+    (sources / "_get_it.txt").write_text(get_it_page(addresses), encoding="utf-8")
+    for page in sources.rglob("*.md") if addresses.student else ():
+        page.write_text(without_solutions(read_text(page), page.name), encoding="utf-8")
+    return sources
+
+
+def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
+    """Add the executed chapters, and the record, findings and figures that other pages show."""
+    (sources / "_record.txt").write_text(record, encoding="utf-8")
+    (sources / "_figures").mkdir()
+    for each in done:
+        tailor(each, (sources / f"{findings.PAGE}.md").is_file())
+    redirect_evidence(done)
+    (sources / "_findings.txt").write_text(findings.findings_page(done), encoding="utf-8")
+    for each in done:
+        chapter, notebook = each.chapter, each.notebook
+        nbformat.write(notebook, sources / "notebooks" / f"{chapter.name}.ipynb")
+        (sources / "notebooks" / f"{chapter.name}.md").unlink()
+        for cell in notebook.cells:
+            name = str(figure_of(cell).get("name", ""))
+            for output in cell.outputs if re.fullmatch(r"[\w-]+", name) else ():
+                if picture := output.get("data", {}).get("image/png"):
+                    (sources / "_figures" / f"{name}.png").write_bytes(base64.b64decode(picture))
+
+
+def bibliography(sources: Path) -> dict[str, Source]:
+    """Return what the book may cite, by key."""
+    files = Book(sources).settings("_config.yml").get("bibtex_bibfiles") or []
+    return read_sources(sources / name for name in files)
+
+
+def write_notebooks(
+    sources: Path, done: Sequence[Executed], pages: Path, addresses: Addresses
+) -> dict[str, NotebookNode]:
+    """Write each chapter among the pages as a notebook that reads well in Jupyter."""
+    texts = {page.stem: page.read_text("utf-8", "replace") for page in sources.rglob("*.md")}
+    for each in done:
+        prose = (cell.source for cell in each.notebook.cells if cell.cell_type == "markdown")
+        texts[each.chapter.name] = "\n".join(prose)
+    titles = {name: found[1] for name, text in texts.items() if (found := TITLE.search(text))}
+    cited = bibliography(sources)
+    first_cell = install_cell(addresses)
+    numbers = read_numbers(pages)
+    plain = {
+        each.chapter.name: for_jupyter(each.notebook, titles, cited, first_cell, numbers)
+        for each in done
+    }
+    for name, notebook in plain.items():
+        path = pages / DOWNLOADS / f"{name}.ipynb"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook, path)
+    return plain

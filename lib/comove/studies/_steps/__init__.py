@@ -1,0 +1,1 @@
+"""The slow steps that several studies share."""

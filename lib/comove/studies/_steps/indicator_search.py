@@ -1,0 +1,273 @@
+"""The one search for a partner: the best window and rank of each pair, then its best lag.
+
+This is the protocol of Silva, Hassani and Heravi (2018). A study lists pairs, and reads a table.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from comove._base.errors import InputError
+from comove._base.series import Checked, Floats, check_many
+from comove._compute.parallel import parallel_map
+from comove._compute.sizes import Cost, check_size
+from comove.results import Record, Study, Unit, look_up
+from comove.ssa import Sweep, longest_window, plan_sweep, root_mean_square
+
+#: What tells one comparison of SSA and MSSA from another.
+CELL = ["target", "horizon", "method"]
+_CHOICE = ["pair", "side", "method", "horizon", "window", "rank"]
+
+
+class Placed(NamedTuple):
+    """A checked series, and the position of its first value on a calendar that its pair shares."""
+
+    name: Hashable
+    start: int
+    values: Floats
+
+    def since(self, start: int) -> "Placed":
+        """Drop the values before a position."""
+        if start <= self.start:
+            return self
+        return Placed(self.name, start, self.values[start - self.start :])
+
+
+class Grid(NamedTuple):
+    """What each pair is tried with. With no `windows`, every `step`-th from 2 that fits."""
+
+    test_size: int
+    horizons: tuple[int, ...]
+    methods: tuple[str, ...]
+    windows: tuple[int, ...] = ()
+    step: int = 1
+
+    def windows_for(self, sweep: Sweep) -> Sequence[int]:
+        return self.windows or range(2, longest_window(sweep) + 1, self.step)
+
+
+class Pair(NamedTuple):
+    """A target alone, or with its period t beside a partner's period t - `lag`.
+
+    If `is_mutual`, the two cover the same periods at lag 0, and each is the other's target too.
+    """
+
+    target: Placed
+    partner: Placed | None = None
+    lag: int = 0
+    is_mutual: bool = False
+
+    def members(self) -> list[Placed]:
+        if self.partner is None:
+            return [self.target]
+        return [self.target, self.partner._replace(start=self.partner.start + self.lag)]
+
+    def sweep(self, grid: Grid) -> Sweep:
+        _, starts, series = zip(*self.members(), strict=True)
+        targets = 2 if self.is_mutual else 1
+        return Sweep(series, starts, targets, grid.test_size, grid.horizons, grid.methods)
+
+    def check(self, grid: Grid, index: pd.Index) -> Sweep:
+        """Return the target's sweep, if the grid is sound and both series are long enough."""
+        names, starts, series = zip(*self.members(), strict=True)
+        data = Checked(series, starts, index, pd.Index(names, object), True, False)
+        return plan_sweep(data, 1, grid.test_size, grid.horizons, grid.methods)
+
+
+class _Batch(NamedTuple):
+    """The pairs that one process searches, and that the cache keeps together."""
+
+    pairs: tuple[Pair, ...]
+    grid: Grid
+    keeps_errors: bool
+
+
+class _Best(NamedTuple):
+    """One row for each pair, side, method and horizon. Arrays, as there may be very many."""
+
+    choices: np.ndarray  # with the columns `_CHOICE`
+    rmse: Floats
+    errors: list[Floats]
+
+
+def check_panel(frame: pd.DataFrame) -> Checked:
+    """Check series that are to be each other's partners."""
+    if not isinstance(frame, pd.DataFrame) or frame.shape[1] < 2 or frame.columns.has_duplicates:
+        raise InputError("Pass a DataFrame of two or more series, each with a name of its own.")
+    return check_many(frame)
+
+
+def placed(data: Checked) -> list[Placed]:
+    """Return each series with its name and its place on the index."""
+    return list(map(Placed, data.columns, data.starts, data.series))
+
+
+def with_each(target: Placed, partners: Iterable[Placed], lags: Sequence[int]) -> list[Pair]:
+    """Pair a target with each other series at each lag. A partner is cut to the target's dates."""
+    others = [partner.since(target.start) for partner in partners if partner.name != target.name]
+    return [Pair(target, partner, lag) for partner in others for lag in lags]
+
+
+def search(
+    batches: Sequence[Sequence[Pair]],
+    grid: Grid,
+    n_jobs: int | None,
+    keep_errors: bool = False,
+    stored: bool = True,
+) -> pd.DataFrame:
+    """Find each pair's best window and rank. Results are cached, and may be `stored`, by batch.
+
+    There is one row per ``target``, ``partner``, ``lag``, ``method`` and ``horizon``, with the
+    ``window``, the ``rank`` and their ``rmse``, which is infinite if no choice had a forecast at
+    every origin. A target alone has no partner and no lag. The index is the batch's position.
+    """
+    units = [
+        Unit(_name(pairs) if stored else None, _Batch(tuple(pairs), grid, keep_errors))
+        for pairs in batches
+    ]
+    found = list(map(_unpack, look_up(_STUDY, units, n_jobs)))
+    labels = []
+    for pairs, best in zip(batches, found, strict=True):
+        labels += [_label(pairs[position], side) for position, side in best.choices[:, :2]]
+    # Object columns keep names that are numbers from turning into floats beside None.
+    rows = pd.DataFrame(labels, columns=["target", "partner", "lag"], dtype=object)
+    rows = rows.assign(target=rows["target"].infer_objects(), lag=rows["lag"].astype("Int64"))
+    choices = pd.DataFrame(np.vstack([best.choices for best in found]), columns=_CHOICE)
+    choices["method"] = [grid.methods[position] for position in choices["method"]]
+    rows = rows.join(choices.drop(columns=["pair", "side"]))
+    rows["rmse"] = np.concatenate([best.rmse for best in found])
+    if keep_errors:
+        rows["errors"] = pd.Series([own for best in found for own in best.errors], dtype=object)
+    return rows.set_axis(np.repeat(range(len(found)), [len(best.rmse) for best in found]))
+
+
+def cost_of(pairs: Sequence[Pair], grid: Grid) -> Cost:
+    """Estimate the search of some pairs from the first. Giving up ranks saves about half."""
+    sweep = pairs[0].sweep(grid)
+    seconds, numbers = sweep.costs(np.array(grid.windows_for(sweep)))
+    return Cost(len(pairs) * seconds.sum() / 2, numbers.max(initial=0))
+
+
+def at_best_lag(searched: pd.DataFrame) -> pd.DataFrame:
+    """Keep each partner at its best lag in each cell, and drop the targets alone."""
+    paired = searched[searched["lag"].notna()].reset_index(drop=True)
+    return least(paired, [*CELL, "partner"])
+
+
+def least(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Keep the row of least RMSE among those with the same keys. The shorter lag wins a tie."""
+    return rows.sort_values(["rmse", "lag"], kind="stable").drop_duplicates(keys).sort_index()
+
+
+def one_partner_each(paired: pd.DataFrame, worst: bool = False) -> pd.DataFrame:
+    """Of the rows of `at_best_lag`, keep each target's partner of least total RMSE, or greatest."""
+    totals = paired.groupby(["target", "partner"], sort=False)["rmse"].sum()
+    by_target = totals.groupby("target", sort=False)
+    return with_partners(paired, by_target.idxmax() if worst else by_target.idxmin())
+
+
+def with_partners(
+    paired: pd.DataFrame, chosen: Iterable[tuple[Hashable, Hashable]]
+) -> pd.DataFrame:
+    """Keep the rows of these targets and partners."""
+    return paired[pd.MultiIndex.from_frame(paired[["target", "partner"]]).isin(list(chosen))]
+
+
+def every_error(task: tuple[Pair, Grid]) -> Floats:
+    """Return the target's errors for every window and rank: (choices, horizons, test periods)."""
+    pair, grid = task
+    sweep = pair.sweep(grid)
+    return np.concatenate([sweep.errors(window)[0, 0] for window in grid.windows_for(sweep)])
+
+
+def _name(pairs: Sequence[Pair]) -> str:
+    target, partner, lag, _ = pairs[0]
+    if partner is None:
+        return f"{target.name} alone"
+    if len(pairs) > 1:
+        return f"{target.name} with each partner"
+    return f"{target.name} with {partner.name} at lag {lag}"
+
+
+def _compute(batches: Sequence[_Batch], n_jobs: int | None) -> list[Record]:
+    costs = [cost_of(batch.pairs, batch.grid) for batch in batches]
+    seconds = [cost.seconds for cost in costs]
+    check_size(
+        f"A search of {sum(len(batch.pairs) for batch in batches):,} pairs of series",
+        "use fewer series or a shorter sample, or try fewer windows",
+        seconds=sum(seconds),
+        numbers=max((cost.numbers for cost in costs), default=0),
+    )
+    found = parallel_map(
+        _search_batch, batches, n_jobs=n_jobs, description="Partners", cached=True, costs=seconds
+    )
+    records = []
+    for best in found:
+        record = dict(zip(_CHOICE, best.choices.T, strict=True))
+        record["rmse"] = best.rmse
+        record["counts"] = [len(errors) for errors in best.errors]
+        record["errors"] = np.concatenate([np.empty(0), *best.errors])
+        records.append(record)
+    return records
+
+
+def _unpack(record: Record) -> _Best:
+    choices = np.column_stack([record[name] for name in _CHOICE])
+    ends = np.cumsum(record["counts"], dtype=int)
+    errors = np.split(np.asarray(record["errors"]), ends)[:-1]
+    return _Best(choices, np.asarray(record["rmse"]), errors)
+
+
+_STUDY = Study("partner-search", _compute)
+
+
+def _label(pair: Pair, side: int) -> tuple[Hashable, Hashable, int | None]:
+    if pair.partner is None:
+        return pair.target.name, None, None
+    if side:
+        return pair.partner.name, pair.target.name, 0
+    return pair.target.name, pair.partner.name, pair.lag
+
+
+def _search_batch(batch: _Batch) -> _Best:
+    choices, scores, errors = [], [], []
+    for position, pair in enumerate(batch.pairs):
+        sweep = pair.sweep(batch.grid)
+        windows, ranks, rmse, best_errors = best_choices(sweep, batch.grid.windows_for(sweep))
+        for cell in np.ndindex(rmse.shape):
+            method, side, step = cell
+            horizon = sweep.horizons[step]
+            choices.append((position, side, method, horizon, windows[cell], ranks[cell]))
+            scores.append(rmse[cell])
+            if batch.keeps_errors:
+                errors.append(best_errors[cell][horizon - 1 :].copy())
+    return _Best(np.array(choices), np.array(scores), errors)
+
+
+def best_choices(
+    sweep: Sweep, windows: Sequence[int]
+) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
+    """Return the window and the rank of least RMSE, that RMSE, and their errors.
+
+    Each has the shape (methods, targets, horizons); the errors have the test periods after that.
+    """
+    shape = (len(sweep.methods), sweep.targets, len(sweep.horizons))
+    best_windows = np.zeros(shape, dtype=int)
+    best_ranks = np.zeros(shape, dtype=int)
+    least_rmse = np.full(shape, np.inf)
+    best_errors = np.empty((*shape, sweep.test_size))
+    for window in windows:
+        errors = sweep.errors(window, to_beat=least_rmse)
+        rmse = root_mean_square(errors, sweep.horizons)
+        rmse[np.isnan(rmse)] = np.inf
+        for cell, row in np.ndenumerate(rmse.argmin(axis=2)):
+            method, target, step = cell
+            score = rmse[method, target, row, step]
+            if window == windows[0] or score < least_rmse[cell]:
+                best_windows[cell] = window
+                best_ranks[cell] = row + 1
+                least_rmse[cell] = score
+                best_errors[cell] = errors[method, target, row, step]
+    return best_windows, best_ranks, least_rmse, best_errors
