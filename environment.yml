@@ -14,7 +14,7 @@ dependencies:
       - cloudpickle>=3
       - defusedxml>=0.7
       - filelock>=3.13
-      - holidays>=0.62
+      - holidays>=0.80
       - ipykernel>=7,<8
       - ipython>=8.20
       - joblib>=1.5

@@ -14,7 +14,7 @@ import pandas as pd
 from accuracy_sets import Case, competitions, production
 
 import comove as cm
-from comove.preparation import Prepared, prepare
+from comove.preparation import Prepared, SeriesSpec, prepare
 
 STANDARD = ["AutoETS", "AutoTheta", "AutoCES"]
 WITH_CALENDAR = "; peers given our calendar"
@@ -33,8 +33,9 @@ def ours(case: Case) -> np.ndarray:
 
 def prepared(case: Case, with_calendar: bool) -> Prepared:
     """Return what a peer sees: the series as it is, or less the calendar's effects."""
-    steps = partial(prepare, case.past.to_numpy(), case.past.index, case.season, outliers=False)
-    return steps(case.country) if with_calendar else steps(log=False, calendar=False)
+    spec = SeriesSpec(case.season, case.country, adjusted=False)
+    steps = partial(prepare, case.past.to_numpy(), case.past.index, spec, outliers=False)
+    return steps() if with_calendar else steps(log=False, calendar=False)
 
 
 def restored(seen: Prepared, rows: list) -> np.ndarray:

@@ -18,7 +18,7 @@ import comove as cm
 from comove import forecasting as f
 from comove._base.paths import PACKAGE
 from comove._compute import cache, fingerprint
-from comove.forecasting.evaluation.rolling import walk
+from comove.forecasting.evaluation.rolling import roll
 from comove.studies import practice
 from comove.studies._steps import indicator_search
 from support import monthly
@@ -100,10 +100,10 @@ def files(function, argument):
 
 
 def test_a_backtest_depends_on_its_own_model_and_on_no_other():
-    used = files(walk, {"models": [f.Airline()]})
-    assert {"forecasting/models/arima.py", "preparation/_arma.py", "_compute/lanes.py"} <= used
+    used = files(roll, {"models": [f.Airline()]})
+    assert {"forecasting/models/arima.py", "_arima/likelihood.py", "_compute/lanes.py"} <= used
     assert not {name for name in used if name.startswith(("ssa", "ica", "io", "stats"))}
-    assert "forecasting/models/arima.py" not in files(walk, f.Naive())
+    assert "forecasting/models/arima.py" not in files(roll, f.Naive())
 
 
 def test_a_search_depends_on_the_kernels_and_not_on_the_rest_of_ssa():
@@ -140,12 +140,12 @@ def test_a_study_follows_a_change_in_a_users_kernel():
 
 @pytest.mark.parametrize("own", [Mine(), bump, partial(bump), lambda: 1, np.vectorize(bump)])
 def test_a_users_code_at_any_depth_is_not_cached(own):
-    assert cache.entry(walk, f.Adjusted(f.TSICA(own))) is None
+    assert cache.entry(roll, f.Adjusted(f.TSICA(own))) is None
 
 
 def test_the_books_own_models_are_cached():
     models = [practice.ladder("DE"), cm.studies.tsica.predictors(2), monthly(5)]
-    assert cache.entry(walk, models) is not None
+    assert cache.entry(roll, models) is not None
 
 
 KERNEL = """
@@ -165,7 +165,8 @@ print(out[0, 0], sum(double.stats.cache_hits.values()))
 
 def test_compiled_code_follows_an_edit_to_another_file(tmp_path):
     copy = tmp_path / "comove"
-    shutil.copytree(PACKAGE / "_base", copy / "_base", ignore=shutil.ignore_patterns("*.nb?"))
+    for name in ("_base", "_compute"):
+        shutil.copytree(PACKAGE / name, copy / name, ignore=shutil.ignore_patterns("*.nb?"))
     (copy / "__init__.py").touch()
     (copy / "kernel.py").write_text(KERNEL)
 
@@ -176,6 +177,6 @@ def test_compiled_code_follows_an_edit_to_another_file(tmp_path):
 
     assert result_and_hits() == ["6.0", "0"]
     assert result_and_hits() == ["6.0", "1"]
-    lanes = copy / "_base" / "lanes.py"
+    lanes = copy / "_compute" / "lanes.py"
     lanes.write_text(lanes.read_text().replace('add, "fadd")', 'add,  "fmul")'))
     assert result_and_hits() == ["9.0", "0"]

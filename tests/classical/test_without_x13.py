@@ -13,8 +13,8 @@ from comove import forecasting as f
 from comove._base import x13_program
 from comove._base.paths import cache_folder
 from comove._compute import cache
-from comove.forecasting.evaluation.rolling import walk
-from comove.preparation import search_orders
+from comove.forecasting.evaluation.rolling import roll
+from comove.forecasting.models.order_search import search_orders
 from comove.results import Policy, _files, following, write_all
 from comove.studies import practice
 from comove.studies._steps import backtests
@@ -99,7 +99,7 @@ def test_only_results_that_may_use_the_program_are_cached_by_program(monkeypatch
     paths = []
     for choice in ("none", sys.executable, __file__):
         monkeypatch.setenv("COMOVE_X13", choice)
-        paths.append([cache.entry(walk, model).path for model in models])
+        paths.append([cache.entry(roll, model).path for model in models])
     assert [len(set(each)) for each in zip(*paths, strict=True)] == [3, 3, 3, 1]
 
 

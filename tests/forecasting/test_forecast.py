@@ -199,9 +199,9 @@ def test_a_model_of_your_own_gets_the_whole_frame_and_is_left_unfitted():
 def test_what_is_assumed_or_left_out_gets_a_notice(capsys):
     assert cm.forecast(np.arange(20.0), 1)["period"].tolist() == [20]
     assert "tells no season" in capsys.readouterr().err
-    table = cm.forecast(monthly(12), 1, "seasonal-naive", country="DE")
+    table = cm.forecast(monthly(12), 1, "seasonal-naive")
     said = capsys.readouterr().err
-    assert "country has no effect" in said and "'output' has no intervals" in said
+    assert "'output' has no intervals" in said
     assert table["lo80"].isna().all() and table["forecast"].notna().all()
 
 

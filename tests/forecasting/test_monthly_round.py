@@ -110,10 +110,12 @@ def test_totals_count_what_is_observed_and_leave_out_what_is_incomplete(how, per
 
 
 def test_the_limits_of_a_random_walks_sum_have_their_closed_form():
-    from comove.forecasting.intervals.distribution import Band
+    from comove.forecasting.intervals.distribution import PredictiveDistribution
 
     steps = np.arange(1, 7)
-    band = Band(np.zeros(6), np.sqrt(steps), np.full(6, 1e9), False, np.array([-1.0]), 0)
+    band = PredictiveDistribution(
+        np.zeros(6), np.sqrt(steps), np.full(6, 1e9), False, np.array([-1.0]), 0
+    )
     covariances = np.minimum.outer(steps, steps)[3:, 3:]
     expected = 1.959964 * np.sqrt(covariances.sum())
     assert band.limits_of_sum(95, np.arange(3, 6)) == pytest.approx((-expected, expected))

@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import comove as cm
-from comove.preparation import Orders, fit_arima
+from comove._arima import Orders, fit_arima
 from support import assert_close, monthly, r_cases, r_input
 
 

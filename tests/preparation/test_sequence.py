@@ -5,12 +5,14 @@ import pandas as pd
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import comove as cm
-from comove.preparation import fill, prepare
+from comove.preparation import SeriesSpec, fill, prepare
 from support import assert_close, monthly
+
+SPEC = SeriesSpec(12, "DE")
 
 
 def prepared(y, **options):
-    return prepare(y.to_numpy(), y.index, 12, "DE", log=False, outliers=False, **options)
+    return prepare(y.to_numpy(), y.index, SPEC, log=False, outliers=False, **options)
 
 
 def with_holidays(y):
@@ -32,13 +34,13 @@ def test_the_calendars_usual_effect_stays_in_the_season():
 def test_terms_that_were_chosen_before_are_kept():
     y = with_holidays(monthly(180))
     assert "holidays" in prepared(y).effects.terms
-    assert prepared(y, terms=["leap day"]).effects.terms == ("leap day",)
+    assert prepared(y, like=prepared(monthly(180))).effects.terms == ()
 
 
 def test_restoring_undoes_the_preparation_of_a_gappy_series():
     whole = np.exp(with_holidays(monthly(192)) / 20)
     y = whole[:180].mask(np.arange(180) == 50)
-    found = prepare(y.to_numpy(), y.index, 12, "DE")
+    found = prepare(y.to_numpy(), y.index, SPEC)
     assert found.log and np.isfinite(found.series).all()
     future = cm.forecasting.Airline().fit(pd.Series(found.series, y.index)).forecast(12)
     errors = [np.log(path / whole[180:]) for path in (found.restore(future), np.exp(future))]

@@ -4,8 +4,9 @@ import pytest
 
 import comove as cm
 from comove.analysis import _forecasts, _univariate
+from comove.preparation import SeriesSpec
 from comove.studies import your_data
-from support import LAYOUTS, monthly
+from support import monthly
 
 
 def test_a_planted_lead_is_found_and_odd_series_are_left_out_by_name():
@@ -19,8 +20,8 @@ def test_a_planted_lead_is_found_and_odd_series_are_left_out_by_name():
     assert leads[["candidate", "lag"]].to_dict("index") == {
         "Output": {"candidate": "Orders", "lag": 2}
     }
-    assert list(found.loadings.index) == list(found.backtest.index) == ["Orders", "Other", "Output"]
-    for step in ("parts", "components", "leads", "backtest"):
+    assert list(found.backtest.index) == ["Orders", "Other", "Output"]
+    for step in ("parts", "leads", "backtest"):
         assert all(name in " ".join(found.notes[step]) for name in ("'Flat'", "'Young'")), step
     assert "first 5 of the 6" in found.notes["series"][0] and len(found.overview) == 6
     assert list(found.forecasts["series"].unique()) == list(frame)[:5]
@@ -32,21 +33,14 @@ def test_the_backtest_starts_after_the_last_gap():
     row = found.backtest.iloc[0]
     assert row["periods"] == 8
     assert row["Naive"] == pytest.approx(np.sqrt((y.diff()[-8:] ** 2).mean()))
-    assert all("two or more" in found.notes[step][0] for step in ("components", "leads"))
-
-
-def test_a_total_adds_no_component():
-    frame = cm.read_series(LAYOUTS / "total_with_parts.csv")[:40]
-    found = your_data.analyse(frame, horizon=1, n_jobs=1)
-    assert "rank 2" in found.notes["components"][0]
-    np.testing.assert_allclose((found.loadings**2).sum(axis=1), 1)
+    assert "two or more" in found.notes["leads"][0]
 
 
 def test_the_benchmarks_get_the_country_too():
     base = monthly(84, start="2004-01")
     y = base - 15 * cm.classical.calendar_regressors(base.index, "DE")["holidays"]
     told, blind = (
-        _univariate._backtest(_univariate.Task(y, 12, 1, country)).iloc[0]
+        _univariate._backtest(_univariate.SeriesTask(y, SeriesSpec(12, country), 1)).iloc[0]
         for country in ("DE", None)
     )
     seasonal = ["Auto", "Airline", "Seasonal naive"]
@@ -57,7 +51,7 @@ def test_a_season_that_grows_with_the_level_stays_out_of_the_trend():
     rng = np.random.default_rng(0)
     logs = np.linspace(0, 2, 240) + np.resize(rng.normal(0, 0.3, 12), 240)
     y = pd.Series(np.exp(logs + rng.normal(0, 0.01, 240)), monthly(240).index, name="output")
-    parts = _univariate.study(_univariate.Task(y, 12, 1, None))[0]["parts"]
+    parts = _univariate.study(_univariate.SeriesTask(y, SeriesSpec(12), 1))[0]["parts"]
     np.testing.assert_allclose(parts.sum(axis=1), y)
     assert (parts["trend"] + parts["cycle"]).diff().diff().std() < 0.01 * parts["season"].std()
 
@@ -91,7 +85,7 @@ def test_a_shop_gets_no_forecast_for_its_closed_day_and_no_total_of_a_year_that_
     days = pd.period_range("2023-03-06", periods=196, freq="D")
     frame = pd.DataFrame(np.random.default_rng(0).normal(100, size=(196, 2)), days, ["shop", "web"])
     frame.loc[days.day_of_week == 6, "shop"] = np.nan
-    ahead = _forecasts.look_ahead(_forecasts.Request(frame, 7, dict.fromkeys(frame), None, None), 1)
+    ahead = _forecasts.look_ahead(frame, 7, vars(SeriesSpec(7)) | {"period": None}, 1)
     shop = ahead.outlook[ahead.outlook["series"] == "shop"]
     assert shop["period"].astype(str).tolist() == ["2023-09-18", "2023Q3"]
     assert shop["periods"].tolist() == [1, 79]  # The quarter has 92 days, of which 13 are Sundays.

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
@@ -105,7 +105,7 @@ def entry(function: Callable[..., Any], argument: object) -> Entry | None:
     There is none if the argument holds a user's class or function, at any depth. What that does
     may depend on anything, so no key could tell when it changes.
     """
-    code = _code(function, argument)
+    code = code_of(function, argument)
     if code is None:
         return None
     # What one X-13 program gave is not served for another, nor for the search that stands in.
@@ -137,11 +137,14 @@ def shared(function: Callable[[Any], Result], argument: object) -> Result:
 
 def may_run_x13(function: Callable[..., Any], argument: object) -> bool:
     """Say if the library's code for `function(argument)` leads to the X-13 program."""
-    code = _code(function, argument)
+    code = code_of(function, argument)
     return code is not None and _reaches_x13(code)
 
 
-def _code(function: Callable[..., Any], argument: object) -> Fingerprint | None:
+def code_of(function: Callable[..., Any], argument: object) -> Fingerprint | None:
+    """Return the fingerprint of the code behind `function(argument)`, unless some is a user's."""
+    if isinstance(function, partial):
+        return code_of(function.func, (function.args, argument))
     # A model passed as an argument brings its own code, which `function` need not name.
     finder = _CodeFinder()
     try:

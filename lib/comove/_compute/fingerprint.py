@@ -187,7 +187,17 @@ def _only_imports(statement: ast.stmt) -> bool:
 @cache
 def _contents(statement: ast.stmt) -> tuple[str, set[tuple[str, ...]]]:
     """Return a statement as text, and the names in it, each with the attributes that follow."""
-    return ast.dump(statement), set(_dotted_names(statement))
+    return _as_text(statement), set(_dotted_names(statement))
+
+
+def _as_text(node: object) -> str:
+    """Write a syntax tree as every version of Python would, which `ast.dump` does not."""
+    if isinstance(node, list):
+        return f"[{', '.join(map(_as_text, node))}]"
+    if not isinstance(node, ast.AST):
+        return ascii(node)
+    fields = [(name, value) for name, value in ast.iter_fields(node) if value not in (None, [])]
+    return f"{type(node).__name__}({', '.join(f'{k}={_as_text(v)}' for k, v in fields)})"
 
 
 def _dotted_names(node: ast.AST) -> Iterator[tuple[str, ...]]:

@@ -10,17 +10,17 @@ import pandas as pd
 
 from comove import datasets
 from comove._base import dates
-from comove._base.arguments import one_of, true_or_false, whole_number
+from comove._base.arguments import one_of, whole_number
 from comove._base.errors import InputError
-from comove._base.series import check_gappy
+from comove._base.series import Data, check_gappy
 from comove._compute.parallel import parallel_map
 from comove.analysis import _forecasts, _multivariate, _univariate
 from comove.factor_models import Factors
 from comove.io import read_file
-from comove.preparation import Countries, Events, countries_of, event_mask, listed
+from comove.preparation import Countries, Events, Prepared, check_specs, periods_of
 
 _STEPS = (
-    "series", "diagnostics", "adjustment", "parts", "components", "factors", "leads", "backtest",
+    "series", "diagnostics", "adjustment", "parts", "factors", "leads", "backtest",
     "forecasts",
 )  # fmt: skip
 
@@ -38,13 +38,12 @@ class Analysis:
         For every series given: its ``first`` and ``last`` period, its numbers of ``values`` and
         ``gaps``, and its ``least``, ``median`` and ``greatest`` value.
     diagnostics : DataFrame
-        By series: if ``logs`` suit it, its ``calendar`` effects and ``outliers``, and the share of
-        its variance that lies in each of ``trend``, ``season``, ``cycle`` and ``noise``.
+        By series, what its forecast rests on: if ``logs`` suit it, its ``calendar`` effects and
+        ``outliers``, and which of those were ``untested``. Then the share of its variance that lies
+        in each of ``trend``, ``season``, ``cycle`` and ``noise``.
     parts : dict of DataFrame
         Each series' season from `comove.adjust`, with the calendar, and the `comove.SSA.parts` of
         the rest. One that is too short to adjust gets all four from SSA.
-    components, loadings : DataFrame
-        SOBI's components of the standardised levels, and each series' correlation with each.
     leads : DataFrame
         By target: the clearest ``candidate``, and its row of `comove.lead_test`. The verdict
         ``leads`` divides the 5% among the targets.
@@ -80,8 +79,6 @@ class Analysis:
     overview: pd.DataFrame = field(repr=False)
     diagnostics: pd.DataFrame = field(repr=False)
     parts: dict[Hashable, pd.DataFrame] = field(repr=False)
-    components: pd.DataFrame = field(repr=False)
-    loadings: pd.DataFrame = field(repr=False)
     leads: pd.DataFrame = field(repr=False)
     backtest: pd.DataFrame = field(repr=False)
     forecasts: pd.DataFrame = field(repr=False)
@@ -155,6 +152,8 @@ def analyse(
     *,
     events: Events = None,
     adjusted: bool | None = None,
+    regressors: Data = None,
+    period: int | None = None,
 ) -> Analysis:
     """Forecast some series, and describe, adjust, decompose, relate and backtest them.
 
@@ -169,10 +168,10 @@ def analyse(
     most : int
         Study only the first so many series.
     random_state : int
-        For the placebos.
+        For the bootstrap of the lead tests.
     n_jobs : int or None
         Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
-    events, adjusted
+    events, adjusted, regressors, period
         As in `comove.forecast`.
 
     Returns
@@ -184,18 +183,17 @@ def analyse(
         raise InputError("Pass series with names of their own on a PeriodIndex: see read_series.")
     frame = whole.iloc[:, : whole_number("most", most, 1)]
     frame = frame.loc[: frame.last_valid_index()]
-    period = dates.seasonal_period(frame.index, None, default=1)
     usual = {"Y": 5, "Q": 8}.get(frame.index.freqstr[0], 12)
     horizon = usual if horizon is None else whole_number("horizon", horizon, 1, 1000)
-    countries = dict(zip(frame, countries_of(country, whole.columns, frame.index), strict=False))
-    events = listed(events) or None
-    event_mask(events, frame.index)  # A mistake in one stops the study, and not each of its steps.
-    adjusted = None if adjusted is None else true_or_false("adjusted", adjusted)
+    season = dates.seasonal_period(frame.index, period, default=1)
+    specs = check_specs(whole.columns, frame.index, season, country, events, regressors, adjusted)
+    countries = {name: spec.country for name, spec in zip(frame, specs, strict=False)}
+    options = vars(specs[0]) | {"period": period, "country": countries}
     rng = np.random.default_rng(whole_number("random_state", random_state, 0))
     spans = {k: y.loc[y.first_valid_index() : y.last_valid_index()] for k, y in whole.items()}
     tasks = [
-        _univariate.Task(spans[name], period, horizon, countries[name], events, adjusted)
-        for name in frame
+        _univariate.SeriesTask(spans[name], spec, horizon)
+        for name, spec in zip(frame, specs, strict=False)
     ]
     done = parallel_map(_univariate.study, tasks, n_jobs=n_jobs, description="Series", cached=True)
     notes: dict[str, list[str]] = {step: [] for step in _STEPS}
@@ -210,26 +208,16 @@ def analyse(
             f"Only the first {frame.shape[1]} of the {whole.shape[1]:,} series are studied here. "
             "Choose others with --series; comove forecast takes them all."
         )
-    variances = {name: parts.var() / parts.var().sum() for name, parts in found["parts"].items()}
-    rows = {k: {**own, **variances.get(k, {})} for k, own in found["diagnostics"].items()}
-    columns = ["logs", "calendar", "outliers", "trend", "season", "cycle", "noise"]
-    ahead = _forecasts.look_ahead(
-        _forecasts.Request(frame, horizon, countries, events, adjusted), n_jobs
-    )
+    ahead = _forecasts.look_ahead(frame, horizon, options, n_jobs)
     notes["forecasts"] += [notice for notice in ahead.notices if notice.series is None]
     backtest = _stack(found["backtest"])
-    components, loadings = _multivariate.components(
-        [task.y for task in tasks], period, notes["components"]
-    )
     return Analysis(
         frame=frame,
         horizon=horizon,
         overview=pd.DataFrame([_describe(y) for y in spans.values()], whole.columns),
-        diagnostics=pd.DataFrame(list(rows.values()), list(rows), columns),
+        diagnostics=_diagnostics(frame.columns, ahead.prepared, found["parts"]),
         parts=found["parts"],
-        components=components,
-        loadings=loadings,
-        leads=_multivariate.leads(found["leads"], frame, period, rng, notes["leads"]),
+        leads=_multivariate.leads(found["leads"], frame, season, rng, notes["leads"]),
         backtest=backtest,
         forecasts=ahead.forecasts,
         notes=notes,
@@ -238,9 +226,27 @@ def analyse(
         reasons=ahead.reasons,
         nowcasts=ahead.nowcasts,
         adjustment=found["adjustment"],
-        factors=_multivariate.common_factors(frame, countries, notes["factors"]),
+        factors=_multivariate.common_factors(frame, options, notes["factors"]),
         step=dates.step_name(whole.index),
     )
+
+
+def _diagnostics(
+    names: pd.Index, prepared: dict[Hashable, Prepared], parts: dict[Hashable, pd.DataFrame]
+) -> pd.DataFrame:
+    rows = {}
+    for name in filter(prepared.__contains__, names):
+        own = prepared[name]
+        rows[name] = {
+            "logs": own.log,
+            "calendar": [term.replace("easter", "Easter") for term in own.effects.terms],
+            "outliers": list(periods_of(own.index)[[at for at, _ in own.effects.outlier_sizes]]),
+            "untested": list(own.untested),
+        }
+        if name in parts:
+            rows[name] |= (parts[name].var() / parts[name].var().sum()).to_dict()
+    columns = ["logs", "calendar", "outliers", "untested", "trend", "season", "cycle", "noise"]
+    return pd.DataFrame(list(rows.values()), list(rows), columns)
 
 
 def _json_object(text: str) -> dict[str, Any] | None:

@@ -1,4 +1,4 @@
-"""The steps of `your_data` that forecast: the next period, quarter and year, and the nowcasts."""
+"""The steps of the report that forecast: the next period, quarter and year, and the nowcasts."""
 
 import math
 from collections.abc import Hashable
@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from comove import forecasting
 from comove._base import dates
 from comove._base.errors import FitError, InputError
 from comove._base.notices import Notice, collect_notices
 from comove._compute.parallel import parallel_map
+from comove.forecasting import Request, run_request, spans_of
+from comove.preparation import Prepared, periods_of
 
 COLUMNS = [
     "series", "step", "span", "period", "periods", "known", "forecast", "lo80", "hi80", "before",
@@ -27,43 +28,36 @@ _CLEARLY_BETTER = 0.7
 _NEARLY_ALL = 0.95
 
 
-class Request(NamedTuple):
-    """The series, what the user knows about them, and one table to make."""
-
-    frame: pd.DataFrame
-    horizon: int
-    countries: dict[Hashable, str | None]
-    events: list[str] | None
-    adjusted: bool | None
-    table: str = "period"  # or "quarter", "year" or "nowcast"
-
-
 class Outlook(NamedTuple):
-    """As in `comove.studies.your_data.Analysis`."""
+    """As in `Analysis`, with the forecasts' notices and the preparation behind them."""
 
     forecasts: pd.DataFrame
     outlook: pd.DataFrame
     nowcasts: pd.DataFrame
     reasons: dict[Hashable, dict[str, str]]
     notices: list[Notice]
+    prepared: dict[Hashable, Prepared]
 
 
-def look_ahead(request: Request, n_jobs: int | None) -> Outlook:
+def look_ahead(
+    frame: pd.DataFrame, horizon: int, options: dict[str, Any], n_jobs: int | None
+) -> Outlook:
     """Forecast to the horizon, and to the end of the next whole quarter and year."""
-    frame = request.frame
-    reaches = _reaches(frame, request.horizon)
-    furthest = max([request.horizon, *reaches.values()])
-    requests = [request._replace(horizon=furthest)]
-    requests += [request._replace(horizon=reach, table=span) for span, reach in reaches.items()]
+    reaches = _reaches(frame, horizon, options["regressors"])
+    furthest = max([horizon, *reaches.values()])
+    requests = {"period": Request(furthest, [80, 95], skip_failures=True)}
+    for span, reach in reaches.items():
+        requests[span] = Request(reach, [80], skip_failures=True, per=span, how="mean")
     if frame.iloc[-1].isna().any() and _is_panel(frame):
-        requests.append(request._replace(table="nowcast"))
-    done = parallel_map(_table, requests, n_jobs=n_jobs, description="Forecasts", cached=True)
-    tables = {each.table: table for each, (table, _) in zip(requests, done, strict=True)}
+        requests["nowcast"] = Request(None, [80], skip_failures=True)
+    tasks = [(frame, request, options) for request in requests.values()]
+    done = parallel_map(_table, tasks, n_jobs=n_jobs, description="Forecasts", cached=True)
+    tables = {name: table for name, (table, _, _) in zip(requests, done, strict=True)}
     paths = tables.pop("period")
     nowcasts = _with_movers(tables.pop("nowcast", pd.DataFrame()))
-    _, notices = done[0]
+    _, prepared, notices = done[0]
     if paths.empty:
-        return Outlook(paths, pd.DataFrame(columns=COLUMNS), nowcasts, {}, notices)
+        return Outlook(paths, pd.DataFrame(columns=COLUMNS), nowcasts, {}, notices, {})
 
     rows = []
     for name, path in paths.groupby("series", sort=False):
@@ -71,13 +65,13 @@ def look_ahead(request: Request, n_jobs: int | None) -> Outlook:
         longer = [
             row
             for span, table in tables.items()
-            for row in _spans(y, path, _own(table, name), span, request.horizon)
+            for row in _spans(y, path, _own(table, name), span, horizon)
         ]
-        ends = path.iloc[: request.horizon].to_dict("records")
+        ends = path.iloc[:horizon].to_dict("records")
         rows += _periods(y, ends, with_last=not longer) + longer
     outlook = pd.DataFrame(rows, columns=COLUMNS).assign(step=dates.step_name(frame.index))
-    forecasts = paths.groupby("series", sort=False).head(request.horizon).reset_index(drop=True)
-    return Outlook(forecasts, outlook, nowcasts, paths.attrs["summary"], notices)
+    forecasts = paths.groupby("series", sort=False).head(horizon).reset_index(drop=True)
+    return Outlook(forecasts, outlook, nowcasts, paths.attrs["summary"], notices, prepared)
 
 
 def cautions(
@@ -103,22 +97,17 @@ def cautions(
     return found
 
 
-def _table(request: Request) -> tuple[pd.DataFrame, list[Notice]]:
-    """Return the table, which is empty if no series has one, and its notices."""
-    frame = request.frame
-    known: dict[str, Any] = {"events": request.events, "adjusted": request.adjusted}
-    known["skip_failures"] = True
+def _table(
+    task: tuple[pd.DataFrame, Request, dict[str, Any]],
+) -> tuple[pd.DataFrame, dict[Hashable, Prepared], list[Notice]]:
+    """Return the table, which is empty if no series has one, the preparation and the notices."""
+    frame, request, options = task
     model = "panel" if _is_panel(frame) else "auto"
     with collect_notices() as notices:
         try:
-            if request.table == "nowcast":
-                return forecasting.nowcast(frame, request.countries, level=80, **known), notices
-            if request.table != "period":
-                known |= {"level": 80, "per": request.table, "how": "mean"}
-            settings = {"country": request.countries, **known}
-            return forecasting.forecast(frame, request.horizon, model, **settings), notices
+            return *run_request(frame, model, request, 1, **options), notices
         except (FitError, InputError) as error:
-            return pd.DataFrame(), [*notices, Notice(str(error), "left out")]
+            return pd.DataFrame(), {}, [*notices, Notice(str(error), "left out")]
 
 
 def _is_panel(frame: pd.DataFrame) -> bool:
@@ -133,12 +122,16 @@ def _own(table: pd.DataFrame, name: Hashable) -> list[dict[str, Any]]:
     return table[table["series"] == name].to_dict("records") if len(table) else []
 
 
-def _reaches(frame: pd.DataFrame, horizon: int) -> dict[str, int]:
+def _reaches(frame: pd.DataFrame, horizon: int, regressors: pd.DataFrame | None) -> dict[str, int]:
     """Return for each span the steps that are sure to finish the next whole one."""
     if dates.step_name(frame.index) == "period":
         return {}
     in_year = dates.periods_per_year(frame.index, "")
-    most = max(horizon, len(frame) // 2)
+    most = len(frame) // 2
+    if regressors is not None:  # No forecast goes further than they do.
+        known = periods_of(regressors.index)[regressors.notna().all(axis=1)]
+        most = min(most, int((known.start_time > frame.index[-1].end_time).sum()))
+    most = max(horizon, most)
     # At worst, nearly all of the present span comes first. Weeks and days fill spans unevenly.
     slack = 1.1 if in_year > 12 else 1
     return {
@@ -175,9 +168,9 @@ def _spans(
     Beyond the horizon, none reaches further than half as far as the series goes back.
     """
     periods = y.index.append(pd.PeriodIndex(path["period"]))
-    owners = forecasting.spans_of(periods, span)
+    owners = spans_of(periods, span)
     past, future = owners[: len(y)], owners[len(y) :]
-    before_start = forecasting.spans_of(periods - 1, span)[0]
+    before_start = spans_of(periods - 1, span)[0]
     in_year, _ = _SPANS[span]
     kept: list[dict[str, Any]] = []
     for row in rows:

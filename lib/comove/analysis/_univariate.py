@@ -1,4 +1,4 @@
-"""The steps of `your_data` that need one series at a time."""
+"""The steps of the report that need one series at a time."""
 
 from collections.abc import Callable, Hashable
 from copy import deepcopy
@@ -9,10 +9,10 @@ import pandas as pd
 
 from comove import forecasting as f
 from comove._base.errors import FitError, InputError
-from comove._base.notices import collect_notices, notify
+from comove._base.notices import collect_notices
 from comove._base.series import one_series
 from comove.classical import adjust
-from comove.preparation import LONGEST, check_fillable, event_mask, fill, prepare
+from comove.preparation import LONGEST, SeriesSpec, check_fillable, event_mask, fill
 from comove.ssa import SSA
 from comove.stats import shocks_of
 
@@ -20,22 +20,18 @@ _LONGEST_WINDOW, _FEWEST_TO_SPLIT = 120, 16
 _LONGEST_TEST, _SHORTEST_TEST = 24, 6
 
 
-class Task(NamedTuple):
+class SeriesTask(NamedTuple):
     """A series from its first value to its last, gaps included, and the settings."""
 
     y: pd.Series
-    period: int
+    spec: SeriesSpec
     horizon: int
-    country: str | None
-    events: list[str] | None = None
-    adjusted: bool | None = None
 
 
-def study(task: Task) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+def study(task: SeriesTask) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     """Return each step's result, and by step what was left out or noticed."""
     results: dict[str, Any] = {}
-    steps: dict[str, Callable[[Task], Any]] = {
-        "diagnostics": _effects,
+    steps: dict[str, Callable[[SeriesTask], Any]] = {
         "adjustment": _adjustment,
         "parts": lambda task: _parts(task, results.get("adjustment")),
         "leads": _shocks,
@@ -52,7 +48,7 @@ def study(task: Task) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     return results, notes
 
 
-def _plain(message: str, task: Task) -> str:
+def _plain(message: str, task: SeriesTask) -> str:
     subject = f"Column {task.y.name!r}"
     message = message.replace(f"{subject}: ", "").replace(subject, "It")
     return message[:1].upper() + message[1:]
@@ -64,64 +60,50 @@ def _check_usable(y: pd.Series) -> None:
     check_fillable(y.to_numpy())
 
 
-def filled(y: pd.Series, period: int) -> pd.Series:
+def _filled(y: pd.Series, period: int) -> pd.Series:
     """Return a series that varies, with its gaps filled."""
     _check_usable(y)
     return pd.Series(fill(y.to_numpy(), period), y.index, name=y.name)
 
 
-def _effects(task: Task) -> dict[str, Any]:
-    y = filled(task.y, task.period).iloc[-LONGEST:]
-    marked = event_mask(task.events, y.index)
-    prepared = prepare(y.to_numpy(), y.index, task.period, task.country, events=marked)
-    return {
-        "logs": prepared.log,
-        "calendar": [term.replace("easter", "Easter") for term in prepared.effects.terms],
-        "outliers": [y.index[outlier.position] for outlier in prepared.effects.outliers],
-    }
-
-
-def _adjustment(task: Task) -> pd.DataFrame:
+def _adjustment(task: SeriesTask) -> pd.DataFrame:
     _check_usable(task.y)
-    with collect_notices():
-        parts = adjust(task.y, task.country, task.events, period=1 if task.adjusted else None)
-    if task.period > 1 and not task.adjusted:  # Or else the lack of a season is no news.
-        notify(*parts.notices)
+    parts = adjust(task.y, **vars(task.spec))
     table = parts.to_frame()
     return table.drop(columns="series").set_index("period").reindex(task.y.index)
 
 
-def _parts(task: Task, adjustment: pd.DataFrame | None) -> pd.DataFrame:
+def _parts(task: SeriesTask, adjustment: pd.DataFrame | None) -> pd.DataFrame:
     """Split the adjusted series, if there is one.
 
     SSA's components share a season that grows with the level among them, and leave some of it in
     the trend.
     """
-    y = filled(task.y, task.period)
-    least = max(_FEWEST_TO_SPLIT, 2 * task.period)
+    y = _filled(task.y, task.spec.period)
+    least = max(_FEWEST_TO_SPLIT, 2 * task.spec.period)
     if len(y) < least:
         raise InputError(f"It has {len(y)} values, and a decomposition needs {least}.")
-    adjusted = y if adjustment is None else filled(adjustment["adjusted"], 1)
-    window = min(len(y) // 2, max(_LONGEST_WINDOW, 3 * task.period))
-    model = SSA(window - window % task.period).fit(adjusted)
-    parts = pd.DataFrame(model.parts(model.groups(period=task.period)))
+    adjusted = y if adjustment is None else _filled(adjustment["adjusted"], 1)
+    window = min(len(y) // 2, max(_LONGEST_WINDOW, 3 * task.spec.period))
+    model = SSA(window - window % task.spec.period).fit(adjusted)
+    parts = pd.DataFrame(model.parts(model.groups(period=task.spec.period)))
     if adjustment is None:
         return parts
     return parts.assign(season=y - adjusted, noise=parts["noise"] + parts["season"])
 
 
-def _shocks(task: Task) -> pd.Series:
-    y = filled(task.y, task.period).iloc[-LONGEST:]
-    data = one_series(y.to_numpy(), y.index, y.name)
-    shocks = pd.Series(shocks_of(data, 0, task.period, task.country), y.index)
+def _shocks(task: SeriesTask) -> pd.Series:
+    _check_usable(task.y)
+    y = task.y.iloc[-LONGEST:]
+    shocks = pd.Series(shocks_of(one_series(y.to_numpy(), y.index, y.name), 0, task.spec), y.index)
     if not shocks.fillna(0).any():
         raise InputError("Its own past predicts it exactly.")
-    return shocks.mask(task.y.isna().loc[y.index] | event_mask(task.events, y.index), 0.0)
+    return shocks
 
 
-def _backtest(task: Task) -> pd.DataFrame:
+def _backtest(task: SeriesTask) -> pd.DataFrame:
     y = task.y
-    period = 1 if task.adjusted else task.period
+    period = 1 if task.spec.adjusted else task.spec.period
     _check_usable(y)
     # Filling a gap uses the values after it, so all of those must precede the first origin.
     unbroken = len(y) - 1 - np.flatnonzero(y.isna()).max(initial=-1)
@@ -139,10 +121,11 @@ def _backtest(task: Task) -> pd.DataFrame:
         **({"Seasonal naive": f.SeasonalNaive(period)} if period > 1 else {}),
         "Naive": f.Naive(),
     }
-    known: dict[str, Any] = {"country": task.country, "period": period, "events": task.events}
-    models: dict[Hashable, f.Forecaster] = {"Auto": f.Auto(adjusted=task.adjusted, **known)}
+    options: dict[str, Any] = vars(task.spec) | {"period": period}
+    models: dict[Hashable, f.Forecaster] = {"Auto": f.Auto(**options)}
+    del options["adjusted"]
     for name, plain in benchmarks.items():
-        models[name] = f.Adjusted(plain, calendar=not task.adjusted, outliers=False, **known)
+        models[name] = f.Adjusted(plain, calendar=not task.spec.adjusted, outliers=False, **options)
     y, steps = y.iloc[-LONGEST:], range(1, min(task.horizon, size // 2) + 1)
     for name in benchmarks:
         try:
@@ -150,7 +133,7 @@ def _backtest(task: Task) -> pd.DataFrame:
         except (InputError, FitError):
             del models[name]  # Its column stays empty.
     rows = f.backtest(y, models, size, steps).forecasts
-    rows = rows[~rows["period"].isin(y.index[event_mask(task.events, y.index)])]
+    rows = rows[~rows["period"].isin(y.index[event_mask(task.spec.events, y.index)])]
     if rows.empty:
         raise InputError("All its latest periods are events, which no model is meant to foresee.")
     errors = rows.pivot(index=["origin", "horizon"], columns="model", values="error").dropna()

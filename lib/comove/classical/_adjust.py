@@ -1,50 +1,41 @@
 """Seasonal adjustment in one call: the library's preparation, and then the canonical split."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
-from comove._base import dates
 from comove._base.arguments import true_or_false
 from comove._base.errors import FitError, InputError, naming
-from comove._base.notices import Notice, carries_notices, notify
+from comove._base.notices import Notice, about, carries_notices, notify
 from comove._base.series import Checked, Data, Floats, check_gappy
 from comove._compute.parallel import parallel_map
-from comove.classical import _told
 from comove.classical._adjustment import PARTS, Adjustment
 from comove.classical._canonical import airline_split, shortest_to_split
 from comove.preparation import (
     Countries,
     Events,
-    Orders,
     Prepared,
+    SeriesSpec,
     check_fillable,
-    countries_of,
-    event_mask,
-    fit_arima,
-    has_season,
+    check_specs,
+    describe_outlier,
+    describe_runs,
     is_week_53,
     prepare,
+    summarise,
+    unsettled_outliers,
 )
 
-# Without a season, the trend halves waves of this many periods, or of a season if that is longer.
-_TREND_WAVE = 8
-_SEASON_LEVEL = 0.01
+# Without seasonality, the trend is the Hodrick-Prescott filter whose gain is a half at this many
+# periods, or at the length of the seasonal cycle if that is longer.
+_SHORTEST_CUTOFF = 8
 _OUTLIER_COLUMNS = ["series", "period", "kind", "size"]
 
 
-class _Job(NamedTuple):
-    data: Checked
-    period: int
-    country: str | None
-    events: np.ndarray
-
-
-class _Done(NamedTuple):
+class _Adjusted(NamedTuple):
     parts: dict[str, Floats]
     outliers: list[tuple[Any, ...]]
     summary: dict[str, str]
@@ -57,6 +48,8 @@ def adjust(
     events: Events = None,
     *,
     period: int | None = None,
+    regressors: Data = None,
+    adjusted: bool | None = None,
     skip_failures: bool = False,
     n_jobs: int | None = 1,
 ) -> Adjustment:
@@ -67,8 +60,8 @@ def adjust(
     shifts of level go back into the trend, and the other outliers into the irregular part. These
     are the steps of TRAMO-SEATS, with the airline model for every series.
 
-    A series in which a test finds no season keeps a season of zero, with a notice. One that is
-    never negative stays so.
+    The test for seasonality is that of `comove.forecast`. A series in which it finds none gets a
+    seasonal component of zero, with a notice. A series that is never negative stays so.
 
     Parameters
     ----------
@@ -83,6 +76,12 @@ def adjust(
         in the adjusted series, but bend neither the season nor the trend.
     period : int, optional
         The length of the season; by default from the dates.
+    regressors : DataFrame or Series, optional
+        As in `comove.forecast`. Their effects stay in the adjusted series, in its irregular part,
+        but bend neither the season nor the trend.
+    adjusted : bool, optional
+        True if the series have been adjusted before, so that only the trend and the outliers are
+        estimated. False insists on a season. By default each series is tested.
     skip_failures : bool
         Leave out a series that cannot be adjusted, with a notice, instead of raising an error.
     n_jobs : int or None
@@ -110,17 +109,12 @@ def adjust(
     data = check_gappy(frame, lambda name, error: refused.append((name, error)))
     if data.columns.has_duplicates:
         raise InputError("A column's name repeats: give each series a name of its own.")
-    season = dates.seasonal_period(data.index, period)
     names = [*data.columns, *(name for name, _ in refused)]
-    countries = countries_of(country, pd.Index(names, dtype=object), data.index)
-    marked = event_mask(events, data.index)
-    jobs = [
-        _Job(data.alone(column), season, countries[column], marked[start:end])
-        for column, (start, end) in enumerate(zip(data.starts, data.ends, strict=True))
-    ]
-    results = parallel_map(_attempt, jobs, n_jobs=n_jobs, description="Adjustments")
+    specs = check_specs(names, data.index, period, country, events, regressors, adjusted)
+    tasks = [(data.alone(column), specs[column]) for column in range(len(data.series))]
+    results = parallel_map(_attempt, tasks, n_jobs=n_jobs, description="Adjustments")
 
-    done: dict[int, _Done] = {}
+    done: dict[int, _Adjusted] = {}
     for column, result in enumerate(results):
         if isinstance(result, Exception):
             refused.append((data.columns[column], result))
@@ -133,7 +127,7 @@ def adjust(
     return _gather(data.select(list(done)), list(done.values()))
 
 
-def _gather(data: Checked, done: list[_Done]) -> Adjustment:
+def _gather(data: Checked, done: list[_Adjusted]) -> Adjustment:
     parts = {name: data.like_input([each.parts[name] for each in done]) for name in PARTS}
     outliers = [row for each in done for row in each.outliers]
     return Adjustment(
@@ -143,68 +137,56 @@ def _gather(data: Checked, done: list[_Done]) -> Adjustment:
     )
 
 
-def _attempt(job: _Job) -> _Done | Exception:
+def _attempt(task: tuple[Checked, SeriesSpec]) -> _Adjusted | Exception:
+    data, spec = task
     try:
-        with naming(job.data.describe(0)):
-            return _adjust_one(job)
+        with naming(data.describe(0)):
+            return _adjust_one(data, spec)
     except (InputError, FitError) as error:
         return error
 
 
-def _adjust_one(job: _Job) -> _Done:
-    (y,) = job.data.series
-    least = shortest_to_split(job.period)
+def _adjust_one(data: Checked, spec: SeriesSpec) -> _Adjusted:
+    (y,) = data.series
+    least = shortest_to_split(1 if spec.adjusted else spec.period)
     if len(y) < least:
         raise InputError(
             f"It has {len(y)} observations, and an adjustment needs {least}: add earlier ones."
         )
     check_fillable(y)
     # A 53rd week would put the season out of step. It gets the parts of the week before.
-    is_kept = ~is_week_53(job.data.index, job.period)
+    is_kept = ~is_week_53(data.index, spec.period)
     nearest = np.maximum(is_kept.cumsum() - 1, 0)
-    prepared, trend, season = _split(job, is_kept)
+    prepared = prepare(y, data.index, spec, np.flatnonzero(is_kept))
+    trend, season = _trend_and_season(prepared)
     level = prepared.in_units(trend + prepared.effect_of("shift"))
     calendar = prepared.effect_of("calendar")
     parts = _in_units(y, prepared.log, level[nearest], season[nearest], calendar[nearest])
-    _told.warn(job.data, prepared, bool(season.any()))
-    summary = _told.summary(prepared, bool(season.any()), job.events[is_kept])
-    return _Done(parts, _outliers(job.data.columns[0], y[is_kept], prepared), summary)
+    for kind, what in _cautions(data, prepared):
+        notify(about(data.columns[0], kind, what, subject=data.describe(0)))
+    outliers = _outliers(data.columns[0], y[is_kept], prepared)
+    return _Adjusted(parts, outliers, summarise(prepared, data.index))
 
 
-def _split(job: _Job, is_kept: np.ndarray) -> tuple[Prepared, Floats, Floats]:
-    """Return the prepared series, and its trend and season on the same scale."""
-    y = job.data.series[0][is_kept]
-    index = job.data.index[is_kept]
-    events = job.events[is_kept]
-    prepared = prepare(y, index, job.period, job.country, events=events)
-    if _is_seasonal(prepared.series, job.period):
-        return prepared, *_trend_and_season(prepared)
-    # A model with a season, on a series without one, would imagine calendar effects.
-    prepared = prepare(y, index, 1, job.country, events=events)
-    wave = max(job.period, _TREND_WAVE)
-    _, trend = hpfilter(prepared.series, (2 * np.sin(np.pi / wave)) ** -4)
-    return prepared, trend, np.zeros(len(y))
-
-
-def _is_seasonal(z: Floats, period: int) -> bool:
-    """Confirm `has_season` by an F test of a mean for each season, with ARIMA(0,1,1) errors.
-
-    Noise makes a series' changes zigzag, which the simpler test can take for a season.
-    """
-    if not has_season(z, period):
-        return False
-    orders = Orders((0, 1, 1), constant=True)
-    means = np.equal.outer(np.arange(len(z)) % period, np.arange(1, period)).astype(float)
-    gain = fit_arima(z, orders, means).log_likelihood - fit_arima(z, orders).log_likelihood
-    changes = len(z) - 1
-    freedom = changes - period - 1
-    ratio = np.expm1(min(2 * gain / changes, 50)) * freedom / (period - 1)
-    return bool(fdtrc(period - 1, freedom, max(ratio, 0)) < _SEASON_LEVEL)
+def _cautions(data: Checked, prepared: Prepared) -> Iterator[tuple[str, str]]:
+    """Yield the kind and the words of each notice that a reader of the result should get."""
+    if prepared.period == 1 and prepared.spec.period > 1 and not prepared.spec.adjusted:
+        yield "assumed", "shows no season, so none is removed."
+    if gaps := describe_runs(np.isnan(data.series[0]), data.index):
+        more = " and later" if gaps[1:] else ""
+        yield "left out", f"has no value in {gaps[0]}{more}, and so no parts there."
+    for outlier in unsettled_outliers(prepared):
+        found = describe_outlier(prepared, outlier)
+        yield "odd", f"has {found}: only later values can show whether it lasts."
 
 
 def _trend_and_season(prepared: Prepared) -> tuple[Floats, Floats]:
     """Split the prepared series, on its own scale."""
     z, period = prepared.series, prepared.period
+    if period == 1:
+        cutoff = max(prepared.spec.period, _SHORTEST_CUTOFF)
+        _, trend = hpfilter(z, (2 * np.sin(np.pi / cutoff)) ** -4)
+        return trend, np.zeros(len(z))
     split, _ = airline_split(z, period)
     trend, season = split.parts["trend"], split.parts["season"]
     if not prepared.log:
@@ -257,7 +239,7 @@ def _outliers(name: Hashable, y: Floats, prepared: Prepared) -> list[tuple[Any, 
     explained = prepared.series + effects.total
     sizes = effects.sizes[len(effects.terms) :]
     rows = []
-    for (position, kind), size in zip(effects.outliers, sizes, strict=True):
+    for (position, kind), size in zip(effects.outliers, sizes, strict=False):
         added = y[position] - prepared.in_units(explained[position] - size)
         if not np.isnan(added):
             rows.append((name, prepared.index[position], kind, float(added)))

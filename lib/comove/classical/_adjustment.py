@@ -32,13 +32,13 @@ class Adjustment:
     season, calendar : Series, DataFrame or ndarray
         Zero where none was found.
     irregular : Series, DataFrame or ndarray
-        It includes spikes, fading shocks and events.
+        It includes additive outliers, transitory changes, events and the regressors' effects.
     outliers : DataFrame
         A list, and no further part: the ``series``, ``period`` and ``kind`` ("spike", "fading",
         "shift" or "event") of each, and its ``size`` in that period, in the series' units.
     summary : dict
         By series, a sentence on each of ``"transformation"``, ``"season"``, ``"calendar"``,
-        ``"events"`` and ``"outliers"``.
+        ``"regressors"``, ``"events"`` and ``"outliers"``.
     notices : tuple of Notice
     """
 

@@ -3,12 +3,12 @@
 import numpy as np
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from comove._arima import Orders, fit_arima
 from comove._base.arguments import whole_tuple
 from comove._base.dates import seasonal_period
 from comove._base.series import Data, Floats, check_table
 from comove.classical._fitting import fixed_season
 from comove.classical._result import Decomposition, Split, each_series
-from comove.preparation import Orders, fit_arima
 
 
 def beveridge_nelson(

@@ -7,11 +7,11 @@ from numpy.polynomial import chebyshev
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from comove._arima import airline, fit_arima
 from comove._base.dates import seasonal_period
 from comove._base.errors import InputError
 from comove._base.series import Data, Floats, check_table
 from comove.classical._result import Decomposition, FitWarning, Split, each_series
-from comove.preparation import airline, fit_arima
 
 _TWO_DIFFERENCES = np.array([1.0, -2.0, 1.0])
 _FREQUENCIES = np.linspace(0, np.pi, 6001)

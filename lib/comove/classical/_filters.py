@@ -5,12 +5,12 @@ from statsmodels.tsa.filters.bk_filter import bkfilter
 from statsmodels.tsa.filters.hp_filter import hpfilter
 from statsmodels.tsa.seasonal import STL
 
+from comove._arima import airline, fit_arima
 from comove._base.arguments import number_range, real_number, true_or_false, whole_number
 from comove._base.dates import periods_per_year, seasonal_period
 from comove._base.errors import InputError
 from comove._base.series import Data, Floats, check_table
 from comove.classical._result import Decomposition, Split, each_series
-from comove.preparation import airline, fit_arima
 
 
 def hodrick_prescott(data: Data, smoothing: float | None = None) -> Decomposition:

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comove._arima import Orders
 from comove._base import x13_program
 from comove._base.errors import FitError, InputError, note_mishaps
 from comove._base.series import Floats
 from comove._base.x13_program import is_available as is_available
 from comove._compute import cache
-from comove.preparation import Orders
 
 # The ways to get an ARIMA model.
 _MODELS = {

@@ -42,9 +42,6 @@ def add_commands(commands: Any) -> None:
     forecast.add_argument(
         "--model", default="auto", metavar="M", help="auto (the default), panel, ets, ssa, ..."
     )
-    forecast.add_argument(
-        "--regressors", type=path, metavar="FILE", help="other series, with their future values"
-    )
     forecast.add_argument("--per", choices=("month", "quarter", "year"), help="one row for each")
     forecast.add_argument("--how", choices=("sum", "mean"), help="with --per (default: sum)")
     adjust.add_argument("--part", choices=_PARTS, help="only this, with a column for each series")
@@ -59,14 +56,8 @@ def add_commands(commands: Any) -> None:
         each.add_argument(
             "--level", type=float, action="append", metavar="P", help="coverage (default: 80, 95)"
         )
-    for each in (forecast, nowcast, report):
-        each.add_argument(
-            "--adjusted",
-            action=argparse.BooleanOptionalAction,
-            help="whether the series are already seasonally adjusted (default: find out)",
-        )
     for each in (forecast, adjust, nowcast, report):
-        _add_knowledge(each)
+        _add_series_options(each)
         add_jobs(each)
     for each in (forecast, adjust, nowcast):
         each.add_argument(
@@ -87,7 +78,7 @@ def add_commands(commands: Any) -> None:
             )
 
 
-def _add_knowledge(parser: argparse.ArgumentParser) -> None:
+def _add_series_options(parser: argparse.ArgumentParser) -> None:
     """Add the options for what the user knows about the series."""
     parser.add_argument(
         "--country",
@@ -102,6 +93,14 @@ def _add_knowledge(parser: argparse.ArgumentParser) -> None:
         metavar="PERIOD",
         help="learn nothing from it, as in 2022-10 or 2020-03/2020-06; repeat for several",
     )
+    parser.add_argument(
+        "--regressors", type=path, metavar="FILE", help="other series, with their future values"
+    )
+    parser.add_argument(
+        "--adjusted",
+        action=argparse.BooleanOptionalAction,
+        help="whether the series are already seasonally adjusted (default: find out)",
+    )
 
 
 def _settings(options: argparse.Namespace) -> dict[str, Any]:
@@ -109,7 +108,6 @@ def _settings(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _table(options: argparse.Namespace) -> int:
-
     from comove.cli import _series_commands
 
     getattr(_series_commands, options.task)(options, _settings(options))
@@ -127,6 +125,7 @@ def _report(options: argparse.Namespace) -> int:
         "countries": by_series,
         "events": options.events,
         "adjusted": options.adjusted,
+        "regressors": options.regressors and str(options.regressors.absolute()),
         "how": options.how,
     }
     print(write_report(options.file, parameters, options.out, options.jobs))

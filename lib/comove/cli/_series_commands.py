@@ -32,25 +32,15 @@ def forecast(options: argparse.Namespace, reading: dict[str, Any]) -> None:
     """Hand over the table of `comove.forecast`."""
     if options.how and not options.per:
         raise InputError("--how needs --per: add --per quarter or --per year.")
-    frame = _frame(options, reading)
-    notices = frame.attrs["notices"]
-    regressors = None
-    if options.regressors:
-        regressors = _regressors(options.regressors)
-        notices += regressors.attrs["notices"]
+    frame, shared, notices = _inputs(options, reading)
     table = cm.forecast(
         frame,
         options.horizon,
         options.model,
         options.level or (80, 95),
-        _country(options, frame.columns),
-        events=options.events,
-        regressors=regressors,
-        adjusted=options.adjusted,
         per=options.per,
         how=options.how or "sum",
-        skip_failures=True,
-        n_jobs=_jobs(options, frame),
+        **shared,
     )
     summary = table.attrs["summary"]
     if options.why:
@@ -61,10 +51,8 @@ def forecast(options: argparse.Namespace, reading: dict[str, Any]) -> None:
 
 def adjust(options: argparse.Namespace, reading: dict[str, Any]) -> None:
     """Hand over the parts of `comove.adjust`."""
-    frame = _frame(options, reading)
-    country = _country(options, frame.columns)
-    jobs = _jobs(options, frame)
-    parts = cm.adjust(frame, country, options.events, skip_failures=True, n_jobs=jobs)
+    frame, shared, notices = _inputs(options, reading)
+    parts = cm.adjust(frame, **shared)
     if options.why:
         print_reasons(parts.summary)
 
@@ -77,32 +65,45 @@ def adjust(options: argparse.Namespace, reading: dict[str, Any]) -> None:
         sheets = {"Parts": table_rows(parts.to_frame())}
         sheets |= {part.capitalize(): by_series(part) for part in ("adjusted", "growth")}
     sheets["Outliers"] = table_rows(parts.outliers)
-    deliver(sheets, options.out, frame.attrs["notices"] + parts.notices, parts.summary)
+    deliver(sheets, options.out, notices + parts.notices, parts.summary)
 
 
 def nowcast(options: argparse.Namespace, reading: dict[str, Any]) -> None:
     """Hand over the table of `comove.nowcast`, and in a workbook what moved each figure."""
-    frame = _frame(options, reading)
-    table = cm.nowcast(
-        frame,
-        _country(options, frame.columns),
-        level=options.level or (80, 95),
-        events=options.events,
-        adjusted=options.adjusted,
-        skip_failures=True,
-        n_jobs=_jobs(options, frame),
-    )
+    frame, shared, notices = _inputs(options, reading)
+    table = cm.nowcast(frame, level=options.level or (80, 95), **shared)
     sheets = {"Nowcasts": table_rows(table)} | _news(table)
     summary = table.attrs.get("summary", {})
     if options.why:
         print_reasons(summary, table.attrs["news"])
-    deliver(sheets, options.out, frame.attrs["notices"] + table.attrs["notices"], summary)
+    deliver(sheets, options.out, notices + table.attrs["notices"], summary)
 
 
 def _news(table: pd.DataFrame) -> dict[str, Rows]:
     """Return a sheet of what other series did to the figures, if the model used any."""
     news = pd.DataFrame(table.attrs.get("news", ()))
     return {"News": table_rows(news.drop(columns="step"))} if len(news) else {}
+
+
+def _inputs(
+    options: argparse.Namespace, reading: dict[str, Any]
+) -> tuple[pd.DataFrame, dict[str, Any], tuple[cm.Notice, ...]]:
+    """Return the series, the arguments that all three calls take, and the readers' notices."""
+    frame = _frame(options, reading)
+    notices = frame.attrs["notices"]
+    regressors = None
+    if options.regressors:
+        regressors = _regressors(options.regressors)
+        notices += regressors.attrs["notices"]
+    shared = {
+        "country": _country(options, frame.columns),
+        "events": options.events,
+        "regressors": regressors,
+        "adjusted": options.adjusted,
+        "skip_failures": True,
+        "n_jobs": _jobs(options, frame),
+    }
+    return frame, shared, notices
 
 
 def _frame(options: argparse.Namespace, reading: dict[str, Any]) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Common factors in one call."""
 
-from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +9,7 @@ from sklearn.base import clone
 from comove._base import dates
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
-from comove._base.notices import Notice, about, carries_notices, notify
+from comove._base.notices import Notice, about, carries_notices, first_few, notify
 from comove._base.series import Data, Floats
 from comove.factor_models._changes import (
     Changes,
@@ -21,14 +20,14 @@ from comove.factor_models._changes import (
 )
 from comove.factor_models._likelihood import fit_factors
 from comove.factor_models._number import most_factors, principal_axes
-from comove.factor_models._panel import Panel, adjusted_panel
-from comove.factor_models._robust import tamed
+from comove.factor_models._panel import AdjustedPanel, adjusted_panel
+from comove.factor_models._robust import winsorised
 from comove.ica import Separator
+from comove.preparation import Countries, Events
 
 _FEWEST_CHANGES = 8
 # A period with less weight than this is named in a notice.
 _LOW_WEIGHT = 0.25
-_MOST_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,19 +86,22 @@ class Factors:
 def factors(
     frame: Data,
     n_factors: int | None = None,
-    country: str | Mapping[Hashable, str | None] | None = None,
+    country: Countries = None,
     *,
     separator: Separator | None = None,
     span: int | None = None,
     period: int | None = None,
+    events: Events = None,
+    regressors: Data = None,
+    adjusted: bool | None = None,
 ) -> Factors:
     """Find the movements that series share: how many, what they are, and who takes part in each.
 
-    Each series gets logarithms if they suit it, and loses its calendar effects and its season. The
-    factors are the principal components of the standardised changes, with missing cells estimated
-    from the other series. A turbulent period, such as April 2020, shows in the factors at its full
-    size, but is scaled down while the loadings are estimated. A wild value in one series is cut
-    back.
+    Each series is prepared as in `comove.forecast`, and loses its calendar effects and its season.
+    The factors are the principal components of the standardised changes, with missing cells
+    estimated from the others. A turbulent period, such as April 2020, shows in the factors at its
+    full size, but is scaled down while the loadings are estimated. An extreme value in one series
+    is winsorised.
 
     A factor counts if it lowers Hannan and Quinn's information criterion, and explains 1% of the
     variance. With 15 series or more, the last one must also stand clear of the noise's eigenvalues,
@@ -125,6 +127,10 @@ def factors(
         one season if the series' own noise passes at once, and those changes show more factors.
     period : int, optional
         The length of the season; by default from the dates. Without dates, 12, 7 and 4 are tried.
+    events : str or list of str, optional
+        As in `comove.forecast`. Their values are filled in, so the factors do not show them.
+    regressors, adjusted : optional
+        As in `comove.forecast`. The regressors' effects are removed, like the calendar's.
 
     Returns
     -------
@@ -149,7 +155,7 @@ def factors(
     """
     if not (separator is None or isinstance(separator, Separator)):
         raise InputError(f"separator is {separator!r}: give one such as comove.SOBI().")
-    panel = adjusted_panel(frame, country, period)
+    panel = adjusted_panel(frame, period, country, events, regressors, adjusted)
     changes = clearest_changes(panel) if span is None else _given_changes(panel, span)
     number = _number(changes, n_factors)
     for name in panel.columns[changes.redundant]:
@@ -167,8 +173,8 @@ def factors(
     coincident = _coincident(panel, changes, loadings[:, 0]) if number else np.nan
     explained = (loadings**2).sum(axis=1)
     if separator is not None and number > 1:
-        turn = clone(separator).set_params(n_components=None).fit(scores)
-        scores, loadings = _in_order(scores @ turn.unmixing_.T, loadings @ turn.mixing_)
+        rotation = clone(separator).set_params(n_components=None).fit(scores)
+        scores, loadings = _in_order(scores @ rotation.unmixing_.T, loadings @ rotation.mixing_)
 
     names = pd.Index([f"F{j + 1}" for j in range(number)], name="factor")
     ranks = pd.RangeIndex(1, len(eigenvalues) + 1, name="rank")
@@ -188,7 +194,7 @@ def factors(
     )
 
 
-def _given_changes(panel: Panel, span: int) -> Changes:
+def _given_changes(panel: AdjustedPanel, span: int) -> Changes:
     span = whole_number("span", span, 0, len(panel.index) // 2, "half of the sample")
     if fewest_changes(panel, span) < _FEWEST_CHANGES:
         raise InputError(
@@ -215,9 +221,7 @@ def _number(changes: Changes, given: int | None) -> int:
 def _tell_of_turbulence(weights: Floats, periods: pd.Index) -> None:
     turbulent = dates.labels(periods[weights < _LOW_WEIGHT])
     if turbulent:
-        more = f" and {len(turbulent) - _MOST_NAMED:,} more" if turbulent[_MOST_NAMED:] else ""
-        places = ", ".join(turbulent[:_MOST_NAMED])
-        text = f"Turbulent periods count for less in the loadings: {places}{more}."
+        text = f"Turbulent periods count for less in the loadings: {first_few(turbulent)}."
         notify(Notice(text, "assumed"))
 
 
@@ -228,13 +232,13 @@ def _in_order(scores: Floats, loadings: Floats) -> tuple[Floats, Floats]:
     return (scores * signs)[:, order], (loadings * signs)[:, order]
 
 
-def _coincident(panel: Panel, changes: Changes, loadings: Floats) -> Floats:
+def _coincident(panel: AdjustedPanel, changes: Changes, loadings: Floats) -> Floats:
     """Regress each period's changes on the loadings, and add up the slopes.
 
     Chaining changes keeps the index from jumping when a series starts or ends.
     """
     steps = differences(panel.levels, min(changes.span, 1)) / changes.scales
-    steps = tamed(steps - np.nanmedian(steps, axis=0))
+    steps = winsorised(steps - np.nanmedian(steps, axis=0))
     steps -= np.nanmean(steps, axis=0)
     # The 1 draws the slope towards 0 in a period for which little is known.
     slopes = np.nan_to_num(steps) @ loadings / (1 + np.isfinite(steps) @ loadings**2)

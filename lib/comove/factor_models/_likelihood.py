@@ -7,13 +7,13 @@ import numpy as np
 from comove._base.series import Floats
 
 # Each series keeps this share of its variance as its own, or a copy would be a perfect factor.
-_LEAST_OWN_VARIANCE = 0.01
-_MOST_ROUNDS = 200
+_LEAST_IDIOSYNCRATIC = 0.01
+_MOST_ITERATIONS = 200
 # The gain in log-likelihood, for each observed cell, at which the rounds stop.
 _SMALL_GAIN = 2e-5
 
 
-class Fit(NamedTuple):
+class FactorFit(NamedTuple):
     """The expected ``L f`` in every cell, and ``e`` in those that were seen."""
 
     common: Floats
@@ -26,7 +26,7 @@ class Fit(NamedTuple):
         return self.common + np.nan_to_num(self.residuals)
 
 
-def fit_factors(x: Floats, count: int, period: int) -> Fit:
+def fit_factors(x: Floats, count: int, period: int) -> FactorFit:
     """Run the EM algorithm from the principal components. The columns of x are standardised.
 
     The factors f are standard normal, and each series' noise e has a variance of its own. The
@@ -48,14 +48,16 @@ def fit_factors(x: Floats, count: int, period: int) -> Fit:
     common = np.zeros_like(x)
     values = centred(common)
     if not count:
-        own = np.maximum((values**2).sum(axis=0) / lengths, _LEAST_OWN_VARIANCE)
-        return Fit(common, np.where(seen, values, np.nan), float(-lengths @ (np.log(own) + 1) / 2))
+        own = np.maximum((values**2).sum(axis=0) / lengths, _LEAST_IDIOSYNCRATIC)
+        return FactorFit(
+            common, np.where(seen, values, np.nan), float(-lengths @ (np.log(own) + 1) / 2)
+        )
 
     _, sizes, axes = np.linalg.svd(values / np.sqrt(lengths), full_matrices=False)
     loadings = axes[:count].T * sizes[:count]
     own = np.maximum(1 - (loadings**2).sum(axis=1), 0.1)
     before = -np.inf
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ITERATIONS):
         weights = loadings / own[:, None]
         precisions = np.eye(count) + np.tensordot(seen, _outer(weights, loadings), 1)
         covariances = np.linalg.inv(precisions)
@@ -75,10 +77,10 @@ def fit_factors(x: Floats, count: int, period: int) -> Fit:
         products = values.T @ means
         loadings = np.linalg.solve(np.tensordot(seen.T, moments, 1), products[..., None])[..., 0]
         own = ((values**2).sum(axis=0) - (loadings * products).sum(axis=1)) / lengths
-        own = np.maximum(own, _LEAST_OWN_VARIANCE)
+        own = np.maximum(own, _LEAST_IDIOSYNCRATIC)
         # Bringing the factors back to variance 1 leaves the fit as it is, and saves many rounds.
         loadings = loadings @ np.linalg.cholesky(moments.mean(axis=0))
-    return Fit(common, np.where(seen, values - common, np.nan), log_likelihood)
+    return FactorFit(common, np.where(seen, values - common, np.nan), log_likelihood)
 
 
 def _outer(first: Floats, second: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Count the factors. Each must pay for its loadings, and stand clear of the noise's eigenvalues."""
+"""Count the factors, by the Hannan-Quinn criterion and by Onatski's edge distribution."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.linalg import qr
 
 from comove._base.series import Floats
-from comove.factor_models._likelihood import Fit, fit_factors
+from comove.factor_models._likelihood import FactorFit, fit_factors
 
 # Onatski's estimate of the noise's edge rests on this many eigenvalues.
 _EDGE = 5
@@ -25,7 +25,7 @@ class Count(NamedTuple):
 
     number: int
     evidence: pd.DataFrame
-    fit: Fit
+    fit: FactorFit
 
 
 def most_factors(length: int, width: int) -> int:
@@ -34,33 +34,33 @@ def most_factors(length: int, width: int) -> int:
     return max(min(identified, max(8, min(width // 5, 12)), length // 8), 1)
 
 
-def count_factors(x: Floats, period: int, memory: int) -> Count:
+def count_factors(x: Floats, period: int, highest_lag: int) -> Count:
     """Add factors while Hannan and Quinn's criterion falls, and keep those that leave a clear gap.
 
-    The first rule alone takes any correlation between the series' noises for a factor. The second
+    The first rule alone takes correlated idiosyncratic components for a factor. The second
     alone is misled if some series are far noisier than others. The noise may be autocorrelated up
-    to the lag `memory`.
+    to the lag `highest_lag`.
     """
     length, width = x.shape
     periods = np.isfinite(x).sum() / width
     fit = fit_factors(x, 0, period)
     gains: list[float] = []
-    charges: list[float] = []
-    paid = 0
-    while paid < most_factors(length, width):
-        larger = fit_factors(x, paid + 1, period)
-        worth = _worth_of_a_period(larger.residuals, memory)
-        gains.append(2 * worth * (larger.log_likelihood - fit.log_likelihood))
+    penalties: list[float] = []
+    accepted = 0
+    while accepted < most_factors(length, width):
+        larger = fit_factors(x, accepted + 1, period)
+        share = _effective_sample_share(larger.residuals, highest_lag)
+        gains.append(2 * share * (larger.log_likelihood - fit.log_likelihood))
         # The factors can be rotated, so each has one free loading fewer than the last.
-        charges.append((width - paid) * _charge(worth * periods))
-        if gains[-1] <= charges[-1]:
+        penalties.append((width - accepted) * _penalty(share * periods))
+        if gains[-1] <= penalties[-1]:
             break
         fit = larger
-        paid += 1
+        accepted += 1
 
     eigenvalues = principal_axes(fit)[0]
     gaps = -np.diff(eigenvalues)
-    candidates = min(paid, int((eigenvalues >= _LEAST_SHARE * width).sum()))
+    candidates = min(accepted, int((eigenvalues >= _LEAST_SHARE * width).sum()))
     number, least_gap = candidates, 0.0
     if min(length, width) >= _FEWEST_FOR_EDGE:
         number, least_gap = last_clear_gap(eigenvalues, candidates)
@@ -69,7 +69,7 @@ def count_factors(x: Floats, period: int, memory: int) -> Count:
         "eigenvalue": eigenvalues[:tried],
         "share": eigenvalues[:tried] / width,
         "gain": gains,
-        "least gain": charges,
+        "least gain": penalties,
         "gap": gaps[:tried],
         "least gap": least_gap,
         "kept": np.arange(tried) < number,
@@ -98,7 +98,7 @@ def redundant_series(x: Floats) -> list[int]:
     return sorted(pivots[:count].tolist())
 
 
-def principal_axes(fit: Fit) -> tuple[Floats, Floats]:
+def principal_axes(fit: FactorFit) -> tuple[Floats, Floats]:
     """Return the eigenvalues of the series' correlations, largest first, and their eigenvectors."""
     completed = fit.completed
     covariances = completed.T @ completed / len(completed)
@@ -136,12 +136,12 @@ def autocorrelation(residuals: Floats, lag: int) -> float:
     return float(np.mean((e[lag:] * e[:-lag]).sum(axis=0) / np.maximum((e**2).sum(axis=0), 1e-300)))
 
 
-def _worth_of_a_period(residuals: Floats, memory: int) -> float:
-    """Return what a period tells about a correlation, beside one of white noise (Bartlett)."""
-    lags = range(1, min(memory, len(residuals) // 2) + 1)
+def _effective_sample_share(residuals: Floats, highest_lag: int) -> float:
+    """Return the effective sample size for a correlation over the actual one (Bartlett)."""
+    lags = range(1, min(highest_lag, len(residuals) // 2) + 1)
     return 1 / (1 + 2 * sum(autocorrelation(residuals, lag) ** 2 for lag in lags))
 
 
-def _charge(periods: float) -> float:
-    """Return Hannan and Quinn's charge for one coefficient, which is never below Akaike's 2."""
+def _penalty(periods: float) -> float:
+    """Return Hannan and Quinn's penalty for one coefficient, which is never below Akaike's 2."""
     return float(2 * np.log(np.log(max(periods, np.e**np.e))))

@@ -12,8 +12,15 @@ from comove._base.errors import InputError
 from comove._base.notices import Notice, about, notify
 from comove._base.series import Checked, Data, Floats, as_frame, check_gappy
 from comove.factor_models._season import seasons
-from comove.factor_models._series import without_calendar
-from comove.preparation import Countries, countries_of, has_season
+from comove.preparation import (
+    KINDS,
+    Countries,
+    Events,
+    check_specs,
+    has_seasonality,
+    period_or_one,
+    prepare,
+)
 
 FEWEST_SERIES = 3
 # Months, days and quarters: the seasons that are looked for when there are no dates.
@@ -23,7 +30,7 @@ _MANY = 0.25
 _ROUNDING = 1e-9
 
 
-class Panel(NamedTuple):
+class AdjustedPanel(NamedTuple):
     """The adjusted series, in logarithms where those suit them, with NaN where they are unknown."""
 
     levels: Floats
@@ -33,7 +40,14 @@ class Panel(NamedTuple):
     is_seasonal: bool  # whether every series has lost a season
 
 
-def adjusted_panel(frame: Data, country: Countries, period: int | None) -> Panel:
+def adjusted_panel(
+    frame: Data,
+    period: int | None,
+    country: Countries,
+    events: Events,
+    regressors: Data,
+    adjusted: bool | None,
+) -> AdjustedPanel:
     """Prepare each usable series, and take out the seasons. Outliers stay: they may be shared."""
     table, _ = as_frame(frame)
     if table.columns.has_duplicates:
@@ -41,27 +55,32 @@ def adjusted_panel(frame: Data, country: Countries, period: int | None) -> Panel
     is_empty = table.isna().all().to_numpy()
     _check_width(int((~is_empty).sum()), [])
     data = check_gappy(table.loc[:, ~is_empty])
-    countries = dict(zip(table, countries_of(country, table.columns, data.index), strict=True))
     for name in table.columns[is_empty]:
         notify(_left_out(name, "has no values"))
-    season = dates.seasonal_period(data.index, period, default=0) or _guess_period(data)
+    season = dates.seasonal_period(data.index, period, default=0)
+    season = season or (1 if adjusted else _guess_period(data))
+    specs = check_specs(table.columns, data.index, season, country, events, regressors, adjusted)
     shortest = max(2 * season + 12, 20)
     data = data.select(_usable(data, shortest, season))
     observed = data.to_frame().notna().to_numpy()
     first = _check_overlap(data, observed, shortest)
 
     levels = np.full(observed.shape, np.nan)
+    is_known = np.zeros_like(observed)  # Unlike `observed`, it is False at events.
     is_seasonal = np.zeros(len(data.series), dtype=bool)
     for column, name in enumerate(data.columns):
         rows = slice(data.starts[column], data.ends[column])
+        y = data.series[column]
+        unit = np.nanmax(np.abs(y))  # Factors ignore the scale, and on this one nothing overflows.
         with data.naming(column):
-            z = without_calendar(data.series[column], data.index[rows], season, countries[name])
-        levels[rows, column] = z
-        is_seasonal[column] = has_season(np.where(observed[rows, column], z, np.nan), season)
+            prepared = prepare(y / unit, data.index[rows], specs[table.columns.get_loc(name)])
+        levels[rows, column] = prepared.series + prepared.effect_of(KINDS)
+        is_known[rows, column] = ~np.isnan(prepared.observed)
+        is_seasonal[column] = prepared.period > 1
     if is_seasonal.mean() >= _MANY:
         is_seasonal[:] = True
     if is_seasonal.any():
-        levels[:, is_seasonal] -= seasons(levels[:, is_seasonal], observed[:, is_seasonal], season)
+        levels[:, is_seasonal] -= seasons(levels[:, is_seasonal], is_known[:, is_seasonal], season)
 
     # The other series fill a gap better than a series' own past, unless all have that gap.
     is_blank = ~observed.any(axis=1)
@@ -71,20 +90,20 @@ def adjusted_panel(frame: Data, country: Countries, period: int | None) -> Panel
         places = ", ".join(dates.labels(data.index[rows][is_blank[rows]][:4]))
         text = f"No series has a value in {is_blank[rows].sum()} of the periods, such as {places}"
         notify(Notice(f"{text}: each was filled from its own values.", "filled"))
-    return Panel(levels[rows], data.index[rows], data.columns, season, bool(is_seasonal.all()))
+    return AdjustedPanel(
+        levels[rows], data.index[rows], data.columns, season, bool(is_seasonal.all())
+    )
 
 
 def _guess_period(data: Checked) -> int:
     """Return the first usual period at which many series have a season, or else 1."""
     for period in _USUAL_PERIODS:
-        found = [len(y) >= 2 * period + 12 and has_season(y, period) for y in data.series]
+        found = [len(y) >= 2 * period + 12 and has_seasonality(y, period) for y in data.series]
         if np.mean(found) >= _MANY:
             text = f"The index tells no season, but the series repeat every {period} rows"
             notify(Notice(f"{text}, so that is removed: give period if it is wrong.", "assumed"))
             return period
-    text = "The index tells no season, so none is removed: give period if there is one."
-    notify(Notice(text, "assumed"))
-    return 1
+    return period_or_one(data.index, None)
 
 
 def _usable(data: Checked, shortest: int, period: int) -> list[int]:

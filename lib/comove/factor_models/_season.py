@@ -8,10 +8,10 @@ import numpy as np
 from scipy.ndimage import convolve1d
 
 from comove._base.series import Floats
-from comove.factor_models._robust import calmness
+from comove.factor_models._robust import period_weights
 
-# How many years it takes a year's weight to fall to 60%. The first gives a fixed season.
-_MEMORIES = (np.inf, 6.0, 3.0, 1.5)
+# The bandwidths of the Gaussian kernel, in years. The first gives a fixed seasonal pattern.
+_BANDWIDTHS = (np.inf, 6.0, 3.0, 1.5)
 
 
 def seasons(levels: Floats, observed: np.ndarray, period: int) -> Floats:
@@ -20,17 +20,17 @@ def seasons(levels: Floats, observed: np.ndarray, period: int) -> Floats:
     The series less its moving average is averaged over the same month of nearby years. Turbulent
     periods count for little. How near the years must be is chosen by leaving each one out in turn.
     """
-    swings = np.where(observed, levels - _moving_average(levels, period), np.nan)
-    seen = np.isfinite(swings).astype(float)
-    surprises = swings - _average_of_years(swings, seen, period, np.inf)
-    weights = seen * calmness(surprises)[:, None] ** 2
+    detrended = np.where(observed, levels - _moving_average(levels, period), np.nan)
+    seen = np.isfinite(detrended).astype(float)
+    irregular = detrended - _average_of_years(detrended, seen, period, np.inf)
+    weights = seen * period_weights(irregular)[:, None] ** 2
 
-    def error(memory: float) -> float:
-        guesses = _average_of_years(swings, weights, period, memory, leave_out=True)
-        squares = np.nansum(weights * (swings - guesses) ** 2, axis=0)
+    def error(bandwidth: float) -> float:
+        estimates = _average_of_years(detrended, weights, period, bandwidth, leave_out=True)
+        squares = np.nansum(weights * (detrended - estimates) ** 2, axis=0)
         return float(np.log(squares[squares > 0]).sum())
 
-    season = _average_of_years(swings, weights, period, min(_MEMORIES, key=error))
+    season = _average_of_years(detrended, weights, period, min(_BANDWIDTHS, key=error))
     # What does not add up to zero over a year belongs to the trend.
     return season - _fill_ends(_moving_average(season, period))
 
@@ -47,7 +47,7 @@ def _fill_ends(values: Floats) -> Floats:
 
 
 def _average_of_years(
-    values: Floats, weights: Floats, period: int, memory: float, leave_out: bool = False
+    values: Floats, weights: Floats, period: int, bandwidth: float, leave_out: bool = False
 ) -> Floats:
     """Average each cell with those whole seasons away from it."""
     length, count = values.shape
@@ -57,10 +57,12 @@ def _average_of_years(
         by_year = np.pad(cells, [(0, years * period - length), (0, 0)]).reshape(years, -1)
         # Every year keeps a little weight, so that a long gap still has a season.
         sums = np.broadcast_to(by_year.sum(axis=0) - leave_out * by_year, by_year.shape)
-        if np.isfinite(memory):
-            reach = np.ceil(4 * memory)
+        if np.isfinite(bandwidth):
+            reach = np.ceil(4 * bandwidth)
             distances = np.arange(-reach, reach + 1)
-            kernel = np.exp(-((distances / memory) ** 2) / 2) * ((distances != 0) | (not leave_out))
+            kernel = np.exp(-((distances / bandwidth) ** 2) / 2) * (
+                (distances != 0) | (not leave_out)
+            )
             sums = 1e-6 * sums + convolve1d(by_year, kernel, axis=0, mode="constant")
         return sums.reshape(-1, count)[:length]
 

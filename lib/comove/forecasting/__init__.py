@@ -18,27 +18,23 @@ from comove.forecasting.panel.model import Panel
 
 # isort: split
 # For the rest of the library, and not public.
-from comove.forecasting.auto.model import bands_of as bands_of
+from comove.forecasting.calls.forecast import Request as Request
 from comove.forecasting.calls.forecast import forecast as forecast
+from comove.forecasting.calls.forecast import run_request as run_request
 from comove.forecasting.calls.nowcast import nowcast as nowcast
 from comove.forecasting.evaluation.backtest import CRITERIA as CRITERIA
 from comove.forecasting.evaluation.backtest import Plan as Plan
 from comove.forecasting.evaluation.backtest import collect as collect
 from comove.forecasting.evaluation.backtest import plan as plan
 from comove.forecasting.evaluation.backtest import run_plans as run_plans
+from comove.forecasting.evaluation.coverage import rolling_distributions as rolling_distributions
 from comove.forecasting.evaluation.rolling import Problem as Problem
-from comove.forecasting.evaluation.rolling import Task as Task
-from comove.forecasting.evaluation.rolling import Walk as Walk
-from comove.forecasting.intervals.distribution import Band as Band
+from comove.forecasting.evaluation.rolling import RollingForecasts as RollingForecasts
+from comove.forecasting.evaluation.rolling import RollingTask as RollingTask
 from comove.forecasting.intervals.empirical import LAST_MEASURED as LAST_MEASURED
-from comove.forecasting.intervals.empirical import measured_band as measured_band
-from comove.forecasting.intervals.empirical import recent_past as recent_past
-from comove.forecasting.panel.model import revise as revise
-from comove.forecasting.panel.series import Source as Source
-
-# isort: split
-# For the rest of the library, and not public.
 from comove.forecasting.intervals.totals import spans_of as spans_of
+from comove.forecasting.panel.model import revise as revise
+from comove.forecasting.panel.series import PanelSeries as PanelSeries
 
 __all__ = [
     "AR",

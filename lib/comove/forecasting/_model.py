@@ -12,6 +12,7 @@ from comove._base.cloning import Clonable
 from comove._base.errors import FitError, InputError
 from comove._base.series import Checked, Data, Floats, check_table
 from comove._compute.sizes import check_horizon
+from comove.preparation import SeriesSpec
 
 State = TypeVar("State")
 
@@ -22,6 +23,9 @@ class Forecaster(Protocol):
 
     A model may also have ``update(data)``, which estimates it again on a longer sample but keeps
     the choices that `fit` made, such as its orders. All the library's models do.
+
+    `comove.forecast` passes its ``period`` and ``country`` to a model whose constructor has an
+    argument of that name, and keeps it in an attribute of that name.
     """
 
     def fit(self, data: Data) -> Self:
@@ -49,6 +53,8 @@ class Model(Clonable):
     """Checks what goes in, and dates what comes out. A failed fit leaves the model as it was."""
 
     _data: Checked
+    #: Whether its forecast of one series owes nothing to the others.
+    _is_univariate = False
 
     def fit(self, data: Data) -> Self:
         """Estimate the model, making all its choices anew."""
@@ -77,6 +83,9 @@ class Model(Clonable):
         if not hasattr(self, "_data"):
             raise InputError(f"This {type(self).__name__} has no data yet: call .fit(data) first.")
         return self._data
+
+    def _check_spec(self, spec: SeriesSpec, index: pd.Index) -> None:
+        """Refuse what `comove.forecast` says of the series, if this model would contradict it."""
 
     def _estimate(self, data: Checked, keep: bool) -> None:
         raise NotImplementedError
@@ -108,6 +117,8 @@ class EachSeries(Model, Generic[State]):
     >>> Mean().fit([1, 2, 6]).forecast(2).tolist()
     [3.0, 3.0]
     """
+
+    _is_univariate = True
 
     def _estimate(self, data: Checked, keep: bool) -> None:
         states: list[State] = []
@@ -150,6 +161,11 @@ def check_forecaster(name: str, model: Any) -> Forecaster:
         if kind.__module__.startswith("comove.") and kind.__name__ in ("SSA", "MSSA"):
             remedy = f"use comove.forecasting.{kind.__name__}Forecaster(window, rank)"
     raise InputError(f"{name} is {model!r}, whose forecast needs more than a horizon: {remedy}.")
+
+
+def is_univariate(model: Forecaster) -> bool:
+    """Say if a model is known to forecast each series from its own past alone."""
+    return isinstance(model, Model) and model._is_univariate
 
 
 def fit_to(model: Forecaster, data: Checked, keep: bool = False) -> None:

@@ -1,11 +1,10 @@
-"""Get a series ready for a method: its gaps, logarithm, calendar effects and outliers.
+"""One decision for each series: its seasonality, transformation, calendar effects and outliers.
 
-`prepare` takes those steps in order, for every part of the library that needs them. It rests on
-the estimation of ARIMA models, which is here too. Users reach all this through `comove.forecasting`
-and `comove.classical`.
+`check_specs` turns what a user has said of some series into a `SeriesSpec` for each. `prepare`
+decides the rest, and returns a `Prepared` series that records what was tested and what was found.
+Forecasts, adjustments, nowcasts, factors, lead tests and the report all read that record.
 """
 
-from comove.preparation._arima import Fit, Orders, airline, fit_arima
 from comove.preparation._calendar import (
     calendar_regressors,
     columns_for,
@@ -13,21 +12,21 @@ from comove.preparation._calendar import (
     is_week_53,
     periods_of,
 )
-from comove.preparation._countries import Countries, check_country, countries_of
-from comove.preparation._effects import logs_suit, working_model
-from comove.preparation._events import Events, check_learnable, describe_runs, event_mask, listed
-from comove.preparation._gaps import check_fillable, fill, fill_each
-from comove.preparation._outliers import KINDS, outlier_size
-from comove.preparation._regressors import check_regressors, values_at
-from comove.preparation._search import search_orders
-from comove.preparation._season import has_season, is_often_zero
-from comove.preparation._sequence import LONGEST, Prepared, prepare
-from comove.preparation._terms import centred
-from comove.preparation._words import (
-    describe_calendar,
+from comove.preparation._calendar_terms import centred
+from comove.preparation._events import Events, event_mask, listed, without_events
+from comove.preparation._gaps import check_fillable, fill, tell_of_gaps
+from comove.preparation._holidays import Countries, check_country, countries_of
+from comove.preparation._outliers import KINDS, outlier_size, robust_scale
+from comove.preparation._prepare import Prepared, prepare
+from comove.preparation._regression import working_model
+from comove.preparation._sample import LONGEST, informative_rows
+from comove.preparation._seasonality import has_seasonality, seasonal_length
+from comove.preparation._spec import SeriesSpec, check_specs, period_or_one
+from comove.preparation._summary import (
+    describe_events,
     describe_outlier,
-    describe_outliers,
-    describe_regressors,
+    describe_runs,
+    summarise,
     unsettled_outliers,
 )
 
@@ -36,38 +35,34 @@ __all__ = [
     "LONGEST",
     "Countries",
     "Events",
-    "Fit",
-    "Orders",
     "Prepared",
-    "airline",
+    "SeriesSpec",
     "calendar_regressors",
     "centred",
     "check_country",
     "check_fillable",
-    "check_learnable",
-    "check_regressors",
+    "check_specs",
     "columns_for",
     "countries_of",
-    "describe_calendar",
+    "describe_events",
     "describe_outlier",
-    "describe_outliers",
-    "describe_regressors",
     "describe_runs",
     "event_mask",
     "fill",
-    "fill_each",
-    "fit_arima",
     "frequency_of",
-    "has_season",
-    "is_often_zero",
+    "has_seasonality",
+    "informative_rows",
     "is_week_53",
     "listed",
-    "logs_suit",
     "outlier_size",
+    "period_or_one",
     "periods_of",
     "prepare",
-    "search_orders",
+    "robust_scale",
+    "seasonal_length",
+    "summarise",
+    "tell_of_gaps",
     "unsettled_outliers",
-    "values_at",
+    "without_events",
     "working_model",
 ]

@@ -9,8 +9,8 @@ from scipy.ndimage import median_filter
 from comove._base import dates
 from comove._base.errors import InputError
 from comove._base.series import Floats
-from comove.preparation import _countries
-from comove.preparation._countries import check_country
+from comove.preparation import _holidays
+from comove.preparation._holidays import check_country
 
 _FREQUENCIES = {12.0: "M", 4.0: "Q", 52.18: "W", 365.25: "D", 252.0: "D"}
 _PERIODS = _FREQUENCIES | {1.0: "Y"}
@@ -100,7 +100,7 @@ def columns_for(index: pd.Index, country: str | None) -> dict[str, Floats]:
     first = periods.asfreq("D", "start").asi8.astype("datetime64[D]")
     after = periods.asfreq("D", "end").asi8.astype("datetime64[D]") + _DAY
     years = range(max(int(_year(first[0])), 1), min(int(_year(after[-1])), 9998) + 1)
-    days = np.concatenate([_countries.days_of(year) for year in years])
+    days = np.concatenate([_holidays.days_of(year) for year in years])
 
     def total(daily: Floats) -> Floats:
         running = np.r_[0, np.cumsum(daily)]
@@ -108,15 +108,19 @@ def columns_for(index: pd.Index, country: str | None) -> dict[str, Floats]:
 
     columns: dict[str, Floats] = {}
     if frequency in "MQ":
-        columns |= {name: total(daily) for name, daily in _in_any_land(country, years).items()}
+        columns |= {
+            name: total(daily) for name, daily in _common_regressors(country, years).items()
+        }
     if frequency == "D":
         for k in range(1, _YEARLY_WAVES + 1):
             angle = 2 * np.pi * k * first.astype(float) / 365.2425
             columns[f"year, sine {k}"] = np.sin(angle)
             columns[f"year, cosine {k}"] = np.cos(angle)
     if country:
-        columns |= {name: total(daily) for name, daily in _in_one_land(country, years).items()}
-        is_covered = np.isin(_year(first), _countries.covered_years(country))
+        columns |= {
+            name: total(daily) for name, daily in _national_regressors(country, years).items()
+        }
+        is_covered = np.isin(_year(first), _holidays.covered_years(country))
         for name in ("holidays", "year end"):
             columns[name] = np.where(is_covered, columns[name], np.nan)
     return {name: values.round(_DECIMALS) for name, values in columns.items()}
@@ -127,33 +131,33 @@ def _year(days: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=64)
-def _in_any_land(country: str | None, years: range) -> dict[str, Floats]:
+def _common_regressors(country: str | None, years: range) -> dict[str, Floats]:
     """Return what each day adds to the regressors that need no country."""
-    days = np.concatenate([_countries.days_of(year) for year in years])
-    is_weekday = np.concatenate([_countries.working_year(country, y).is_weekday for y in years])
-    usual_share = [_usual_share(_countries.working_year(country, y).is_weekday) for y in years]
+    days = np.concatenate([_holidays.days_of(year) for year in years])
+    is_weekday = np.concatenate([_holidays.working_year(country, y).is_weekday for y in years])
+    usual_share = [_usual_share(_holidays.working_year(country, y).is_weekday) for y in years]
     months = days.astype("datetime64[M]")
     is_leap_day = (months.astype(int) % 12 == 1) & (days - months == 28 * _DAY)
     return {
         "weekdays": is_weekday - np.concatenate(usual_share),
         "leap day": is_leap_day.astype(float),
-        "easter": _share(days, _countries.easter_sundays(country, years), _WINDOWS["around"]),
+        "easter": _share(days, _holidays.easter_sundays(country, years), _WINDOWS["around"]),
     }
 
 
 @lru_cache(maxsize=64)
-def _in_one_land(country: str, years: range) -> dict[str, Floats]:
+def _national_regressors(country: str, years: range) -> dict[str, Floats]:
     """Return what each day adds to a country's holidays and feasts."""
-    days = np.concatenate([_countries.days_of(year) for year in years])
-    is_weekday, is_worked = np.hstack([_countries.working_year(country, y) for y in years])
-    new_year = (days.astype("datetime64[Y]") + 1).astype("datetime64[D]")
+    days = np.concatenate([_holidays.days_of(year) for year in years])
+    is_weekday, is_worked = np.hstack([_holidays.working_year(country, y) for y in years])
+    new_year = (days.astype("datetime64[Y]") + np.timedelta64(1, "Y")).astype("datetime64[D]")
     daily = {
         "holidays": is_weekday.astype(float) - is_worked,
         "year end": (is_worked & (new_year - days <= _YEAR_END)).astype(float),
     }
     # The window of next year's feast may open in this one.
     near = range(max(years.start - 1, 1), years.stop + 1)
-    for feast, first_days in _countries.moving_feasts(country, near).items():
+    for feast, first_days in _holidays.moving_feasts(country, near).items():
         for side, window in _WINDOWS.items():
             daily[f"{side} {feast}"] = _share(days, first_days, window)
         if feast == "eid al-fitr":

@@ -54,24 +54,15 @@ def event_mask(events: Events, index: pd.Index) -> np.ndarray:
     return mask
 
 
-def describe_runs(mask: np.ndarray, index: pd.Index) -> list[str]:
-    """Name each run of marked rows, as in "2020-03 to 2020-06"."""
-    edges = np.flatnonzero(np.diff(np.r_[False, mask, False]))
-    runs = []
-    for start, stop in edges.reshape(-1, 2):
-        ends = dict.fromkeys([dates.label(index, start), dates.label(index, stop - 1)])
-        runs.append(" to ".join(ends))
-    return runs
-
-
-def check_learnable(y: Floats, is_event: np.ndarray) -> None:
-    """Refuse events that leave too little of a series."""
+def without_events(y: Floats, is_event: np.ndarray) -> Floats:
+    """Make the events' values missing, unless that would leave too little of the series."""
     left = np.count_nonzero(~is_event & ~np.isnan(y))
     if is_event.any() and left < max(_FEWEST_LEFT, len(y) / 3):
         raise InputError(
             f"The events leave {left} of its {len(y)} periods to learn from: mark fewer, or use a "
             "longer sample."
         )
+    return np.where(is_event, np.nan, y)
 
 
 def _period(end: Any, event: Any, periods: pd.PeriodIndex) -> pd.Period:

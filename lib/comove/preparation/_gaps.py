@@ -1,6 +1,4 @@
-"""Estimate missing values from a drifting level and a drifting season. It needs no tuning."""
-
-from dataclasses import replace
+"""Interpolate missing values by a basic structural model whose variances are fixed."""
 
 import numpy as np
 from scipy import sparse
@@ -8,13 +6,12 @@ from scipy.sparse.linalg import spsolve
 
 from comove._base import dates
 from comove._base.errors import InputError
-from comove._base.notices import Notice, notify
+from comove._base.notices import Notice, first_few, notify
 from comove._base.series import Checked, Floats
 
-# The variance of the noise over that of the shocks to the level, and to the season.
-_LEVEL_STIFFNESS = 2.0
-_SEASON_STIFFNESS = 20.0
-_MOST_NAMED = 4
+# The variance of the noise over that of the shocks to the level, and to the seasonal component.
+_LEVEL_RATIO = 2.0
+_SEASONAL_RATIO = 20.0
 
 
 def check_fillable(y: Floats) -> None:
@@ -27,19 +24,15 @@ def check_fillable(y: Floats) -> None:
         )
 
 
-def fill_each(data: Checked, period: int, is_event: np.ndarray | None = None) -> Checked:
-    """Fill the gaps inside each series, with a notice of those that are not events."""
+def tell_of_gaps(data: Checked, is_event: np.ndarray) -> None:
+    """Send a notice of the gaps in each series that will be filled, other than events."""
     for column, y in enumerate(data.series):
         gaps = data.starts[column] + np.flatnonzero(np.isnan(y))
-        if is_event is not None:
-            gaps = gaps[~is_event[gaps]]
-        if gaps.size:
-            places = ", ".join(dates.label(data.index, gap) for gap in gaps[:_MOST_NAMED])
-            more = f" and {len(gaps) - _MOST_NAMED:,} more" if len(gaps) > _MOST_NAMED else ""
-            what = f"{places}{more} from its other values."
+        places = [dates.label(data.index, gap) for gap in gaps[~is_event[gaps]]]
+        if places:
+            what = f"{first_few(places)} from its other values."
             text = f"{data.describe(column)}: filled {what}"
             notify(Notice(text, "filled", data.columns[column], f"Filled {what}"))
-    return replace(data, series=tuple(fill(y, period) for y in data.series))
 
 
 def fill(y: Floats, period: int) -> Floats:
@@ -67,15 +60,16 @@ def _smooth(y: Floats, known: np.ndarray, period: int) -> Floats:
     """Return level + season, for the level, season and drift that minimise three sums of squares.
 
     They are those of the noise ``y - level - season`` where y is known, of the level's changes less
-    the drift, and of the season's sums over `period` periods. The last two have their stiffness.
+    the drift, and of the season's sums over `period` periods. The last two are weighted by
+    their variance ratios. The result is that of the Kalman smoother.
     """
     n = len(y)
     observed = sparse.eye_array(n, format="csr")[np.flatnonzero(known)]
     change = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n))
     drift = sparse.csr_array(np.ones((n - 1, 1)))
     total = sparse.diags_array([1.0] * period, offsets=range(period), shape=(n - period + 1, n))
-    level_weight = np.sqrt(_LEVEL_STIFFNESS)
-    season_weight = np.sqrt(_SEASON_STIFFNESS)
+    level_weight = np.sqrt(_LEVEL_RATIO)
+    season_weight = np.sqrt(_SEASONAL_RATIO)
     blocks = [
         [observed, observed if period > 1 else None, None],
         [level_weight * change, None, -level_weight * drift],

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from comove._arima import Orders
 from comove._base import dates
 from comove._base.errors import InputError, naming
 from comove._base.series import Data, Floats, check_gappy
-from comove.preparation._arima import Orders
 from comove.preparation._calendar import periods_of
 
 # The observations that a model needs beyond one for each regressor.

@@ -6,7 +6,7 @@ A study is a list of units, such as blocks of replications. `look_up` returns ea
 
 from comove.results._convergence import where_converged
 from comove.results._files import Record, write_all
-from comove.results._lookup import Study, Unit, look_up
+from comove.results._lookup import Study, Unit, in_parallel, look_up
 from comove.results._policy import Policy, StaleResultsError, following, use_stored_results
 from comove.results._software import other_software
 
@@ -17,6 +17,7 @@ __all__ = [
     "Study",
     "Unit",
     "following",
+    "in_parallel",
     "look_up",
     "other_software",
     "use_stored_results",

@@ -19,7 +19,7 @@ from comove._base.paths import bundled_book
 #: starts with an underscore is not stored.
 Record: TypeAlias = dict[str, Any]
 
-_FORMAT = 1
+_FORMAT = 2
 _SUFFIX = ".jsonl"
 
 
@@ -45,16 +45,21 @@ def stored_versions() -> Mapping[str, str]:
     return {}
 
 
-def line_of(key: str, label: str, record: Record, digits: int) -> str:
+def line_of(key: str, label: str, code: str, record: Record, digits: int) -> str:
     """Write a unit, with each number to so many significant digits."""
     stored = {name: value for name, value in record.items() if not name.startswith("_")}
-    content = {"key": key, "unit": label, "results": _plain(stored, digits)}
+    content = {"key": key, "unit": label, "code": code, "results": _plain(stored, digits)}
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
 def record_in(line: str) -> Record:
     """Return a line's results, in which each null has become NaN."""
     return _with_nan(json.loads(line)["results"])
+
+
+def code_in(line: str) -> str | None:
+    """Return the fingerprint of the code that computed a line. Format 1 did not record it."""
+    return json.loads(line).get("code")
 
 
 def keep(scratch: Path, study: str, lines: list[str]) -> None:

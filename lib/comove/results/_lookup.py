@@ -4,9 +4,10 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,24 +15,31 @@ from comove._base import journal, x13_program
 from comove._base.errors import FitError, watch_mishaps
 from comove._base.notices import Notice, collect_notices, notify
 from comove._compute import cache
+from comove._compute.parallel import parallel_map
 from comove.results import _files, _policy
 from comove.results._files import Record
 from comove.results._keys import key_of
 from comove.results._policy import Policy, StaleResultsError
 
+Compute: TypeAlias = Callable[[Sequence[Any], int | None], list[Record]]
+
 # For each study and seed, the keys of the units that this process has checked.
 _CHECKED: dict[tuple[str, int], set[str]] = {}
+# The characters of the code's fingerprint that a unit records.
+_CODE_LENGTH = 8
 
 
 class Unit(NamedTuple):
     """The least part of a study that can be computed by itself.
 
     Its `task` holds all the data and parameters that its result depends on. A unit with no `label`
-    is never stored.
+    is never stored. Units of one `method` take the same path through the code, as those of one
+    model with the same settings do.
     """
 
     label: str | None
     task: Any
+    method: Any = None
 
 
 @dataclass(frozen=True)
@@ -58,12 +66,23 @@ class Study:
     """
 
     name: str
-    compute: Callable[[Sequence[Any], int | None], list[Record]]
+    compute: Compute
     draws: int = 1
     digits: int = 6
     tolerance: float = 1e-4
     comparable: Callable[[Record, Record], tuple[Record, Record]] | None = None
     strays: Callable[[Any], int] | None = None
+
+
+def in_parallel(function: Callable[[Any], Record], description: str) -> Compute:
+    """Return the `Study.compute` that applies a function to each task, and caches the results."""
+    return partial(_map, function, description)
+
+
+def _map(
+    function: Callable[[Any], Record], description: str, tasks: Sequence[Any], n_jobs: int | None
+) -> list[Record]:
+    return parallel_map(function, tasks, n_jobs=n_jobs, description=description, cached=True)
 
 
 def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Record]:
@@ -93,7 +112,8 @@ def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Rec
         # The pages of a build that stores its results show them as later builds will read them.
         for i in storable:
             key = str(keys[i])
-            lines[key] = _files.line_of(key, str(units[i].label), records[i], study.digits)
+            code = _code_of(study, units[i])
+            lines[key] = _files.line_of(key, str(units[i].label), code, records[i], study.digits)
         _files.keep(Path(policy.folder), study.name, list(lines.values()))
     return [
         _files.record_in(lines[key]) if key in lines else records[i] for i, key in enumerate(keys)
@@ -114,6 +134,7 @@ def _trusted_lines(study: Study, units: dict[Any, Unit], policy: Policy) -> dict
     if not checked:
         drawn = _draw(lines, len(lines), policy.seed)
         due += islice((key for key in drawn if _can_check(study, units[key])), study.draws)
+    due += _of_changed_methods(study, units, lines, policy.seed)
     for key in dict.fromkeys(due):
         with watch_mishaps() as mishaps:
             is_trusted = key in checked or _agrees(study, units[key], lines[key])
@@ -127,6 +148,24 @@ def _trusted_lines(study: Study, units: dict[Any, Unit], policy: Policy) -> dict
     return lines
 
 
+def _of_changed_methods(
+    study: Study, units: dict[Any, Unit], lines: dict[str, str], seed: int
+) -> list[str]:
+    """Draw a unit of each method whose code is not the one that computed its stored results."""
+    drawn: dict[tuple[str, str | None], str] = {}
+    for key in _draw(lines, len(lines), seed):
+        code = _code_of(study, units[key])
+        if code != _files.code_in(lines[key]) and _can_check(study, units[key]):
+            drawn.setdefault((code, key_of(units[key].method)), key)
+    return list(drawn.values())
+
+
+def _code_of(study: Study, unit: Unit) -> str:
+    """Return the fingerprint of all the library's code on which a unit's result depends."""
+    code = cache.code_of(study.compute, unit.task)
+    return code.digest[:_CODE_LENGTH] if code else ""
+
+
 def _can_check(study: Study, unit: Unit) -> bool:
     return x13_program.is_available() or not cache.may_run_x13(study.compute, unit.task)
 
@@ -138,7 +177,7 @@ def _draw(keys: Iterable[str], count: int, seed: int) -> list[str]:
 def _agrees(study: Study, unit: Unit, line: str) -> bool:
     with collect_notices():
         (record,) = study.compute([unit.task], 1)
-    fresh = _files.record_in(_files.line_of("", "", record, study.digits))
+    fresh = _files.record_in(_files.line_of("", "", "", record, study.digits))
     strays = study.strays(unit.task) if study.strays else 0
     try:
         stored = _files.record_in(line)

@@ -8,15 +8,23 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import orth
 
-from comove._base import dates
 from comove._base.arguments import real_number, whole_number
 from comove._base.errors import InputError
-from comove._base.notices import Notice, carries_notices, notify
+from comove._base.notices import Notice, carries_notices
 from comove._base.randomness import RandomState, generator
-from comove._base.series import Checked, Data, Floats, check_many
+from comove._base.series import Checked, Data, Floats, check_gappy
 from comove._compute.progress import counted
 from comove._compute.sizes import check_size
-from comove.preparation import check_country, logs_suit, prepare, working_model
+from comove.preparation import (
+    Countries,
+    Events,
+    SeriesSpec,
+    check_fillable,
+    check_specs,
+    period_or_one,
+    prepare,
+    working_model,
+)
 
 # A shock this small beside its series is rounding error.
 _ROUNDING = 1e-9
@@ -63,35 +71,42 @@ def lead_test(
     lags: int | None = None,
     alpha: float = 0.05,
     *,
-    country: str | None = None,
+    country: Countries = None,
     period: int | None = None,
+    events: Events = None,
+    regressors: Data = None,
+    adjusted: bool | None = None,
     replications: int = 1999,
     random_state: RandomState = 0,
 ) -> LeadTest:
     """Test if any other series' past shocks predict the target's, beyond what its own past does.
 
-    This is Granger's question. A seasonal ARIMA model with calendar effects and outliers reduces
-    each series to its shocks. Each candidate and lag gets a t-ratio, and is compared with the
-    largest t-ratio of each of many placebos, in which the target's shocks have random signs. So
-    the chance of naming any false leader is about `alpha`, however many series are tried.
+    This is Granger's question. Each series is prepared as in `comove.forecast`, and an ARIMA model
+    reduces it to its shocks, or innovations. Each candidate and lag gets a t-ratio. That is
+    compared with the largest t-ratio in each draw of a wild bootstrap, which gives the target's
+    shocks random signs and so imposes the null of no lead. The chance of naming any false leader
+    is therefore about `alpha`, however many series are tried.
 
     Parameters
     ----------
     frame : DataFrame or array, shape (N, M)
-        Series may start late or end early. Each pair is tested on the periods that it shares.
+        Series may start late, end early and have gaps. Each pair is tested on the periods that it
+        shares. A gap or an event counts as a shock of zero.
     target : str or int
         A column's name or, for an array, its position.
     lags : int, optional
         Try leads of 1 to this many periods. By default one season, but from 4 to 12.
     alpha : float
-        The false-alarm rate.
-    country : str, optional
-        Whose holidays to remove, as in `comove.classical.calendar_regressors`. Holidays that the
-        series share can otherwise pass for a lead.
+        The significance level.
+    country : str or dict, optional
+        Whose holidays to remove, as in `comove.forecast`. Holidays that the series share can
+        otherwise pass for a lead.
     period : int, optional
         The length of the season; by default from the dates. Data without dates have none.
+    events, regressors, adjusted : optional
+        As in `comove.forecast`.
     replications : int
-        How many placebos.
+        How many bootstrap draws.
     random_state : int, Generator or None
 
     Returns
@@ -109,7 +124,7 @@ def lead_test(
     >>> found.leaders, int(found.table.loc["Orders", "lag"])
     (['Orders'], 2)
     """
-    checked = check_many(frame)
+    checked = check_gappy(frame)
     names = list(checked.columns)
     if len(names) < 2 or checked.columns.has_duplicates:
         raise InputError("Pass two or more series, each with a name of its own.")
@@ -118,10 +133,8 @@ def lead_test(
     count = whole_number("replications", replications, 1)
     if not 1 / (count + 1) <= real_number("alpha", alpha, 0, 0.5):
         raise InputError(f"No p-value from {count} replications reaches {alpha}: raise either.")
-    season = dates.seasonal_period(checked.index, period, default=0)
-    if not season:
-        text = "The index tells no season, so none is removed: give period if there is one."
-        notify(Notice(text, "assumed"))
+    season = period_or_one(checked.index, period)
+    specs = check_specs(names, checked.index, season, country, events, regressors, adjusted)
     depth = default_lags(season) if lags is None else whole_number("lags", lags, 1)
     cells = len(checked.index) * len(names)
     check_size(
@@ -132,8 +145,7 @@ def lead_test(
         numbers=4 * cells * depth
         + 2 * min(count, _BATCH) * (len(checked.index) + len(names) * depth),
     )
-    country = check_country(country, checked.index)
-    shocks = [shocks_of(checked, i, season or 1, country) for i in counted("Series", len(names))]
+    shocks = [shocks_of(checked, i, specs[i]) for i in counted("Series", len(names))]
     position = names.index(target)
     own = shocks.pop(position)
     rng = generator(random_state)
@@ -161,7 +173,7 @@ def compare_shocks(
     count: int,
     rng: np.random.Generator,
 ) -> LeadTest:
-    """Test the candidates' shocks as leaders of the target's `own`, against `count` placebos."""
+    """Test the candidates' shocks as leaders of the target's `own`, by `count` bootstrap draws."""
     pairs = list(zip(names, shocks, strict=True))
     forward = [_regress(own, other, depth, name) for name, other in pairs]
     reverse = [_regress(other, own, depth, name) for name, other in pairs]
@@ -180,21 +192,23 @@ def compare_shocks(
     return LeadTest(float(pvalues.min()), list(table.index[table["leads"]]), table)
 
 
-def shocks_of(checked: Checked, column: int, period: int, country: str | None) -> Floats:
+def shocks_of(checked: Checked, column: int, spec: SeriesSpec) -> Floats:
     """Return a series' residuals on the shared index, with NaN where it has none."""
     y = checked.series[column]
     start, end = checked.starts[column], checked.ends[column]
-    if working_model(len(y), period) is None:
+    if working_model(len(y), 1 if spec.adjusted else spec.period) is None:
         raise InputError(
             f"{checked.describe(column)} has {len(y)} observations, too few for a model of its own "
             "past: use a longer sample, or leave it out."
         )
     with checked.naming(column):
-        log = logs_suit(y, period)
+        check_fillable(y)
         # The test ignores the scale, and on this one no square overflows.
-        unit = 1.0 if log else np.abs(y).max() or 1.0
-        prepared = prepare(y / unit, checked.index[start:end], period, country, log=log)
+        unit = np.nanmax(np.abs(y)) or 1.0
+        prepared = prepare(y / unit, checked.index[start:end], spec)
     residuals = prepared.effects.residuals
+    # NaN would cost the test every period that has a gap among its lags.
+    residuals = np.where(np.isnan(prepared.observed[-len(residuals) :]), 0.0, residuals)
     is_rounding = np.abs(residuals).max() <= _ROUNDING * np.abs(prepared.series).max()
     shocks = np.full(len(checked.index), np.nan)
     shocks[end - len(residuals) : end] = 0.0 if is_rounding else residuals

@@ -1,7 +1,5 @@
 """Plant common factors in a panel, and see which rules count them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -11,8 +9,7 @@ from comove._base.arguments import one_of, whole_number
 from comove._base.notices import collect_notices
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Floats
-from comove._compute.parallel import parallel_map
-from comove.results import Record, Study, Unit, look_up
+from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.studies import practice
 
 __all__ = ["countries", "hit_rates", "planted", "rival_counts", "run"]
@@ -151,7 +148,7 @@ def run(replications: int = 50, random_state: int = 0, n_jobs: int | None = None
     seed = whole_number("random_state", random_state, 0)
     count = whole_number("replications", replications, 1)
     tasks = [(design, seed, i) for design in DESIGNS for i in range(count)]
-    units = [Unit(f"{task[0]}, replication {task[2]:03}", task) for task in tasks]
+    units = [Unit(f"{task[0]}, replication {task[2]:03}", task, task[0]) for task in tasks]
     blocks = [
         pd.DataFrame({"design": design, "replication": i, "planted": _COUNTS, **record})
         for (design, _, i), record in zip(tasks, look_up(_STUDY, units, n_jobs), strict=True)
@@ -186,13 +183,6 @@ def _with_memory(shocks: Floats, coefficient: float) -> Floats:
     return np.asarray(lfilter([1], [1, -coefficient], scaled, axis=0)) if shocks.size else shocks
 
 
-def _compute(tasks: Sequence[_Task], n_jobs: int | None) -> list[Record]:
-    return parallel_map(_counts, tasks, n_jobs=n_jobs, description="Panels", cached=True)
-
-
-_STUDY = Study("factor-counts", _compute)
-
-
 def _counts(task: _Task) -> Record:
     design, seed, replication = task
     rows = []
@@ -205,3 +195,6 @@ def _counts(task: _Task) -> Record:
             common = factor_models.factors(levels.to_numpy(), period=12)
         rows.append({OURS: common.n_factors, **rival_counts(common)})
     return {rule: [int(row[rule]) for row in rows] for rule in rows[0]}
+
+
+_STUDY = Study("factor-counts", in_parallel(_counts, "Panels"))

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from comove._arima import fit_arima
 from comove._base.arguments import whole_number
 from comove._base.dates import label
 from comove._base.errors import InputError
 from comove._base.notices import Notice, notify
 from comove.datasets import Dataset
-from comove.preparation import calendar_regressors, fit_arima, frequency_of, working_model
+from comove.preparation import calendar_regressors, frequency_of, working_model
 from comove.studies import ipi_components
 
 __all__ = ["adjust"]

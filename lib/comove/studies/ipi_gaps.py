@@ -82,8 +82,8 @@ def one_month(frame: pd.DataFrame, test_size: int = 36, n_jobs: int | None = Non
     for (weights, name), model in wanted.items():
         component = pd.DataFrame({"Component": values @ weights}, frame.index)
         plans += backtests.plan_each(component, {name: model}, test_size, [1])
-    walks = backtests.walks_of(plans, n_jobs)
-    paths = {key: walk.paths[:, 0, 0] for key, (walk,) in zip(wanted, walks, strict=True)}
+    rolled = backtests.rolling_forecasts(plans, n_jobs)
+    paths = {key: walk.paths[:, 0, 0] for key, (walk,) in zip(wanted, rolled, strict=True)}
 
     scores = []
     for *_, reading in readings:

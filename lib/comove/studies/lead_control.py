@@ -13,7 +13,7 @@ from comove._base.randomness import RandomState, generator
 from comove._base.series import check_many
 from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_replications
-from comove.results import Record, Study, Unit, look_up
+from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.ssa import METHODS, Sweep, one_step_errors
 from comove.studies._steps import indicator_search
 from comove.studies._steps.indicator_search import Grid
@@ -93,7 +93,11 @@ def run(
     check_replications(count, len(designs) * len(grid) * 0.03)
     keys = list(product(designs, range(count)))
     units = [
-        Unit(f"{name}, replication {replication:03}", (*designs[name], grid, [seed, replication]))
+        Unit(
+            f"{name}, replication {replication:03}",
+            (*designs[name], grid, [seed, replication]),
+            name,
+        )
         for name, replication in keys
     ]
     rows = []
@@ -186,13 +190,6 @@ def line_up(
     return pd.DataFrame(rows, columns=["lead", "replication", "method", "place"])
 
 
-def _place_each(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
-    return parallel_map(_place, tasks, n_jobs=n_jobs, description="Line-ups", cached=True)
-
-
-_LINE_UPS = Study("line-ups", _place_each)
-
-
 def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
     """Return the leader's place in one line-up, by each method."""
     link, lead, windows, seed = task
@@ -211,3 +208,6 @@ def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
         totals.append(np.min(by_lag, axis=0).sum(axis=(1, 2)))
     places = np.sum(np.array(totals) <= totals[0], axis=0)
     return dict(zip(METHODS, places.tolist(), strict=True))
+
+
+_LINE_UPS = Study("line-ups", in_parallel(_place, "Line-ups"))

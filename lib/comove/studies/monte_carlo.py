@@ -137,6 +137,7 @@ def run(
             f"Experiment {name}, length {length}, replications from {span[0]:03}: "
             + ", ".join(map(str, separators)),
             Batch(experiments[name], length, methods, span, seed, bool(scale_series), pairing),
+            (name, methods, bool(scale_series), pairing),
         )
         for name, length, span in cells
     ]

@@ -1,8 +1,7 @@
 """Hide the latest value of half of the series, and see how well the other half restores it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -12,11 +11,10 @@ import pandas as pd
 from comove import forecasting
 from comove._base.arguments import true_or_false, whole_number
 from comove._base.errors import InputError
-from comove._base.series import Checked, check_many
-from comove._compute.parallel import parallel_map
+from comove._base.series import check_many
 from comove.datasets import Dataset, load_or_stand_in
-from comove.preparation import Countries, countries_of
-from comove.results import Record, Study, Unit, look_up
+from comove.preparation import Countries, check_specs, countries_of
+from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.studies._steps import factor_nowcasts, planted_leads
 
 __all__ = ["Sample", "factor_rivals", "planted", "ragged", "run", "samples", "scores"]
@@ -152,7 +150,7 @@ def run(
     frame = sample.data.frame
     kind = ", with placebos" if true_or_false("placebo", placebo) else ""
     tasks = [(frame.loc[:month], sample.country, placebo) for month in months]
-    units = [Unit(f"{sample.title}{kind}: {task[0].index[-1]}", task) for task in tasks]
+    units = [Unit(f"{sample.title}{kind}: {task[0].index[-1]}", task, placebo) for task in tasks]
     blocks = [pd.DataFrame(record, frame.columns) for record in look_up(_OURS, units, n_jobs)]
     return pd.concat(blocks, keys=months, names=["period", "series"])
 
@@ -183,7 +181,7 @@ def factor_rivals(
     periods = [month for end in ends for month in frame.loc[:end].index[-end.month :]]
     set_ups = factor_nowcasts.SET_UPS
     units = [
-        Unit(f"{sample.title} to {end}: {name}", (frame.loc[:end], countries, set_up))
+        Unit(f"{sample.title} to {end}: {name}", (frame.loc[:end], countries, set_up), name)
         for name, set_up in set_ups.items()
         for end in ends
     ]
@@ -249,12 +247,13 @@ def _one_month(task: tuple[pd.DataFrame, Countries, bool]) -> Record:
     """Do what `comove.nowcast` does for each half, but fit each series once for both."""
     frame, country, placebo = task
     data = check_many(frame).named()
-    models = map(forecasting.Auto, countries_of(country, frame.columns, frame.index))
     late, early = [], []
-    for column, model in enumerate(models):
-        whole = _source(model, data.alone(column), data.starts[column])
-        late.append(replace(_shortened(whole, 1), views=whole.views))
-        early.append(replace(_shortened(whole, 12), start=whole.start + 12) if placebo else whole)
+    for column, spec in enumerate(check_specs(data.columns, data.index, country=country)):
+        own = data.alone(column)
+        start = data.starts[column]
+        whole = forecasting.PanelSeries(own.columns[0], own.series[0], own.index, spec, start)
+        late.append(replace(_shortened(whole, 1), fits=whole.fits))
+        early.append(replace(_shortened(whole, 12), start=start + 12) if placebo else whole)
 
     figures = np.empty((len(late), 4))
     for is_late in _halves(len(late)):
@@ -262,23 +261,20 @@ def _one_month(task: tuple[pd.DataFrame, Countries, bool]) -> Record:
         revised = forecasting.revise(sources, dict.fromkeys(compress(late, is_late), 1), n_jobs=1)
         for column in np.flatnonzero(is_late).tolist():
             source = late[column]
-            view = source.view(source.end)
-            if view is None or source not in revised:
+            fit = source.fit_at(source.end)
+            if fit is None or source not in revised:
                 raise InputError(f"Column {source.name!r} seldom moves: leave it out.")
-            band = revised[source].band()
-            figures[column] = np.ravel([view.outlook.path(1), band.path, *band.limits(80)])
+            distribution = revised[source].distribution()
+            limits = distribution.limits(80)
+            figures[column] = np.ravel([fit.auto.path(1), distribution.path, *limits])
     alone, nowcast, low, high = 100 * np.log(frame.iloc[-1].to_numpy() / figures.T)
     covered = (low >= 0) & (high <= 0)
     return {"Alone": alone, "Nowcast": nowcast, "width": low - high, "covered": covered.astype(int)}
 
 
-def _source(model: forecasting.Auto, data: Checked, start: int) -> forecasting.Source:
-    (y,) = data.series
-    return forecasting.Source(model, data, start, y, is_event=np.zeros(len(y), dtype=bool))
-
-
-def _shortened(source: forecasting.Source, months: int) -> forecasting.Source:
-    return _source(source.model, source.data.rows(slice(-months)), source.start)
+def _shortened(series: forecasting.PanelSeries, months: int) -> forecasting.PanelSeries:
+    span = slice(-months)
+    return replace(series, observed=series.observed[span], index=series.index[span], fits={})
 
 
 def _one_year(task: tuple[pd.DataFrame, list[str | None], factor_nowcasts.SetUp]) -> Record:
@@ -288,14 +284,8 @@ def _one_year(task: tuple[pd.DataFrame, list[str | None], factor_nowcasts.SetUp]
     return {"errors": 100 * errors.ravel()}
 
 
-def _each(
-    function: Callable[[Any], Record], tasks: Sequence[Any], n_jobs: int | None
-) -> list[Record]:
-    return parallel_map(function, tasks, n_jobs=n_jobs, description="Nowcasts", cached=True)
-
-
-_OURS = Study("nowcasts", partial(_each, _one_month), digits=5, tolerance=3e-3)
-_THEIRS = Study("factor-nowcasts", partial(_each, _one_year), digits=5, tolerance=3e-3)
+_OURS = Study("nowcasts", in_parallel(_one_month, "Nowcasts"), digits=5, tolerance=3e-3)
+_THEIRS = Study("factor-nowcasts", in_parallel(_one_year, "Nowcasts"), digits=5, tolerance=3e-3)
 _PLANTED = Study(
-    "planted-leads", partial(_each, planted_leads.squared_errors), digits=5, tolerance=3e-3
+    "planted-leads", in_parallel(planted_leads.squared_errors, "Nowcasts"), digits=5, tolerance=3e-3
 )

@@ -16,8 +16,7 @@ from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove._base.series import Floats
 from comove._compute import cache
-from comove._compute.parallel import parallel_map
-from comove.results import Record, Study, Unit, look_up
+from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.studies import holdout
 from comove.studies._steps import coarse_search, indicator_search
 from comove.studies._steps.coarse_search import Design
@@ -60,7 +59,7 @@ def trial(
     for country, sets in coarse_search.sets_by_country(
         frames, design, replications, random_state
     ).items():
-        units = [Unit(each.label(country), each) for each in sets]
+        units = [Unit(each.label(country), each, (each.kind, design.method)) for each in sets]
         for each, record in zip(sets, look_up(_TRIAL, units, n_jobs), strict=True):
             key = (country, each.kind, each.replication)
             blocks[key] = pd.DataFrame(record).set_index(["target", "horizon"])
@@ -215,13 +214,6 @@ def search_test(
     return pd.DataFrame(look_up(_SEARCH_TEST, units, n_jobs), frame.columns).rename_axis("target")
 
 
-def _test_each(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
-    return parallel_map(_superior, tasks, n_jobs=n_jobs, description="SPA tests", cached=True)
-
-
-_SEARCH_TEST = Study("search-test", _test_each)
-
-
 def _superior(task: tuple[list[Pair], Grid, int, int]) -> dict[str, Any]:
     pairs, grid, replications, seed = task
     (horizon,) = grid.horizons
@@ -249,3 +241,6 @@ def _superior(task: tuple[list[Pair], Grid, int, int]) -> dict[str, Any]:
         "winner": pvalue(winner[None]),
         "all": pvalue(models),
     }
+
+
+_SEARCH_TEST = Study("search-test", in_parallel(_superior, "SPA tests"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,8 @@ from comove._base.errors import InputError
 from comove._base.notices import carries_notices
 from comove._base.series import Floats
 from comove.datasets import Dataset, entry, stand_in_series
+from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.studies._steps import backtests
-from comove.studies._steps.limits import limits_of
 
 __all__ = [
     "compare",
@@ -28,6 +29,8 @@ __all__ = [
 ]
 
 _COUNTRIES = {"industries-uk": "GB-ENG", "industries-de": "DE", "industries-fr": "FR"}
+# One series' backtest, its horizons, and the intervals' levels.
+_IntervalTask: TypeAlias = tuple[f.RollingTask, tuple[int, ...], list[float]]
 
 
 def country_of(data: Dataset) -> str | None:
@@ -232,27 +235,40 @@ def intervals(
     tests = backtests.plan_each(frame, {"Auto": model}, test_size, horizons)
     longest = tests[0].horizons[-1]
     whole_number("A horizon", longest, 1, f.LAST_MEASURED, "later steps are extrapolated")
+    tasks = [(test.tasks[0], test.horizons, levels) for test in tests]
+    units = [Unit(f"{task[0].data.columns[0]} to {frame.index[-1]}", task) for task in tasks]
     rows: list[tuple[object, ...]] = []
-    for test, found in zip(tests, limits_of(tests, levels, n_jobs), strict=True):
-        rows += _interval_rows(test, found, levels)
+    for task, record in zip(tasks, look_up(_INTERVALS, units, n_jobs), strict=True):
+        rows += _interval_rows(task, np.array(record["distances"]))
     names = ["series", "horizon", "origin", "level", "period", "actual", "forecast", "lo", "hi"]
     table = pd.DataFrame(rows, columns=names)
     return table.assign(cover=table["actual"].between(table["lo"], table["hi"]))
 
 
-def _interval_rows(
-    test: f.Plan, found: Floats, levels: list[float]
-) -> Iterator[tuple[object, ...]]:
+def _distances(interval_task: _IntervalTask) -> Record:
+    """Return how far each outcome lay above the forecast, and then above each limit."""
+    task, horizons, levels = interval_task
+    quantities = []
+    for distribution in f.rolling_distributions(task):
+        limits = [limit for level in levels for limit in distribution.limits(level)]
+        quantities.append(np.column_stack([distribution.path, *limits]))
+    distances = backtests.outcomes(task, task.sizes) - np.array(quantities)
+    return {"distances": distances[:, np.subtract(horizons, 1)]}
+
+
+_INTERVALS = Study("auto-intervals", in_parallel(_distances, "Intervals"), digits=4, tolerance=3e-3)
+
+
+def _interval_rows(interval_task: _IntervalTask, distances: Floats) -> Iterator[tuple[object, ...]]:
     """Yield one series' rows of `intervals`."""
-    (task,) = test.tasks
+    task, horizons, levels = interval_task
     (name,) = task.data.columns
     (y,) = task.data.series
     index = task.data.index
-    for (size, at_origin), place in product(
-        zip(task.sizes, found, strict=True), range(len(levels))
-    ):
-        for horizon, (forecast, *limits) in zip(test.horizons, at_origin, strict=True):
-            t = size + horizon - 1
-            if t < len(y):
-                values = (y[t], forecast, *limits[2 * place : 2 * place + 2])
-                yield name, horizon, index[size - 1], levels[place], index[t], *values
+    for row, place, column in product(*map(range, [len(task.sizes), len(levels), len(horizons)])):
+        size = task.sizes[row]
+        t = size + horizons[column] - 1
+        if t < len(y):
+            forecast, *limits = y[t] - distances[row, column]
+            values = (y[t], forecast, *limits[2 * place : 2 * place + 2])
+            yield name, horizons[column], index[size - 1], levels[place], index[t], *values

@@ -65,7 +65,7 @@ def rates(
     )
     label = f"Horizon {horizon}, correlation {correlation:g}, ratio {ratio:g}, replications from"
     units = [
-        Unit(f"{label} {first:04}", (*design, range(first, min(first + _BATCH, count))))
+        Unit(f"{label} {first:04}", (*design, range(first, min(first + _BATCH, count))), horizon)
         for first in range(0, count, _BATCH)
     ]
     counts = pd.DataFrame(look_up(_STUDY, units, n_jobs))

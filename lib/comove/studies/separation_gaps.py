@@ -179,6 +179,7 @@ def _means(
             f"Experiment {number}, length {length}, burn-in {burn_in}, replications from "
             f"{span[0]:03}: {'; '.join(separators)}",
             Batch(experiments[number], length, methods, span, seed, scale_series),
+            (number, methods, scale_series),
         )
         for number, length, span in cells
     ]

@@ -83,7 +83,10 @@ def follow(
     for country, sets in by_country.items():
         frame = sets[0].frame
         named = _named_partners(frame.iloc[:-later_size], design, n_jobs)
-        units = [Unit(each.label(country), _Sequel(each, named)) for each in sets]
+        units = [
+            Unit(each.label(country), _Sequel(each, named), (each.kind, design.method))
+            for each in sets
+        ]
         for each, record in zip(sets, look_up(_STUDY, units, n_jobs), strict=True):
             blocks[country, each.kind, each.replication] = pd.DataFrame(record, _cases(each))
     return pd.concat(blocks, names=["country", *_SET]).reset_index()

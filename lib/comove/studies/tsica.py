@@ -17,7 +17,16 @@ from comove._base.notices import Notice, carries_notices, notify
 from comove._base.series import Floats, check_table
 from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_replications
-from comove.forecasting import AR, TSICA, Forecaster, LagRegression, Plan, Walk, plan, run_plans
+from comove.forecasting import (
+    AR,
+    TSICA,
+    Forecaster,
+    LagRegression,
+    Plan,
+    RollingForecasts,
+    plan,
+    run_plans,
+)
 from comove.ica import ConvergenceWarning
 from comove.results import Record, Study, Unit, look_up, where_converged
 
@@ -107,7 +116,7 @@ def windows(
     plans = [plan(check_table(span, in_time=True), models, steps, steps) for span in spans]
     subject = ", ".join(map(str, [*frame.columns, *models]))
     units = [
-        Unit(f"{subject}, after {span.index[size - 1]}", planned)
+        Unit(f"{subject}, after {span.index[size - 1]}", planned, models)
         for span, planned in zip(spans, plans, strict=True)
     ]
     rows = []
@@ -165,11 +174,11 @@ def _score_windows(plans: Sequence[Plan], n_jobs: int | None) -> list[Record]:
     return list(map(_score_window, plans, run_plans(plans, n_jobs)))
 
 
-def _score_window(planned: Plan, walks: list[Walk]) -> Record:
+def _score_window(planned: Plan, rolled: list[RollingForecasts]) -> Record:
     (size,) = planned.tasks[0].sizes
     actual = planned.tasks[0].data.to_frame().to_numpy()[size:]
     record: Record = {"mse": [], "failure": [], "warned": []}
-    for done in walks:
+    for done in rolled:
         messages = {problem.kind: problem.message for problem in done.problems}
         record["mse"].append(((actual - done.paths[0]) ** 2).mean(axis=0))
         record["failure"].append(messages.get("failure", ""))
@@ -228,6 +237,7 @@ def correlation_experiment(
         Unit(
             f"{design}, length {length}, replications from {span[0]:03}",
             (design, length, span, levels, seed),
+            design,
         )
         for design, length, span in cells
     ]

@@ -5,12 +5,18 @@ from typing import Protocol
 
 import numpy as np
 
+from comove._arima import Orders, airline, fit_arima
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
 from comove.forecasting.auto import smoothing
 from comove.forecasting.intervals.bounds import keeping_sign
-from comove.forecasting.models.ssa_ensemble import Spectra, decompose, default_windows, median_path
-from comove.preparation import Orders, airline, fit_arima
+from comove.forecasting.models.ssa_ensemble import (
+    Eigenvectors,
+    decompose,
+    default_windows,
+    median_path,
+)
+from comove.preparation import seasonal_length
 
 # The fewest observations for an ARIMA model of a series with no season, and for a slope.
 _FEWEST_FOR_ARIMA, _FEWEST_FOR_SLOPE = 15, 5
@@ -24,7 +30,7 @@ class Linear(Protocol):
 
     def forecast(self, horizon: int) -> Floats: ...
 
-    def responses(self, horizon: int) -> Floats: ...
+    def psi_weights(self, horizon: int) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +40,7 @@ class Member:
     model: Linear
     season: Floats
     period: int
-    flattery: float = field(default=1.0, kw_only=True)  # its errors over its residuals
+    residual_inflation: float = field(default=1.0, kw_only=True)  # out of sample over in
 
     def path(self, horizon: int) -> Floats:
         """Return forecasts of z."""
@@ -43,14 +49,14 @@ class Member:
     def errors(self, steps: int) -> Floats:
         """Return the errors in z by period and step, with the coefficients of the whole sample.
 
-        The error of a forecast h steps ahead is the sum of the responses to h shocks.
+        The error of a forecast h steps ahead is ``sum(psi[k] e[t + h - k])`` over k < h.
         """
-        shocks = self.flattery * self.model.residuals
-        responses = self.model.responses(steps)
+        shocks = self.residual_inflation * self.model.residuals
+        psi_weights = self.model.psi_weights(steps)
         errors = np.full((len(self.season), steps), np.nan)
         total = np.zeros(len(shocks) + 1)
         for step in range(min(steps, len(shocks))):
-            total = total[1:] + responses[step] * shocks[: len(shocks) - step]
+            total = total[1:] + psi_weights[step] * shocks[: len(shocks) - step]
             errors[-len(total) :, step] = total
         return errors
 
@@ -101,8 +107,11 @@ def linear_members(z: Floats, period: int, log: bool, is_intermittent: bool) -> 
         return members
     # A season that is the mean of so few years takes in much of their noise, and then repeats it.
     years = len(z) / period
-    flattery = np.sqrt((years + 1) / (years - 1))
-    return {name: replace(member, flattery=flattery) for name, member in members.items()}
+    residual_inflation = np.sqrt((years + 1) / (years - 1))
+    return {
+        name: replace(member, residual_inflation=residual_inflation)
+        for name, member in members.items()
+    }
 
 
 def _smoothing(
@@ -142,22 +151,17 @@ def _arima(z: Floats, season: Floats, period: int, wanted: list[Orders]) -> dict
     return members
 
 
-def ssa_member(z: Floats, period: int) -> Spectra | None:
+def ssa_member(z: Floats, period: int) -> Eigenvectors | None:
     """Return the SSA ensemble, if there is a season and most of its ranks can hold it."""
     windows = default_windows(len(z), period)
     if period == 1 or not windows or np.mean(windows) <= 2 * period - 1:
         return None
-    spectra = decompose(z, windows)
+    eigenvectors = decompose(z, windows)
     try:
-        median_path(spectra, 1)
+        median_path(eigenvectors, 1)
     except FitError:
         return None
-    return spectra
-
-
-def seasonal_length(period: int) -> int:
-    """Return the fewest observations from which seasonal ARIMA models are estimated."""
-    return max(3 * period, 20)
+    return eigenvectors
 
 
 def _seasonal_orders(period: int) -> list[Orders]:

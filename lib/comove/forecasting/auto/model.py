@@ -1,93 +1,98 @@
-"""The forecasters that we recommend: a few plain models, averaged, on the adjusted series."""
+"""The forecasters that we recommend: a few plain models, averaged, on the prepared series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Generic, NamedTuple, Self, TypeVar
 
+import numpy as np
 import pandas as pd
 
-from comove._base import dates
-from comove._base.arguments import true_or_false
+from comove._arima import ArimaFit, Orders, airline, fit_arima
+from comove._base.errors import FitError
 from comove._base.series import Checked, Data, Floats
-from comove.forecasting._model import Model, check_length
-from comove.forecasting.auto.fit import Outlook, look_at
-from comove.forecasting.auto.regarima import ArimaMean
-from comove.forecasting.intervals.distribution import Band
-from comove.forecasting.models.adjusted import Adjusted, Adjustment
-from comove.preparation import LONGEST, Events, check_country, check_regressors, event_mask
+from comove.forecasting._model import check_length
+from comove.forecasting.auto.fit import FEWEST, AutoFit, fit_auto
+from comove.forecasting.models.adjusted import PreparedModel
+from comove.preparation import (
+    LONGEST,
+    Countries,
+    Events,
+    Prepared,
+    SeriesSpec,
+    check_specs,
+    prepare,
+    seasonal_length,
+)
+
+
+class _RegArimaFit(NamedTuple):
+    """A prepared series, and the ARIMA models that converged on it."""
+
+    prepared: Prepared
+    members: dict[str, ArimaFit]
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict.fromkeys(self.members, 1 / len(self.members))
+
+    def path(self, horizon: int) -> Floats:
+        paths = [member.forecast(horizon) for member in self.members.values()]
+        return self.prepared.restore(np.mean(paths, axis=0))
+
+
+_Fit = TypeVar("_Fit", AutoFit, _RegArimaFit)
 
 
 @dataclass(eq=False)
-class _Recommended(Model):
-    country: str | None = None
+class _Combined(PreparedModel, Generic[_Fit]):
+    """A mean of several models for each series. Its settings are the series' specification."""
+
+    country: Countries = None
     period: int | None = field(default=None, kw_only=True)
     events: Events = field(default=None, kw_only=True)
     regressors: Data = field(default=None, kw_only=True)
     adjusted: bool | None = field(default=None, kw_only=True)
 
     @property
-    def adjustment_(self) -> Adjusted:
-        """The fitted `Adjusted` model, with the logarithms and effects that it found."""
+    def adjustment_(self) -> Self:
+        """The fitted model as an `Adjusted` one: with ``logs_``, ``effects_`` and ``adjusted_``."""
         self._fitted()
-        return self._adjusted
+        return self
 
     @property
     def models_(self) -> pd.Series:
         """For each series, the names of the models whose mean is the forecast."""
-        names = [self._names(state.model) for state in self.adjustment_._states]
-        return pd.Series(names, self._data.columns, name="models")
+        columns = self._fitted().columns
+        return pd.Series([list(fit.weights) for fit in self._fits], columns, name="models")
+
+    def _specs(self, data: Checked) -> list[SeriesSpec]:
+        options = (self.period, self.country, self.events, self.regressors, self.adjusted)
+        return check_specs(data.columns, data.index, *options)
 
     def _estimate(self, data: Checked, keep: bool) -> None:
-        check_length(data.series[0], 3, self)
-        if self.adjusted is not None:
-            true_or_false("adjusted", self.adjusted)
-        latest = data.rows(slice(-LONGEST, None))
-        model = self._adjusted if keep else self._unfitted()
-        self._adjusted: Adjusted = model._take(latest, keep)
+        check_length(data.series[0], FEWEST, self)
+        fits = []
+        for column, spec in enumerate(self._specs(data)):
+            with data.naming(column):
+                like = self._prepared[column] if keep else None
+                fits.append(self._fit_one(data.series[column], data.index, spec, like))
+        self._fits: list[_Fit] = fits
+        self._prepared = [fit.prepared for fit in fits]
 
     def _paths(self, horizon: int) -> Sequence[Floats]:
-        return self._adjusted._paths(horizon)
+        return [fit.path(horizon) for fit in self._fits]
 
-    def _unfitted(self) -> Adjusted:
-        raise NotImplementedError
+    def _members(self, column: int) -> str:
+        weights = sorted(self._fits[column].weights.items(), key=lambda item: -item[1])
+        return ", ".join(f"{name} {weight:.0%}" for name, weight in weights) + "."
 
-    def _names(self, model: Any) -> list[str]:
+    def _fit_one(self, y: Floats, index: pd.Index, spec: SeriesSpec, like: Prepared | None) -> _Fit:
         raise NotImplementedError
 
 
 @dataclass(eq=False)
-class RegARIMA(_Recommended):
-    """The mean of three ARIMA forecasts of the series as `Adjusted` prepares it.
-
-    With a season they are (0,1,1), (1,1,1) and (3,0,0) with a constant, each times the seasonal
-    (0,1,1). Without one they are (0,1,1), (1,1,1) and (2,1,0) with a constant. A series of under
-    three seasons or 15 periods gets random walks instead, and only the latest 1,500 values are
-    used. A model that does not converge is left out of the mean, and of ``models_``.
-
-    Parameters
-    ----------
-    country : str, optional
-        Whose holidays to count, as in `comove.classical.calendar_regressors`.
-    period : int, optional
-        The length of the season; by default from the dates.
-    events, regressors : optional
-        As in `comove.forecast`.
-    adjusted : bool, optional
-        If True, neither a season nor the calendar is modelled.
-    """
-
-    def _unfitted(self) -> Adjusted:
-        period = 1 if self.adjusted else self.period
-        known = {"events": self.events, "regressors": self.regressors}
-        calendar = not self.adjusted
-        return Adjusted(ArimaMean(period), self.country, period=period, calendar=calendar, **known)
-
-    def _names(self, model: ArimaMean) -> list[str]:
-        return list(model._states[0])
-
-
-@dataclass(eq=False)
-class Auto(_Recommended):
+class Auto(_Combined[AutoFit]):
     """A weighted mean of smoothing, ARIMA and SSA forecasts of the adjusted series.
 
     It tests for a season, and prepares the series as `Adjusted` does. Its members are the Theta
@@ -102,8 +107,8 @@ class Auto(_Recommended):
 
     Parameters
     ----------
-    country : str, optional
-        Whose holidays to count, as in `comove.classical.calendar_regressors`.
+    country : str or dict, optional
+        Whose holidays to count, as in `comove.forecast`.
     period : int, optional
         The length of the season; by default from the dates.
     events, regressors, adjusted : optional
@@ -119,43 +124,60 @@ class Auto(_Recommended):
     @property
     def weights_(self) -> pd.DataFrame:
         """Each member's weight in the mean, with a row for each series, and NaN if it has none."""
-        return pd.DataFrame([o.combination.weights for o in self._outlooks], self._data.columns)
+        columns = self._fitted().columns
+        return pd.DataFrame([fit.weights for fit in self._fits], columns)
 
-    @property
-    def _outlooks(self) -> list[Outlook]:
-        return [state.model for state in self.adjustment_._states]
-
-    def _unfitted(self) -> Adjusted:
-        return _AutoAdjusted(self)
-
-    def _names(self, model: Outlook) -> list[str]:
-        return list(model.combination.weights)
+    def _fit_one(
+        self, y: Floats, index: pd.Index, spec: SeriesSpec, like: Prepared | None
+    ) -> AutoFit:
+        return fit_auto(y, index, spec, like)
 
 
-def bands_of(model: Auto, horizon: int) -> list[Band]:
-    """Return a fitted model's forecasts of each series, with the size of their errors."""
-    return [outlook.band(horizon) for outlook in model._outlooks]
+@dataclass(eq=False)
+class RegARIMA(_Combined[_RegArimaFit]):
+    """The mean of three ARIMA forecasts of the series as `Adjusted` prepares it.
+
+    With a season they are (0,1,1), (1,1,1) and (3,0,0) with a constant, each times the seasonal
+    (0,1,1). Without one they are (0,1,1), (1,1,1) and (2,1,0) with a constant. A series of under
+    three seasons or 15 periods gets random walks instead, and only the latest 1,500 values are
+    used. A model that does not converge is left out of the mean, and of ``models_``.
+
+    Parameters
+    ----------
+    country : str or dict, optional
+        Whose holidays to count, as in `comove.forecast`.
+    period : int, optional
+        The length of the season; by default from the dates.
+    events, regressors : optional
+        As in `comove.forecast`.
+    adjusted : bool, optional
+        If True, neither a season nor the calendar is modelled.
+    """
+
+    def _fit_one(
+        self, y: Floats, index: pd.Index, spec: SeriesSpec, like: Prepared | None
+    ) -> _RegArimaFit:
+        untested = replace(spec, adjusted=bool(spec.adjusted))
+        prepared = prepare(y, index, untested, np.arange(len(y))[-LONGEST:], like=like)
+        members = {}
+        for orders in _regarima_orders(len(prepared.series), prepared.period):
+            with suppress(FitError):  # `models_` lists the members that are left.
+                members[f"ARIMA{orders}"] = fit_arima(prepared.series, orders)
+        if not members:
+            raise FitError("No ARIMA model converged: check the series, or name another model.")
+        return _RegArimaFit(prepared, members)
 
 
-class _AutoAdjusted(Adjusted):
-    """`Auto`'s work on each series, in the form in which `Adjusted` shows what it found."""
-
-    def __init__(self, auto: Auto) -> None:
-        super().__init__(Auto(**auto.get_params(deep=False)), auto.country, period=auto.period)
-
-    def _learn(self, y: Floats, index: pd.Index, before: Adjustment | None) -> Adjustment:
-        auto: Any = self.model
-        outlook = look_at(
-            y,
-            index,
-            dates.seasonal_period(index, auto.period),
-            check_country(auto.country, index),
-            is_event=event_mask(auto.events, index),
-            regressors=check_regressors(auto.regressors),
-            adjusted=auto.adjusted,
-            before=before.model if before else None,
-        )
-        return Adjustment(outlook.prepared, outlook)
-
-    def _continue(self, state: Adjustment, horizon: int) -> Floats:
-        return state.model.path(horizon)
+def _regarima_orders(length: int, period: int) -> list[Orders]:
+    """Return the models to average."""
+    if period > 1 and length >= seasonal_length(period):
+        season = (0, 1, 1)
+        persistent = Orders((1, 1, 1), season, period)
+        return [airline(period), persistent, Orders((3, 0, 0), season, period, constant=True)]
+    if period > 1 and length >= period + 3:
+        return [Orders((0, d, 0), (0, 1, 0), period, constant=not d) for d in (0, 1)]
+    if length >= 15:
+        return [airline(1), Orders((1, 1, 1)), Orders((2, 1, 0), constant=True)]
+    walk = Orders((0, 1, 0))
+    with_drift = Orders((0, 1, 0), constant=True)
+    return [walk, with_drift] if length > 3 else [walk]

@@ -11,13 +11,13 @@ from comove._compute.compiling import compiled
 _LEVEL_GAINS = (0.02, 0.06, 0.12, 0.2, 0.3, 0.42, 0.56, 0.7, 0.85, 1.0)
 _SLOPE_GAINS = (0.03, 0.1, 0.25, 0.5, 0.9)
 _DAMPINGS = (0.6, 0.8, 0.9, 0.97)
-#: Each row is a setting: the share of a shock that enters the level, the share of that which enters
-#: the slope, and the share of the slope that is left one period later.
+#: Each row is a setting of Holt's damped method: the smoothing parameters alpha and beta, and the
+#: damping parameter phi.
 LEVEL_ONLY = np.array(list(product(_LEVEL_GAINS, [0.0], [0.0])))
 WITH_SLOPE = np.array(list(product(_LEVEL_GAINS, _SLOPE_GAINS, _DAMPINGS)))
 
-# What a year counts for in the season of the next.
-_SEASON_MEMORY = 0.8
+# The weight of a year in the seasonal component of the next.
+_SEASONAL_DISCOUNT = 0.8
 
 
 class Smoothed(NamedTuple):
@@ -32,16 +32,17 @@ class Smoothed(NamedTuple):
 
     def forecast(self, horizon: int) -> Floats:
         """Return the next values: the level, the drift, and what is left of the slope."""
-        of_slope = (self.weights * self.slopes) @ self._lasting(horizon)
+        of_slope = (self.weights * self.slopes) @ self._damped_steps(horizon)
         return self.weights @ self.levels + self.drift * np.arange(1, horizon + 1) + of_slope
 
-    def responses(self, horizon: int) -> Floats:
-        """Return what a shock of size 1 adds to its own period, and to each of the next."""
+    def psi_weights(self, horizon: int) -> Floats:
+        """Return the MA(infinity) weights, from lag 0."""
         level_gains, slope_gains, _ = self.settings.T
-        later = level_gains[:, None] * (1 + slope_gains[:, None] * self._lasting(horizon - 1))
+        later = level_gains[:, None] * (1 + slope_gains[:, None] * self._damped_steps(horizon - 1))
         return np.r_[1, self.weights @ later]
 
-    def _lasting(self, horizon: int) -> Floats:
+    def _damped_steps(self, horizon: int) -> Floats:
+        """Return ``phi + phi ** 2 + ... + phi ** h``, by setting and step h."""
         dampings = self.settings[:, 2:]
         return np.cumsum(dampings ** np.arange(1, horizon + 1), axis=1)
 
@@ -69,7 +70,7 @@ def season_of(z: Floats, period: int) -> Floats:
     padding = years * period - len(z)
     distances = np.r_[np.zeros(padding), z - _trend_of(z, period)].reshape(years, period)
     is_seen = np.r_[np.zeros(padding), np.ones(len(z))].reshape(years, period)
-    weights = _SEASON_MEMORY ** np.abs(np.subtract.outer(range(years), range(years)))
+    weights = _SEASONAL_DISCOUNT ** np.abs(np.subtract.outer(range(years), range(years)))
     season = (weights @ distances) / (weights @ is_seen)
     season -= season.mean(axis=1, keepdims=True)
     return season.ravel()[padding:]

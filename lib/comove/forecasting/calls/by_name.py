@@ -1,7 +1,6 @@
 """The names by which `comove.forecast` knows its models."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from comove.forecasting._model import Forecaster
 from comove.forecasting.auto.model import Auto, RegARIMA
@@ -20,36 +19,28 @@ from comove.forecasting.panel.model import Panel
 from comove.ica import SOBI
 
 
-class Setting(NamedTuple):
-    """What a model's defaults may depend on."""
-
-    length: int
-    period: int
-    country: str | None
-
-    @property
-    def window_and_rank(self) -> tuple[int, int]:
-        """Two seasons, and enough components for a line and a fixed season."""
-        window = max(min(max(24, 2 * self.period), self.length // 3), 2)
-        return window, min(self.period + 1, window - 1)
+def _window_and_rank(length: int, period: int) -> tuple[int, int]:
+    """Return two seasonal cycles, and enough components for a line and a fixed seasonal pattern."""
+    window = max(min(max(24, 2 * period), length // 3), 2)
+    return window, min(period + 1, window - 1)
 
 
-BY_NAME: dict[str, Callable[[Setting], Forecaster]] = {
-    "auto": lambda s: Auto(s.country, period=s.period),
-    "panel": lambda s: Panel(s.country, period=s.period),
-    "regarima": lambda s: RegARIMA(s.country, period=s.period),
-    "ssa-ensemble": lambda s: Adjusted(SSAEnsemble(period=s.period), s.country, period=s.period),
-    "airline": lambda s: Airline(s.period),
-    "arima": lambda s: AutoARIMA(period=s.period),
-    "x13": lambda s: X13(country=s.country),
-    "ets": lambda s: ETS(period=s.period),
-    "naive": lambda s: Naive(),
-    "seasonal-naive": lambda s: SeasonalNaive(s.period),
-    "ar": lambda s: AR(s.period + 1),
-    "ssa": lambda s: SSAForecaster(*s.window_and_rank),
-    "mssa": lambda s: MSSAForecaster(*s.window_and_rank),
-    "tsica": lambda s: TSICA(AR(s.period + 1)),
-    "var": lambda s: VAR(period=s.period),
-    "components": lambda s: ComponentForecaster(SOBI(), Airline(s.period)),
+#: Each takes the length of the sample and the period, on which some defaults depend.
+BY_NAME: dict[str, Callable[[int, int], Forecaster]] = {
+    "auto": lambda length, period: Auto(),
+    "panel": lambda length, period: Panel(),
+    "regarima": lambda length, period: RegARIMA(),
+    "ssa-ensemble": lambda length, period: Adjusted(SSAEnsemble()),
+    "airline": lambda length, period: Airline(),
+    "arima": lambda length, period: AutoARIMA(),
+    "x13": lambda length, period: X13(),
+    "ets": lambda length, period: ETS(),
+    "naive": lambda length, period: Naive(),
+    "seasonal-naive": lambda length, period: SeasonalNaive(),
+    "ar": lambda length, period: AR(period + 1),
+    "ssa": lambda length, period: SSAForecaster(*_window_and_rank(length, period)),
+    "mssa": lambda length, period: MSSAForecaster(*_window_and_rank(length, period)),
+    "tsica": lambda length, period: TSICA(AR(period + 1)),
+    "var": lambda length, period: VAR(),
+    "components": lambda length, period: ComponentForecaster(SOBI(), Airline()),
 }
-WITH_HOLIDAYS = ("auto", "panel", "regarima", "ssa-ensemble", "x13")

@@ -1,44 +1,52 @@
 """Forecasts with intervals, in one call."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from comove._base import dates
 from comove._base.arguments import check_levels, one_of, true_or_false, whole_number
-from comove._base.errors import InputError
+from comove._base.errors import InputError, naming
 from comove._base.notices import Notice, about, carries_notices, notify
-from comove._base.series import Checked, Data
+from comove._base.series import Checked, Data, check_gappy
 from comove._compute.parallel import parallel_map
-from comove.forecasting._model import Forecaster, check_forecaster
-from comove.forecasting.auto.members import seasonal_length
-from comove.forecasting.auto.model import RegARIMA
-from comove.forecasting.calls.arguments import (
-    Knowledge,
-    counts_holidays,
-    takes_each_alone,
-    usable_series,
-    without_events,
-)
-from comove.forecasting.calls.by_name import BY_NAME, WITH_HOLIDAYS
-from comove.forecasting.calls.fitting import Job, Outcome, Request, attempt
-from comove.forecasting.calls.open_days import Part, by_open_days, dated_like, on_every_day
+from comove.forecasting._model import Forecaster, check_forecaster, is_univariate
+from comove.forecasting.calls.by_name import BY_NAME
+from comove.forecasting.calls.open_days import OpenDays, by_open_days, dated_like, on_every_day
+from comove.forecasting.calls.panel import forecast_panel, nothing_to_fill
+from comove.forecasting.calls.settings import with_specs
+from comove.forecasting.calls.task import ForecastTask, Outcome, attempt
 from comove.forecasting.intervals.totals import check_totals
+from comove.forecasting.models.adjusted import PreparedModel
 from comove.forecasting.panel.model import Panel
-from comove.forecasting.panel.revision import nothing_to_fill, together
 from comove.preparation import (
     Countries,
     Events,
-    check_regressors,
-    countries_of,
+    Prepared,
+    SeriesSpec,
+    check_fillable,
+    check_specs,
     event_mask,
-    fill_each,
     listed,
+    period_or_one,
+    tell_of_gaps,
 )
 
 _LONGEST_HORIZON = 10_000
+
+
+class Request(NamedTuple):
+    """What is asked of every series. A `horizon` of None asks for the end of the frame."""
+
+    horizon: int | None
+    levels: list[float]
+    skip_failures: bool
+    per: str | None = None
+    how: str = "sum"
 
 
 @carries_notices
@@ -76,12 +84,11 @@ def forecast(
         How many of the data's periods.
     model : str or Forecaster
         ``"auto"`` is `comove.forecasting.Auto`. It, ``"regarima"`` and ``"ssa-ensemble"`` choose
-        logarithms and remove calendar effects and outliers. So does ``"x13"``, in its own way, and
-        all four count the holidays of `country`. ``"airline"``, ``"arima"``, ``"ets"``, ``"ar"``,
-        ``"ssa"``, ``"naive"`` and ``"seasonal-naive"`` take each series as it is, and ``"mssa"``,
-        ``"tsica"``, ``"components"`` and ``"var"``
-        take all of them together. For other settings, pass a model
-        itself.
+        logarithms and remove calendar effects and outliers. So does ``"x13"``, in its own way.
+        ``"airline"``, ``"arima"``, ``"ets"``, ``"ar"``, ``"ssa"``, ``"naive"`` and
+        ``"seasonal-naive"`` take each series as it is, and ``"mssa"``, ``"tsica"``,
+        ``"components"`` and ``"var"`` take all of them together. Given a `country` or `regressors`,
+        these forecast what is left without those effects. For other settings, pass a model itself.
         ``"panel"`` is ``"auto"`` helped by the other series, where they lead or have later values:
         see `comove.forecasting.Panel`, and `comove.nowcast` for what it adds to ``attrs``.
     level : float or list of float, optional
@@ -108,6 +115,7 @@ def forecast(
     adjusted : bool, optional
         True if the series are seasonally adjusted, so that no season or calendar is modelled. False
         insists on a season. By default ``"auto"`` tests each series, and other models assume one.
+        ``"x13"`` refuses True, and any `period` but that of the dates.
     per : {"month", "quarter", "year"}, optional
         Give one row for each of these, with limits of its own. One that has begun includes what is
         observed of it, and one that the horizon does not complete is left out. A week belongs to
@@ -141,132 +149,141 @@ def forecast(
     else:
         model = check_forecaster("model", model)
     steps = whole_number("horizon", horizon, 1, _LONGEST_HORIZON)
-    request = Request(
-        steps, check_levels(level), None, true_or_false("skip_failures", skip_failures)
-    )
-    known = Knowledge(
-        period=period,
-        events=listed(events),
-        regressors=check_regressors(on_every_day(regressors)),
-        adjusted=None if adjusted is None else true_or_false("adjusted", adjusted),
-    )
-    return table_of(frame, model, country, known, request, per, how, n_jobs)
-
-
-def table_of(
-    frame: Data,
-    model: str | Forecaster,
-    country: Countries,
-    known: Knowledge,
-    request: Request,
-    per: str | None,
-    how: str,
-    n_jobs: int | None,
-) -> pd.DataFrame:
-    """Do the work of `forecast` and of `nowcast`, once their plain arguments are checked."""
-    example = known.model(model, request.horizon, None)
-    is_panel = isinstance(example, Panel)
-
-    jobs: list[Job] = []
-    parts = by_open_days(frame, may_split=takes_each_alone(example) and not is_panel)
-    for part in parts:
-        gappy = usable_series(part.data, request.skip_failures)
-        request = request._replace(totals=check_totals(per, how, gappy.index))
-        jobs += _jobs(model, gappy, _for_part(known, part, gappy, model), country, request)
-    if country is not None and not counts_holidays(example):
-        text = f"country has no effect on this model: it is for {', '.join(WITH_HOLIDAYS)}."
-        notify(Notice(text, "ignored"))
-    _tell_of_idle_events(known.events, jobs)
-
-    if is_panel:
-        done = together(jobs, gappy.index, n_jobs)
-        if not done.jobs:
-            return nothing_to_fill(gappy.index, request.levels)
-        table = _gather(done.jobs, done.results)
-        table.attrs |= done.attrs
-    else:
-        table = _gather(jobs, parallel_map(attempt, jobs, n_jobs=n_jobs, description="Forecasts"))
-    if parts[0].index_given is not None and per is None:
-        table["period"] = dated_like(table["period"], parts[0].index_given)
+    skip_failures = true_or_false("skip_failures", skip_failures)
+    request = Request(steps, check_levels(level), skip_failures, per, how)
+    options = {"country": country, "events": events, "regressors": regressors, "adjusted": adjusted}
+    table, _ = run_request(frame, model, request, n_jobs, period=period, **options)
     return table
 
 
-def _for_part(known: Knowledge, part: Part, data: Checked, model: str | Forecaster) -> Knowledge:
-    """Settle the length of the season, and tell what was assumed."""
-    if part.closed:
-        for name in data.named().columns:
-            what = f"has no value on any {' or '.join(part.closed)}, so those days get no forecast."
-            notify(about(name, "assumed", what))
-        known = known._replace(period=known.period or 7 - len(part.closed))
-    season = dates.seasonal_period(data.index, known.period, default=0)
-    if not season and isinstance(model, str):
-        text = "The index tells no season, so none is modelled: give period if there is one."
-        notify(Notice(text, "assumed"))
-    return known._replace(season=season or 1)
+def run_request(
+    frame: Data, model: str | Forecaster, request: Request, n_jobs: int | None, **options: Any
+) -> tuple[pd.DataFrame, dict[Hashable, Prepared]]:
+    """Return the table of `forecast` or `nowcast`, and `Auto`'s preparation of each series.
 
+    The `options` are those of `check_specs`.
+    """
+    options["events"] = listed(options["events"])
+    options["regressors"] = on_every_day(options["regressors"])
+    if isinstance(model, PreparedModel) and options["country"] is None:
+        own = model.get_params(deep=False)["country"]
+        if isinstance(own, Mapping | pd.Series):  # Each task gets a copy for its own series.
+            options["country"] = own
+            model = copy(model).set_params(country=None)
+    example = BY_NAME[model](1, 1) if isinstance(model, str) else model
+    is_panel = isinstance(example, Panel)
+    is_alone = is_univariate(example)
 
-def _jobs(
-    model: str | Forecaster, gappy: Checked, known: Knowledge, country: Countries, request: Request
-) -> Iterator[Job]:
-    """Yield what each copy of the model gets."""
-    named = gappy.named()
-    codes = countries_of(country, named.columns, named.index)
-    is_event = event_mask(known.events, named.index)
-    whole = fill_each(without_events(gappy, is_event), known.season, is_event)
-    guessed = replace(named, series=whole.series)
-
-    everything = list(range(len(named.series)))
-    is_alone = takes_each_alone(known.model(model, len(named.index), None))
-    if not is_alone:
-        whole.require_whole()
-    for columns in [[column] for column in everything] if is_alone else [everything]:
-        first = columns[0]
-        data = guessed.alone(first) if is_alone else guessed
-        own = known.model(model, len(data.index), _one_country(codes, columns))
-        if isinstance(own, RegARIMA):
-            _tell_if_short(data, own.period or known.season)
-        marked = is_event[named.starts[first] : named.ends[first]]
-        is_gap = [np.isnan(named.series[column]) for column in columns]
-        observed = [
-            np.where(gaps, guessed.series[column], named.series[column])
-            for column, gaps in zip(columns, is_gap, strict=True)
-        ]
-        is_guess = [gaps | marked for gaps in is_gap]
-        subject = gappy.describe(first) if is_alone and not gappy.is_flat else ""
-        yield Job(own, data, observed, is_guess, marked, known.season, subject, request)
-
-
-def _one_country(codes: list[str | None], columns: list[int]) -> str | None:
-    """Return the country of some series, or None if they have several."""
-    own = {codes[column] for column in columns}
-    return own.pop() if len(own) == 1 else None
-
-
-def _tell_if_short(data: Checked, period: int) -> None:
-    """Say if a series is too short for `RegARIMA`'s seasonal models."""
-    length = len(data.index)
-    needed = seasonal_length(period)
-    if period > 1 and 2 < length < needed:
-        instead = "repeats its last season" if length >= period + 3 else "ignores the season"
-        what = f"has {length} observations, and a seasonal model needs {needed}"
-        notify(about(data.columns[0], "short series", f"{what}: its forecast {instead}."))
-
-
-def _tell_of_idle_events(events: list[Events], jobs: list[Job]) -> None:
-    for event in events:
-        if not any(event_mask([event], job.data.index).any() for job in jobs):
+    tasks: list[ForecastTask] = []
+    groups = by_open_days(frame, may_split=is_alone and not is_panel)
+    for group in groups:
+        data = _usable_series(group.data, request.skip_failures)
+        tasks += _tasks(model, is_alone, data, group, request, options)
+    for event in options["events"]:
+        if not any(event_mask([event], task.data.index).any() for task in tasks):
             text = f"The event {event!r} is outside the data, and changes nothing."
             notify(Notice(f"{text} For one that is still to come, use a regressor.", "ignored"))
 
+    attrs: dict[str, Any] = {}
+    if is_panel:
+        tasks, results, attrs = forecast_panel(tasks, data.index, request.horizon is None, n_jobs)
+    else:
+        results = parallel_map(attempt, tasks, n_jobs=n_jobs, description="Forecasts")
+    table = _gather(tasks, results) if tasks else nothing_to_fill(data.index, request.levels)
+    table.attrs |= attrs
+    if groups[0].index_given is not None and request.per is None and tasks:
+        table["period"] = dated_like(table["period"], groups[0].index_given)
+    prepared = {
+        task.data.columns[0]: result.fit.prepared
+        for task, result in zip(tasks, results, strict=True)
+        if isinstance(result, Outcome) and result.fit
+    }
+    return table, prepared
 
-def _gather(jobs: list[Job], results: list[Outcome | str]) -> pd.DataFrame:
-    """Join the jobs' tables, and tell of those that have none."""
+
+def _usable_series(data: Data, skip_failures: bool) -> Checked:
+    """Check the series, once. Those that no model could take are refused or, if asked, left out."""
+    refused: list[tuple[Hashable, InputError]] = []
+
+    def leave_out(name: Hashable, error: InputError) -> None:
+        if not skip_failures:
+            raise error
+        refused.append((name, error))
+
+    checked = check_gappy(data, leave_out)
+    kept = []
+    for column, name in enumerate(checked.columns):
+        try:
+            _check_enough(checked, column)
+        except InputError as error:
+            leave_out(name, error)
+        else:
+            kept.append(column)
+    if not kept:
+        _, first_error = refused[0]
+        raise first_error
+    for name, reason in refused:
+        notify(Notice(f"No forecast. {reason}", "left out", name))
+    return checked.select(kept)
+
+
+def _check_enough(data: Checked, column: int) -> None:
+    y = data.series[column]
+    if len(y) < 2:
+        raise InputError(f"{data.describe(column)} has one observation: add earlier ones.")
+    with naming(data.describe(column)):
+        check_fillable(y)
+
+
+def _tasks(
+    model: str | Forecaster,
+    is_alone: bool,
+    data: Checked,
+    group: OpenDays,
+    request: Request,
+    options: dict[str, Any],
+) -> Iterator[ForecastTask]:
+    """Yield a task for each series, or one for all of them."""
+    named = data.named()
+    totals = check_totals(request.per, request.how, data.index)
+    period = options["period"]
+    if group.closed:
+        what = f"has no value on any {' or '.join(group.closed)}, so those days get no forecast."
+        notify(*(about(name, "assumed", what) for name in named.columns))
+        period = period or 7 - len(group.closed)
+    if isinstance(model, str):
+        period = period_or_one(data.index, period)
+    # A model object may have a period of its own, which that of the dates must not contradict.
+    is_period_given = period is not None
+    period = dates.seasonal_period(data.index, period, default=1)
+    options = {**options, "period": period}
+    specs = check_specs(named.columns, data.index, **options)
+    tell_of_gaps(data, event_mask(specs[0].events, data.index))
+
+    def task(series: Checked, own: list[SeriesSpec], subject: str) -> ForecastTask:
+        season = 1 if own[0].adjusted else period
+        bare = BY_NAME[model](len(series.index), season) if isinstance(model, str) else model
+        told = with_specs(bare, series, own, is_period_given)
+        wanted = (request.horizon or 1, request.levels, totals, request.skip_failures)
+        return ForecastTask(told, series, own, subject, *wanted)
+
+    if is_alone:
+        for column, spec in enumerate(specs):
+            yield task(named.alone(column), [spec], "" if data.is_flat else data.describe(column))
+    else:
+        # Gaps will be filled, but a late start or an early end is refused.
+        replace(data, series=tuple(map(np.nan_to_num, data.series))).require_whole()
+        yield task(named, specs, "")
+
+
+def _gather(tasks: list[ForecastTask], results: list[Outcome | str]) -> pd.DataFrame:
+    """Join the tasks' tables, and tell of those that have none."""
     outcomes = [result for result in results if not isinstance(result, str)]
     if not outcomes:
         raise InputError(f"No series can be forecast. {results[0]}" if results[1:] else results[0])
-    for job, result in zip(jobs, results, strict=True):
+    for task, result in zip(tasks, results, strict=True):
         if isinstance(result, str):
-            notify(Notice(f"No forecast. {result}", "left out", job.data.columns[0]))
+            notify(Notice(f"No forecast. {result}", "left out", task.data.columns[0]))
         else:
             notify(*result.notices)
     table = pd.concat([outcome.table for outcome in outcomes], ignore_index=True)

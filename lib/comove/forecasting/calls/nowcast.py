@@ -7,10 +7,8 @@ import pandas as pd
 from comove._base.arguments import check_levels, true_or_false
 from comove._base.notices import carries_notices
 from comove._base.series import Data
-from comove.forecasting.calls.arguments import Knowledge
-from comove.forecasting.calls.fitting import Request
-from comove.forecasting.calls.forecast import table_of
-from comove.preparation import Countries, Events, listed
+from comove.forecasting.calls.forecast import Request, run_request
+from comove.preparation import Countries, Events
 
 
 @carries_notices
@@ -20,6 +18,7 @@ def nowcast(
     *,
     level: float | Iterable[float] | None = (80, 95),
     events: Events = None,
+    regressors: Data = None,
     adjusted: bool | None = None,
     period: int | None = None,
     skip_failures: bool = False,
@@ -39,7 +38,7 @@ def nowcast(
         Two or more series, with NaN for what is not yet published. Each may have a delay of its
         own, start late, or have gaps. To take part it needs 20 forecast errors, which takes about
         three years of months.
-    country, level, adjusted, period, skip_failures, n_jobs
+    country, level, regressors, adjusted, period, skip_failures, n_jobs
         As in `comove.forecast`.
     events : str or list of str, optional
         As in `comove.forecast`. A surprise during an event moves the figures for its own period,
@@ -74,8 +73,7 @@ def nowcast(
     >>> news.loc["same period", "source"], round(float(news.loc["same period", "effect"]))
     ('North', -5)
     """
-    skip_failures = true_or_false("skip_failures", skip_failures)
-    request = Request(1, check_levels(level), None, skip_failures, to_the_end=True)
-    adjusted = None if adjusted is None else true_or_false("adjusted", adjusted)
-    known = Knowledge(period=period, events=listed(events), regressors=None, adjusted=adjusted)
-    return table_of(frame, "panel", country, known, request, None, "sum", n_jobs)
+    request = Request(None, check_levels(level), true_or_false("skip_failures", skip_failures))
+    options = {"country": country, "events": events, "regressors": regressors, "adjusted": adjusted}
+    table, _ = run_request(frame, "panel", request, n_jobs, period=period, **options)
+    return table

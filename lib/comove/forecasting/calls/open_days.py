@@ -15,7 +15,7 @@ _MONDAY_TO_FRIDAY = frozenset(range(5))
 _NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
-class Part(NamedTuple):
+class OpenDays(NamedTuple):
     """Some series, as they came, or on their open days and with the user's `index_given`."""
 
     data: Data
@@ -23,29 +23,29 @@ class Part(NamedTuple):
     index_given: pd.Index | None = None
 
 
-def by_open_days(data: Data, may_split: bool) -> list[Part]:
+def by_open_days(data: Data, may_split: bool) -> list[OpenDays]:
     """Return the series in their order, in groups that are open on the same days."""
     frame, is_flat = as_frame(data)
     days = _days(frame)
     if days is None:
-        return [Part(data)]
+        return [OpenDays(data)]
     is_known = frame.notna().to_numpy()
     shared = _open_days(days[is_known.any(axis=1)]) or _WEEK
     own = [(may_split and _open_days(days[known])) or shared for known in is_known.T]
     # The dates themselves know a week of Monday to Friday.
     usual = _MONDAY_TO_FRIDAY if frozenset(days.day_of_week) == _MONDAY_TO_FRIDAY else _WEEK
     if all(each == usual for each in own):
-        return [Part(data)]
+        return [OpenDays(data)]
 
-    parts = []
+    groups = []
     for open_days, columns in groupby(range(len(own)), own.__getitem__):
         block = frame.iloc[:, 0 if is_flat else list(columns)]
         names = [_NAMES[day][:3] for day in sorted(open_days)]
         week = pd.offsets.CustomBusinessDay(weekmask=" ".join(names))
         calendar = pd.date_range(days[0], days[-1], freq=week, name=days.name)
         closed = tuple(_NAMES[day] for day in sorted(_WEEK - open_days))
-        parts.append(Part(block.set_axis(days).reindex(calendar), closed, frame.index))
-    return parts
+        groups.append(OpenDays(block.set_axis(days).reindex(calendar), closed, frame.index))
+    return groups
 
 
 def on_every_day(data: Data) -> Data:
@@ -55,7 +55,7 @@ def on_every_day(data: Data) -> Data:
 
 
 def dated_like(periods: pd.Series, index: pd.Index) -> pd.Series:
-    """Turn the open days of a `Part` back into the kind of date that the user gave."""
+    """Turn the open days of a group back into the kind of date that the user gave."""
     if isinstance(index, pd.PeriodIndex):
         return periods.dt.to_period("D")
     return periods.dt.tz_localize(index.tz, nonexistent="shift_forward", ambiguous=True)

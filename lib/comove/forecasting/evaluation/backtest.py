@@ -16,7 +16,7 @@ from comove._base.series import Checked, Data, check_table
 from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_size
 from comove.forecasting._model import Forecaster, check_forecaster
-from comove.forecasting.evaluation.rolling import Task, Walk, walk
+from comove.forecasting.evaluation.rolling import RollingForecasts, RollingTask, roll
 
 CRITERIA = ["RMSE", "MAE", "MAPE", "MASE", "GMAE"]
 _CELL = ["model", "series", "horizon"]
@@ -83,7 +83,7 @@ class Backtest:
 class Plan(NamedTuple):
     """A backtest whose arguments have been checked: a task for each model, and the horizons."""
 
-    tasks: list[Task]
+    tasks: list[RollingTask]
     horizons: tuple[int, ...]
 
 
@@ -127,8 +127,8 @@ def backtest(
     [2.0, 4.0]
     """
     planned = plan(check_table(data, in_time=True), models, test_size, horizons)
-    (walks,) = run_plans([planned], n_jobs, cached=False)
-    return collect(planned, walks)
+    (rolled,) = run_plans([planned], n_jobs, cached=False)
+    return collect(planned, rolled)
 
 
 def plan(
@@ -151,24 +151,26 @@ def plan(
     )
     sizes = range(length - held, length - steps[0] + 1)
     tasks = [
-        Task(name, check_forecaster(f"Model {name!r}", model), data, sizes, steps[-1])
+        RollingTask(name, check_forecaster(f"Model {name!r}", model), data, sizes, steps[-1])
         for name, model in models.items()
     ]
     return Plan(tasks, steps)
 
 
-def run_plans(plans: Sequence[Plan], n_jobs: int | None, cached: bool = True) -> list[list[Walk]]:
-    """Return each plan's walks. Every backtest of the library runs here, a task to a process."""
+def run_plans(
+    plans: Sequence[Plan], n_jobs: int | None, cached: bool = True
+) -> list[list[RollingForecasts]]:
+    """Return each plan's forecasts. Every backtest runs here, a task to a process."""
     tasks = [task for each in plans for task in each.tasks]
-    walks = iter(parallel_map(walk, tasks, n_jobs=n_jobs, description="Backtest", cached=cached))
-    return [list(islice(walks, len(each.tasks))) for each in plans]
+    rolled = iter(parallel_map(roll, tasks, n_jobs=n_jobs, description="Backtest", cached=cached))
+    return [list(islice(rolled, len(each.tasks))) for each in plans]
 
 
-def collect(planned: Plan, walks: list[Walk]) -> Backtest:
+def collect(planned: Plan, rolled: list[RollingForecasts]) -> Backtest:
     """Set each model's forecasts beside what happened."""
     data = planned.tasks[0].data
     blocks, problems, fitted = [], [], {}
-    for task, done in zip(planned.tasks, walks, strict=True):
+    for task, done in zip(planned.tasks, rolled, strict=True):
         fitted[task.name] = done.first
         for size, kind, message in done.problems:
             problems.append((task.name, data.index[size - 1], kind, message))
@@ -184,11 +186,11 @@ def collect(planned: Plan, walks: list[Walk]) -> Backtest:
         forecasts.assign(error=forecasts["actual"] - forecasts["forecast"]),
         pd.DataFrame(problems, columns=["model", "origin", "kind", "message"]),
         fitted,
-        data.to_frame().iloc[: walks[0].sizes[0]],
+        data.to_frame().iloc[: rolled[0].sizes[0]],
     )
 
 
-def _rows(task: Task, done: Walk, column: int, horizon: int) -> pd.DataFrame:
+def _rows(task: RollingTask, done: RollingForecasts, column: int, horizon: int) -> pd.DataFrame:
     """Return one series' forecasts at one horizon, as far as their outcome is known."""
     index = task.data.index
     sizes = np.array(done.sizes)

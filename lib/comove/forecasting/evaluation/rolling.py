@@ -1,4 +1,4 @@
-"""Walk one model through the origins of a backtest."""
+"""Forecast with one model from each origin of a backtest."""
 
 import warnings
 from collections.abc import Hashable
@@ -13,7 +13,7 @@ from comove._compute.progress import counted
 from comove.forecasting._model import Forecaster, fit_to, paths_of
 
 
-class Task(NamedTuple):
+class RollingTask(NamedTuple):
     """A model, the whole data, and the sizes of the samples that it is to see.
 
     If it `may_start_late`, the samples that are too short for the model are skipped.
@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     message: str
 
 
-class Walk(NamedTuple):
+class RollingForecasts(NamedTuple):
     """The forecasts by origin, step and series, NaN where a fit failed, and what went wrong."""
 
     sizes: range
@@ -44,24 +44,24 @@ class Walk(NamedTuple):
     problems: list[Problem]
 
 
-def walk(task: Task) -> Walk:
+def roll(task: RollingTask) -> RollingForecasts:
     """Fit at the first origin and update at each later one."""
     if not task.may_start_late:
-        return _walk_from(task, task.sizes)
+        return _roll_from(task, task.sizes)
     for skipped in range(len(task.sizes)):
         try:
-            return _walk_from(task, task.sizes[skipped:])
+            return _roll_from(task, task.sizes[skipped:])
         except InputError:
             continue
-    return _walk_from(task, range(0))
+    return _roll_from(task, range(0))
 
 
-def _walk_from(task: Task, sizes: range) -> Walk:
+def _roll_from(task: RollingTask, sizes: range) -> RollingForecasts:
     model = deepcopy(task.model)
     first = None
     problems = []
     paths = np.full((len(sizes), task.horizon, len(task.data.series)), np.nan)
-    # A walk that may start late is one step of a forecast, and no job of its own.
+    # A task that may start late is one step of a forecast, and no job of its own.
     for row in range(len(sizes)) if task.may_start_late else counted("Origins", len(sizes)):
         size = sizes[row]
         past = task.data.rows(slice(size))
@@ -79,4 +79,4 @@ def _walk_from(task: Task, sizes: range) -> Walk:
                 problems.append(Problem(size, "failure", str(error)))
         messages = sorted({str(warning.message) for warning in caught})
         problems += [Problem(size, "warning", message) for message in messages]
-    return Walk(sizes, paths, first, problems)
+    return RollingForecasts(sizes, paths, first, problems)

@@ -30,6 +30,6 @@ def keeping_sign(values: Floats, y: Floats, share: float, below: Floats | None =
     return np.where(values < knee, knee / (2 - np.minimum(values, knee) / knee), values)
 
 
-def tame_exp(logs: Floats, knee: float | Floats) -> Floats:
+def damped_exp(logs: Floats, knee: float | Floats) -> Floats:
     """Return the exponential up to `knee`, and its tangent from there on."""
     return np.asarray(np.exp(np.minimum(logs, knee)) * (1 + np.maximum(logs - knee, 0)))

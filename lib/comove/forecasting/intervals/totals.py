@@ -9,7 +9,7 @@ from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove._base.series import Floats
-from comove.forecasting.intervals.distribution import Band
+from comove.forecasting.intervals.distribution import PredictiveDistribution
 from comove.preparation import periods_of
 
 
@@ -48,7 +48,11 @@ def check_totals(per: str | None, how: str, index: pd.Index) -> Totals | None:
 
 
 def total_rows(
-    totals: Totals, y: Floats, index: pd.Index, band: Band, levels: list[float]
+    totals: Totals,
+    y: Floats,
+    index: pd.Index,
+    distribution: PredictiveDistribution,
+    levels: list[float],
 ) -> pd.DataFrame:
     """Return a row for each span that the forecasts complete. What is observed of it counts too.
 
@@ -62,9 +66,9 @@ def total_rows(
     for span in ahead.unique().drop([preceding, following], errors="ignore"):
         steps = np.flatnonzero(ahead == span)
         known = y[observed == span]
-        row = {"forecast": band.path[steps].sum()}
+        row = {"forecast": distribution.path[steps].sum()}
         for level in levels:
-            row[f"lo{level:g}"], row[f"hi{level:g}"] = band.limits_of_sum(level, steps)
+            row[f"lo{level:g}"], row[f"hi{level:g}"] = distribution.limits_of_sum(level, steps)
         count = len(known) + len(steps) if totals.how == "mean" else 1
         rows.append({"period": span} | {k: (known.sum() + v) / count for k, v in row.items()})
     if not rows:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from comove._arima import ArimaFit, Orders, airline, fit_arima
 from comove._base import x13_program
 from comove._base.arguments import real_number, true_or_false, whole_tuple
 from comove._base.dates import seasonal_period
@@ -13,12 +14,12 @@ from comove._base.notices import Notice, notify
 from comove._base.series import Checked, Data, Floats
 from comove.classical import x13_capacity, x13_check, x13_orders
 from comove.forecasting._model import EachSeries
-from comove.preparation import Fit, Orders, airline, fit_arima, search_orders
+from comove.forecasting.models.order_search import search_orders
 
 _TERMS = ("ar", "ma", "seasonal ar", "seasonal ma")
 
 
-class _Arima(EachSeries[Fit]):
+class _Arima(EachSeries[ArimaFit]):
     @property
     def estimates_(self) -> pd.DataFrame:
         """One row per series: the ``model``, its coefficients, and the shocks' ``variance``.
@@ -41,10 +42,10 @@ class _Arima(EachSeries[Fit]):
         rows = len(data.index)
         return data.like_input([np.r_[np.full(rows - len(e), np.nan), e] for e in errors])
 
-    def _learn(self, y: Floats, index: pd.Index, before: Fit | None) -> Fit:
+    def _learn(self, y: Floats, index: pd.Index, before: ArimaFit | None) -> ArimaFit:
         return fit_arima(y, before.orders if before else self._orders(y, index))
 
-    def _continue(self, state: Fit, horizon: int) -> Floats:
+    def _continue(self, state: ArimaFit, horizon: int) -> Floats:
         return state.forecast(horizon)
 
     def _orders(self, y: Floats, index: pd.Index) -> Orders:
@@ -113,8 +114,8 @@ class AutoARIMA(_Arima):
     If the program fails, ``fit`` raises `comove.classical.X13Error`.
 
     Where the program is not installed, or ``COMOVE_X13`` is ``none``, a search of the library's own
-    takes its place on the same values, with a notice. That chooses the differences by an F test of
-    the season and by KPSS tests, and the other orders step by step, by the Bayesian criterion.
+    takes its place on the same values, with a notice. That chooses the differences by the test for
+    seasonality and by KPSS tests, and the other orders step by step, by the Bayesian criterion.
 
     Parameters
     ----------

@@ -18,7 +18,7 @@ from comove.ssa import KERNELS, embed
 _LONGEST_DEFAULT = 120
 
 
-class Spectra(NamedTuple):
+class Eigenvectors(NamedTuple):
     """A series, its scaled changes, and their eigenvectors for each window."""
 
     last: float
@@ -28,7 +28,7 @@ class Spectra(NamedTuple):
 
 
 @dataclass(eq=False)
-class SSAEnsemble(EachSeries[Spectra]):
+class SSAEnsemble(EachSeries[Eigenvectors]):
     """Forecast the changes by SSA with many windows, every rank and both methods; take the median.
 
     Parameters
@@ -74,7 +74,7 @@ class SSAEnsemble(EachSeries[Spectra]):
         columns = pd.MultiIndex.from_tuples(labels, names=["series", "window", "method", "rank"])
         return pd.DataFrame(np.hstack([_paths(s, horizon) for s in self._states]), future, columns)
 
-    def _learn(self, y: Floats, index: pd.Index, before: Spectra | None) -> Spectra:
+    def _learn(self, y: Floats, index: pd.Index, before: Eigenvectors | None) -> Eigenvectors:
         if self.windows is not None:
             why = f"half of the {len(y) - 1} changes"
             return decompose(y, whole_numbers("windows", self.windows, 2, (len(y) - 1) // 2, why))
@@ -86,7 +86,7 @@ class SSAEnsemble(EachSeries[Spectra]):
             "longer sample, or give windows."
         )
 
-    def _continue(self, state: Spectra, horizon: int) -> Floats:
+    def _continue(self, state: Eigenvectors, horizon: int) -> Floats:
         return median_path(state, horizon)
 
 
@@ -98,19 +98,19 @@ def default_windows(length: int, period: int) -> list[int]:
     return windows or ([longest] if longest > max(period, 3) else [])
 
 
-def decompose(y: Floats, windows: Iterable[int]) -> Spectra:
+def decompose(y: Floats, windows: Iterable[int]) -> Eigenvectors:
     """Find the eigenvectors of a series' changes."""
     changes = np.diff(y)
     scale = float(np.abs(changes).max())
     changes = changes / (scale or 1.0)
     matrices = (embed([changes], window) for window in windows)
     bases = [np.ascontiguousarray(np.linalg.eigh(x @ x.T)[1][:, ::-1]) for x in matrices]
-    return Spectra(float(y[-1]), scale, changes, bases)
+    return Eigenvectors(float(y[-1]), scale, changes, bases)
 
 
-def median_path(spectra: Spectra, horizon: int) -> Floats:
+def median_path(eigenvectors: Eigenvectors, horizon: int) -> Floats:
     """Return the median of the members that have a forecast, step by step."""
-    paths = _paths(spectra, horizon)
+    paths = _paths(eigenvectors, horizon)
     paths = paths[:, ~np.isnan(paths[0])]
     if not paths.size:
         raise FitError("No window and rank has a forecast: check if the series ends in an outlier.")
@@ -118,15 +118,15 @@ def median_path(spectra: Spectra, horizon: int) -> Floats:
     return np.asarray(np.median(np.nan_to_num(paths, nan=np.inf), axis=1))
 
 
-def _paths(spectra: Spectra, horizon: int) -> Floats:
+def _paths(eigenvectors: Eigenvectors, horizon: int) -> Floats:
     changes = np.hstack(
         [
-            kernel(basis, spectra.changes[None], horizon, np.arange(1, len(basis)))[0]
-            for basis in spectra.bases
+            kernel(basis, eigenvectors.changes[None], horizon, np.arange(1, len(basis)))[0]
+            for basis in eigenvectors.bases
             for kernel in KERNELS.values()
         ]
     )
-    if not spectra.scale:
-        return np.full_like(changes, spectra.last)
+    if not eigenvectors.scale:
+        return np.full_like(changes, eigenvectors.last)
     with np.errstate(over="ignore", invalid="ignore"):
-        return np.asarray(spectra.last + spectra.scale * changes.cumsum(axis=0))
+        return np.asarray(eigenvectors.last + eigenvectors.scale * changes.cumsum(axis=0))

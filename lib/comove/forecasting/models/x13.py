@@ -12,7 +12,7 @@ from comove._base.errors import InputError
 from comove._base.series import Floats
 from comove.classical import X13_LEADS, X13Calendar, X13Choices, x13_capacity, x13_forecast
 from comove.forecasting._model import EachSeries
-from comove.preparation import centred, check_country, columns_for, frequency_of
+from comove.preparation import SeriesSpec, centred, check_country, columns_for, frequency_of
 
 _State = tuple[X13Choices, Floats]
 
@@ -47,10 +47,17 @@ class X13(EachSeries[_State]):
     time_limit: float = 60
     country: str | None = field(default=None, kw_only=True)
 
+    def _check_spec(self, spec: SeriesSpec, index: pd.Index) -> None:
+        period = _period_of(index)
+        if spec.adjusted or spec.period != period:
+            option = "adjusted" if spec.adjusted else "period"
+            raise InputError(
+                f"X13 always models a season of {period} periods and the calendar: leave {option} "
+                "out, or use the model auto or arima."
+            )
+
     def _learn(self, y: Floats, index: pd.Index, before: _State | None) -> _State:
-        period = {"M": 12, "Q": 4}.get(frequency_of(index) or "")
-        if period is None:
-            raise InputError("X13 needs an index of months or quarters: use another model.")
+        period = _period_of(index)
         y = y[-x13_capacity(period) :]
         calendar = _calendar(index[-len(y) :], period, check_country(self.country, index))
         kept = before[0] if before and (y.min() > 0 or not before[0].log) else None
@@ -59,6 +66,13 @@ class X13(EachSeries[_State]):
 
     def _continue(self, state: _State, horizon: int) -> Floats:
         return state[1][: whole_number("horizon", horizon, 1, X13_LEADS, "the program's limit")]
+
+
+def _period_of(index: pd.Index) -> int:
+    period = {"M": 12, "Q": 4}.get(frequency_of(index) or "")
+    if period is None:
+        raise InputError("X13 needs an index of months or quarters: use another model.")
+    return period
 
 
 def _calendar(index: pd.Index, period: int, country: str | None) -> X13Calendar:

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtr
+from scipy.special import stdtr
 
 from comove._base.series import Floats
+from comove.preparation import robust_scale
 
 #: A series takes part if it has this many past errors.
 FEWEST_ERRORS = 20
@@ -16,17 +17,17 @@ _STRICT, _LENIENT = 0.01, 0.2
 # A period's weight halves with this age, and is greater if it is the same time of year.
 _HALF_LIFE = 60
 _SAME_SEASON = 3.0
-# A stormy period counts as if the root mean square of its errors were no more than the first of
+# A volatile period counts as if the root mean square of its errors were no more than the first of
 # these, and no single error counts for more than the second.
-_STORM, _LARGEST = 2.0, 5.0
-# A panel has had a storm if, in one of the last so many periods, most errors were so large.
-_LATELY, _STORMY = 6, 2.5
+_HIGHEST_RMS, _LARGEST = 2.0, 5.0
+# A panel has had a common shock if, in one of the last so many periods, most errors were so large.
+_LATELY, _SHOCK = 6, 2.5
 # How far the correlations may be moved towards those of one factor.
 _SHRINKAGES = np.array([0.01, 0.1, 0.25, 0.5, 0.75, 1.0])
 _FOLDS = 5
-_FACTOR_ROUNDS = 8
-# The belief that a period is an ordinary one is worth this many published series.
-_CALM_PRIOR = 4.0
+_FACTOR_ITERATIONS = 8
+# The degrees of freedom of the errors' multivariate Student distribution.
+_PRIOR_DF = 4.0
 
 
 class Correction(NamedTuple):
@@ -36,29 +37,23 @@ class Correction(NamedTuple):
     effects: Floats  # by early and late series
     carried: Floats  # from the period before
     unexplained: Floats  # the share of the error's variance that is left
-    storm: Floats  # the variance to add because the surprises are large
+    excess_variance: Floats  # the variance to add because the surprises are large
 
 
 def standardise(errors: Floats) -> tuple[Floats, Floats]:
-    """Return past errors in units of their usual size, with storms damped, and those sizes."""
-    sizes = _usual_sizes(errors)
+    """Return standardised errors, with volatile periods damped, and their robust scales."""
+    sizes = robust_scale(errors)
     z = errors / sizes
     counts = np.maximum(np.isfinite(z).sum(axis=1), 1)
-    roughness = np.sqrt(np.nansum(z**2, axis=1) / counts)
-    damped = z / np.maximum(roughness / _STORM, 1)[:, None]
+    rms = np.sqrt(np.nansum(z**2, axis=1) / counts)
+    damped = z / np.maximum(rms / _HIGHEST_RMS, 1)[:, None]
     return np.clip(damped, -_LARGEST, _LARGEST), sizes
 
 
-def had_a_storm(errors: Floats) -> bool:
+def had_common_shock(errors: Floats) -> bool:
     """Say if most of the series have lately had a very large error in the same period."""
-    z = np.nan_to_num(np.abs(errors[-_LATELY:] / _usual_sizes(errors)))
-    return bool((np.mean(z > _STORMY, axis=1) > 0.5).any())
-
-
-def _usual_sizes(errors: Floats) -> Floats:
-    sizes = np.nanquantile(np.abs(errors), 0.8, axis=0) / ndtri(0.9)
-    # A series that seldom moves has no usual size.
-    return np.where(sizes > 0, sizes, np.nanmax(np.abs(errors), axis=0))
+    z = np.nan_to_num(np.abs(errors[-_LATELY:] / robust_scale(errors)))
+    return bool((np.mean(z > _SHOCK, axis=1) > 0.5).any())
 
 
 def weights_of(length: int, period: int, step: int) -> Floats:
@@ -84,7 +79,7 @@ def one_factor(matrix: Floats) -> Floats:
     """Return the nearest correlations that one factor can cause, by iterated principal axes."""
     reduced = matrix.copy()
     shared = np.abs(matrix - np.diag(np.diag(matrix))).max(axis=1)
-    for _ in range(_FACTOR_ROUNDS):
+    for _ in range(_FACTOR_ITERATIONS):
         np.fill_diagonal(reduced, shared)
         variances, axes = np.linalg.eigh(reduced)
         loadings = np.clip(axes[:, -1] * np.sqrt(max(variances[-1], 0)), -0.99, 0.99)
@@ -97,7 +92,7 @@ def one_factor(matrix: Floats) -> Floats:
 def are_related(early: Floats, late: Floats) -> np.ndarray:
     """Test each late series against each early one and against their first principal component.
 
-    Half of the false alarms go to the component, and the early series share the other half.
+    Half of the significance level goes to the component, and the early series share the other half.
     """
     count = early.shape[1]
     filled = np.nan_to_num(early)
@@ -116,9 +111,9 @@ def correlate(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     y, has_y = np.nan_to_num(second), np.isfinite(second).astype(float)
     lengths = np.sqrt(((x**2).T @ has_y) * (has_x.T @ y**2))
     r = x.T @ y / np.maximum(lengths, np.finfo(float).tiny)
-    freedom = np.maximum(has_x.T @ has_y - 1, 1)
-    ratios = np.abs(r) * np.sqrt(freedom / np.maximum(1 - r**2, 1e-12))
-    return r, 2 * stdtr(freedom, -ratios)
+    df = np.maximum(has_x.T @ has_y - 1, 1)
+    ratios = np.abs(r) * np.sqrt(df / np.maximum(1 - r**2, 1e-12))
+    return r, 2 * stdtr(df, -ratios)
 
 
 def correct(early: Floats, late: Floats, surprises: Floats, period: int, step: int) -> Correction:
@@ -138,8 +133,8 @@ def correct(early: Floats, late: Floats, surprises: Floats, period: int, step: i
     sizes = sizes * recent
 
     matrices = _shrunk(z, weights)
-    trust, unexplained = _cross_validate(z, weights, count)
-    slopes = np.einsum("sl,sel->el", trust, _slopes(matrices, count)) * is_related
+    mixture, unexplained = _cross_validate(z, weights, count)
+    slopes = np.einsum("sl,sel->el", mixture, _slopes(matrices, count)) * is_related
     news = surprises / sizes[:count]
 
     carried = np.zeros(late.shape[1])
@@ -149,13 +144,13 @@ def correct(early: Floats, late: Floats, surprises: Floats, period: int, step: i
     # Under Student's law, the variance given the surprises grows with their Mahalanobis distance.
     halfway = matrices[_SHRINKAGES == 0.5][0, :count, :count]
     distance = news @ np.linalg.solve(halfway, news)
-    excess = max((_CALM_PRIOR + distance) / (_CALM_PRIOR + count) - 1, 0)
+    excess = max((_PRIOR_DF + distance) / (_PRIOR_DF + count) - 1, 0)
     return Correction(
         is_related=is_related,
         effects=news[:, None] * slopes * sizes[count:],
         carried=carried * sizes[count:],
         unexplained=np.minimum(unexplained, 1),
-        storm=excess * unexplained * sizes[count:] ** 2,
+        excess_variance=excess * unexplained * sizes[count:] ** 2,
     )
 
 
@@ -172,7 +167,7 @@ def _slopes(matrices: Floats, count: int) -> Floats:
 
 
 def _cross_validate(z: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
-    """Return each late series' trust in each shrinkage, and the share of its variance then left."""
+    """Return each late series' weight for each shrinkage, and its unexplained variance share."""
     folds = np.arange(len(z))[::-1] % _FOLDS
     early, late = np.nan_to_num(z[:, :count]), z[:, count:]
     misses = np.empty((len(_SHRINKAGES), *late.shape))
@@ -183,11 +178,11 @@ def _cross_validate(z: Floats, weights: Floats, count: int) -> tuple[Floats, Flo
     losses = np.maximum(weights @ misses**2, np.finfo(float).tiny)
     known = np.isfinite(late)
     effective = (weights @ known) ** 2 / (weights**2 @ known)
-    # The root of the likelihood: near rivals share the trust, and a clear winner takes it all.
-    trust = (losses.min(axis=0) / losses) ** (effective / 4)
-    trust /= trust.sum(axis=0)
-    blended = np.einsum("sl,stl->tl", trust, misses)
-    return trust, weights @ blended**2 / (weights @ np.nan_to_num(late) ** 2)
+    # The root of the likelihood: close rivals share the weight, and a clear winner takes it all.
+    mixture = (losses.min(axis=0) / losses) ** (effective / 4)
+    mixture /= mixture.sum(axis=0)
+    blended = np.einsum("sl,stl->tl", mixture, misses)
+    return mixture, weights @ blended**2 / (weights @ np.nan_to_num(late) ** 2)
 
 
 def _carry_over(

@@ -7,10 +7,10 @@ import numpy as np
 
 from comove._base.series import Floats
 from comove.forecasting.auto.model import Auto
-from comove.forecasting.intervals.distribution import Band
-from comove.forecasting.panel.innovations import FEWEST_ERRORS, correct, had_a_storm
+from comove.forecasting.intervals.distribution import PredictiveDistribution
+from comove.forecasting.panel.innovations import FEWEST_ERRORS, correct, had_common_shock
 from comove.forecasting.panel.leaders import Lead, find_leads, follow
-from comove.forecasting.panel.series import Source, View, take_views
+from comove.forecasting.panel.series import FitAtOrigin, PanelSeries, fit_at_origins
 
 # Older errors than these have next to no weight.
 _LONGEST = 600
@@ -51,18 +51,16 @@ class Panel(Auto):
         paths = list(super()._paths(horizon))
         if len(paths) == 1:
             return paths
-        model = Auto(**self.get_params(deep=False))
+        data = self._data
         sources = []
-        for column, outlook in enumerate(self._outlooks):
-            start = len(self._data.index) - len(outlook.index)
-            data = self._data.alone(column).rows(slice(start, None))
-            source = Source(model, data, start, data.series[0], np.isnan(outlook.y))
-            source.keep(source.end, outlook)
+        for name, y, fit in zip(data.columns, data.series, self._fits, strict=True):
+            source = PanelSeries(name, y, data.index, fit.prepared.spec, start=0)
+            source.keep(source.end, fit)
             sources.append(source)
         revised = revise(sources, dict.fromkeys(sources, horizon), n_jobs=1)
         for column, source in enumerate(sources):
             if source in revised and revised[source].leads:
-                paths[column] = revised[source].band().path[-horizon:]
+                paths[column] = revised[source].distribution().path[-horizon:]
         return paths
 
 
@@ -71,78 +69,78 @@ class Revision:
     """One series' forecasts from position `origin` on, and all that has moved them.
 
     `moves` is keyed by a series and the kind of its news. It and the two variances are on the
-    scale of `start`, the band from the series' own past and its leaders.
+    scale of `start`, the distribution from the series' own past and its leaders.
     """
 
     origin: int
-    start: Band
+    start: PredictiveDistribution
     errors: Floats
-    responses: Floats
+    psi_weights: Floats
     leads: list[Lead] = field(default_factory=list)
     led_paths: list[Floats] = field(default_factory=list)
-    moves: dict[tuple[Source, str], Floats] = field(default_factory=dict)
+    moves: dict[tuple[PanelSeries, str], Floats] = field(default_factory=dict)
     explained: Floats | float = 0.0  # in variances of a one-step error
-    storm: Floats | float = 0.0
-    has_partners: bool = False
+    excess_variance: Floats | float = 0.0
+    has_earlier_series: bool = False
 
     @property
     def stop(self) -> int:
         """The position after the last forecast."""
-        return self.origin + len(self.responses)
+        return self.origin + len(self.psi_weights)
 
-    def band(self) -> Band:
-        """Return the forecasts after all the moves, with the size of what is still unknown."""
+    def distribution(self) -> PredictiveDistribution:
+        """Return the predictive distribution after all the moves."""
         if not self.moves:
             return self.start
-        left = 1 - self.explained / np.cumsum(self.responses**2)
-        scale = np.sqrt(left * self.start.scale**2 + self.storm)
+        left = 1 - self.explained / np.cumsum(self.psi_weights**2)
+        scale = np.sqrt(left * self.start.scale**2 + self.excess_variance)
         path = self.start.moved(np.sum(list(self.moves.values()), axis=0))
         return replace(self.start, path=path, scale=scale)
 
-    def effects(self, alone: Floats) -> dict[tuple[Source, str], Floats]:
+    def effects(self, alone: Floats) -> dict[tuple[PanelSeries, str], Floats]:
         """Split the last forecasts' distance from `alone` among its causes, in the data's units."""
         last = slice(-len(alone), None)
         stages = np.diff([alone, *(path[last] for path in self.led_paths)], axis=0)
         effects = {(lead.source, "lead"): x for lead, x in zip(self.leads, stages, strict=True)}
         if self.moves:
             total = np.sum(list(self.moves.values()), axis=0)
-            change = self.band().path - self.start.path
+            change = self.distribution().path - self.start.path
             per_unit = np.divide(change, total, out=np.zeros(len(total)), where=total != 0)
             effects |= {key: (per_unit * move)[last] for key, move in self.moves.items()}
         return effects
 
 
 def revise(
-    sources: list[Source], horizons: Mapping[Source, int], n_jobs: int | None
-) -> dict[Source, Revision]:
+    sources: list[PanelSeries], horizons: Mapping[PanelSeries, int], n_jobs: int | None
+) -> dict[PanelSeries, Revision]:
     """Revise the forecasts of some series, each to so many periods after its last value.
 
     A series with too few past errors is not in the result.
     """
     origins = {source: source.cut(source.end) for source in horizons}
-    take_views(sources, set(origins.values()), n_jobs)
-    revised: dict[Source, Revision] = {}
+    fit_at_origins(sources, set(origins.values()), n_jobs)
+    revised: dict[PanelSeries, Revision] = {}
     for origin in sorted(set(origins.values())):
-        views = {each: view for each in sources if (view := each.view(origin))}
-        errors = {each: _up_to(view.errors, origin) for each, view in views.items()}
+        fits = {each: fit for each in sources if (fit := each.fit_at(origin))}
+        errors = {each: _padded(fit.errors, origin) for each, fit in fits.items()}
         errors = {each: own for each, own in errors.items() if _are_enough(own)}
         group = {
-            each: _first_draft(each, views[each], errors, each.end + horizon)
+            each: _from_leaders_or_past(each, fits[each], errors, each.end + horizon)
             for each, horizon in horizons.items()
             if origins[each] == origin and each in errors
         }
-        early = {each: each.surprises(views[each]) for each in errors if each.end > origin}
+        early = {each: each.innovations(fits[each]) for each in errors if each.end > origin}
         for position in range(origin, max(map(len, early.values()), default=0)):
             late = {each: r for each, r in group.items() if each.end <= position < r.stop}
             known = {each: x[position] for each, x in early.items() if position < len(x)}
             known = {each: surprise for each, surprise in known.items() if np.isfinite(surprise)}
             if late and known:
-                _take_in(position, known, views, late)
+                _apply_innovations(position, known, fits, late)
         revised |= group
     return revised
 
 
-def _up_to(errors: Floats, origin: int) -> Floats:
+def _padded(errors: Floats, origin: int) -> Floats:
     return np.r_[errors, np.full(origin - len(errors), np.nan)]
 
 
@@ -151,51 +149,58 @@ def _are_enough(errors: Floats) -> bool:
     return bool(np.count_nonzero(np.nan_to_num(latest)) >= FEWEST_ERRORS)
 
 
-def _first_draft(source: Source, view: View, errors: dict[Source, Floats], stop: int) -> Revision:
+def _from_leaders_or_past(
+    source: PanelSeries, fit: FitAtOrigin, errors: dict[PanelSeries, Floats], stop: int
+) -> Revision:
     """Forecast a series from its leaders if it has any, and otherwise from its own past."""
     others = {each: own for each, own in errors.items() if each is not source}
-    leads = find_leads(errors[source], others, view.outlook.cycle)
-    if led := follow(view, leads, stop):
-        return Revision(view.end, led.band, led.errors, led.responses, led.leads, led.paths)
-    steps = stop - view.end
-    responses = view.outlook.combination.responses(steps)
-    return Revision(view.end, view.outlook.band(steps), errors[source], responses)
+    leads = find_leads(errors[source], others, fit.auto.prepared.spec.period)
+    if led := follow(fit, leads, stop):
+        return Revision(
+            fit.end, led.distribution, led.errors, led.psi_weights, led.leads, led.paths
+        )
+    steps = stop - fit.end
+    psi_weights = fit.auto.combination.psi_weights(steps)
+    return Revision(fit.end, fit.auto.distribution(steps), errors[source], psi_weights)
 
 
-def _take_in(
+def _apply_innovations(
     position: int,
-    surprises: dict[Source, float],
-    views: dict[Source, View],
-    late: dict[Source, Revision],
+    surprises: dict[PanelSeries, float],
+    fits: dict[PanelSeries, FitAtOrigin],
+    late: dict[PanelSeries, Revision],
 ) -> None:
     """Move the late series' forecasts from `position` on, by the early ones' surprises there."""
     first = next(iter(surprises))
     origin = next(iter(late.values())).origin
     step = position - origin
-    early = np.column_stack([_up_to(views[each].errors, origin) for each in surprises])[-_LONGEST:]
+    early = np.column_stack([_padded(fits[each].errors, origin) for each in surprises])[-_LONGEST:]
     own = np.column_stack([each.errors for each in late.values()])[-_LONGEST:]
-    # Each series has judged for itself if its part of a shared shock will last, and the verdicts
-    # differ. Surprises can be compared only if all are measured without those verdicts.
-    is_stormy = had_a_storm(np.hstack([early, own]))
-    echoes = {each: views[each].echo(position) * is_stormy for each in [*surprises, *late]}
-    news = np.array([surprise + echoes[each] for each, surprise in surprises.items()])
-    found = correct(early, own, news, views[first].outlook.cycle, step + 1)
+    # After a common shock, each series' model has classified its outlier in its own way. Their
+    # innovations are comparable only with the outliers' responses put back.
+    follows_common_shock = had_common_shock(np.hstack([early, own]))
+    responses = {
+        each: fits[each].outlier_response(position) * follows_common_shock
+        for each in [*surprises, *late]
+    }
+    news = np.array([surprise + responses[each] for each, surprise in surprises.items()])
+    found = correct(early, own, news, fits[first].auto.prepared.spec.period, step + 1)
 
     # An event moves its own period, and nothing is learnt from it for later ones.
     is_event = first.is_event[position - first.start]
     for column, (source, revision) in enumerate(late.items()):
-        revision.has_partners = True
+        revision.has_earlier_series = True
         if not found.is_related[column]:
             continue
-        steps = len(revision.responses)
-        lasting = np.arange(steps) == 0 if is_event else revision.responses
+        steps = len(revision.psi_weights)
+        lasting = np.arange(steps) == 0 if is_event else revision.psi_weights
         impulse = np.r_[np.zeros(step), lasting][:steps]
         sizes = dict(zip(surprises, found.effects[:, column], strict=True))
         moves = {(each, "same period"): size for each, size in sizes.items()}
-        carried = found.carried[column] - (0 if revision.leads else echoes[source])
+        carried = found.carried[column] - (0 if revision.leads else responses[source])
         if carried and not is_event:
             moves[source, "last period"] = carried
         for key, size in moves.items():
             revision.moves[key] = revision.moves.get(key, 0.0) + size * impulse
         revision.explained += (1 - found.unexplained[column]) * impulse**2
-        revision.storm += found.storm[column] * impulse**2
+        revision.excess_variance += found.excess_variance[column] * impulse**2

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
+from comove._arima import ArimaFit, Orders, airline, fit_arima
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
-from comove.preparation import Fit, Orders, airline, fit_arima
 
 _OWN_LAGS = 3
 # The lags to try beside the one that the test found, the least likely first.
@@ -28,7 +28,7 @@ class Transfer:
     """The model ``a(B) z = sum_j b_j(B) x_j + u``, where B is the lag and u is ARIMA."""
 
     terms: list[Term]
-    fit: Fit
+    fit: ArimaFit
     criterion: float  # Schwarz's
 
     def polynomial(self, row: int) -> Floats:
@@ -47,9 +47,9 @@ class Transfer:
             rows[0, t] = rows[sources, t - lags] @ self.fit.effects + error
         return rows[0, end:]
 
-    def responses(self, horizon: int) -> Floats:
-        """Return what the target's own shock of size 1 adds to its period, and to each later."""
-        return np.asarray(lfilter([1], self.polynomial(0), self.fit.responses(horizon)))
+    def psi_weights(self, horizon: int) -> Floats:
+        """Return the target's response to a unit innovation of its own, from lag 0."""
+        return np.asarray(lfilter([1], self.polynomial(0), self.fit.psi_weights(horizon)))
 
     def passed_on(self, row: int, changes: Floats) -> Floats:
         """Return what these changes in a leader add to the target, in the same periods."""

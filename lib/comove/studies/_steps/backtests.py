@@ -17,9 +17,9 @@ from comove.forecasting import (
     Naive,
     Plan,
     Problem,
+    RollingForecasts,
+    RollingTask,
     SeasonalNaive,
-    Task,
-    Walk,
     collect,
     plan,
     run_plans,
@@ -50,8 +50,8 @@ class _FittedOnDemand(Mapping[Hashable, Forecaster | None]):
     @cached_property
     def _fitted(self) -> dict[Hashable, Forecaster | None]:
         tasks = [task._replace(sizes=task.sizes[:1]) for task in self._tasks.values()]
-        (walks,) = run_plans([Plan(tasks, ())], self._n_jobs)
-        return {name: done.first for name, done in zip(self._tasks, walks, strict=True)}
+        (rolled,) = run_plans([Plan(tasks, ())], self._n_jobs)
+        return {name: done.first for name, done in zip(self._tasks, rolled, strict=True)}
 
 
 def together(
@@ -59,9 +59,9 @@ def together(
 ) -> Backtest:
     """Return what `comove.forecasting.backtest` does."""
     planned = plan(check_table(frame, in_time=True), models, test_size, horizons)
-    (walks,) = walks_of([planned], n_jobs, _PANELS)
-    test = collect(planned, walks)
-    if any(done.first is None and not np.isnan(done.paths).all() for done in walks):
+    (rolled,) = rolling_forecasts([planned], n_jobs, _PANELS)
+    test = collect(planned, rolled)
+    if any(done.first is None and not np.isnan(done.paths).all() for done in rolled):
         return replace(test, models=_FittedOnDemand(planned, n_jobs))
     return test
 
@@ -80,52 +80,54 @@ def each_alone(
 ) -> pd.DataFrame:
     """Return the `Backtest.forecasts` of `plan_each`, in one table."""
     plans = plan_each(frame, models, test_size, horizons)
-    tests = map(collect, plans, walks_of(plans, n_jobs))
+    tests = map(collect, plans, rolling_forecasts(plans, n_jobs))
     return pd.concat([test.forecasts for test in tests], ignore_index=True)
 
 
-def walks_of(
+def rolling_forecasts(
     plans: Sequence[Plan], n_jobs: int | None, study: Study | None = None
-) -> list[list[Walk]]:
+) -> list[list[RollingForecasts]]:
     """Return what `run_plans` does, from stored errors where there are some."""
     tasks = [task for each in plans for task in each.tasks]
     records = look_up(study or _SERIES, list(map(_unit, tasks)), n_jobs)
-    walks = map(_walk_from, tasks, records)
-    return [list(islice(walks, len(each.tasks))) for each in plans]
+    rolled = map(_from_record, tasks, records)
+    return [list(islice(rolled, len(each.tasks))) for each in plans]
 
 
-def _unit(task: Task) -> Unit:
+def _unit(task: RollingTask) -> Unit:
     # A naive forecast costs nothing, and its errors would give the series itself away.
     if isinstance(task.model, Naive | SeasonalNaive):
         return Unit(None, task)
     series = ", ".join(map(str, task.data.columns))
-    return Unit(f"{series} to {task.data.index[-1]}: {task.name}", task)
+    return Unit(f"{series} to {task.data.index[-1]}: {task.name}", task, task.model)
 
 
-def _compute(tasks: Sequence[Task], n_jobs: int | None) -> list[Record]:
-    (walks,) = run_plans([Plan(list(tasks), ())], n_jobs)
+def _compute(tasks: Sequence[RollingTask], n_jobs: int | None) -> list[Record]:
+    (rolled,) = run_plans([Plan(list(tasks), ())], n_jobs)
     return [
         {
             # A flat list for each origin takes less room in the file.
             "errors": [each.ravel() for each in outcomes(task, done.sizes) - done.paths],
             "problems": done.problems,
-            "_walk": done,
+            "_rolled": done,
         }
-        for task, done in zip(tasks, walks, strict=True)
+        for task, done in zip(tasks, rolled, strict=True)
     ]
 
 
-def _walk_from(task: Task, record: Record) -> Walk:
-    """Return the walk. A stored one lacks its model, and the forecasts beyond the data's end."""
-    if "_walk" in record:
-        return record["_walk"]
+def _from_record(task: RollingTask, record: Record) -> RollingForecasts:
+    """Return the forecasts. Stored ones lack their model, and any beyond the data's end."""
+    if "_rolled" in record:
+        return record["_rolled"]
     sizes = task.sizes[len(task.sizes) - len(record["errors"]) :]
     actual = outcomes(task, sizes)
     paths = actual - np.reshape(record["errors"], actual.shape)
-    return Walk(sizes, paths, None, [Problem(*problem) for problem in record["problems"]])
+    return RollingForecasts(
+        sizes, paths, None, [Problem(*problem) for problem in record["problems"]]
+    )
 
 
-def outcomes(task: Task, sizes: range) -> Floats:
+def outcomes(task: RollingTask, sizes: range) -> Floats:
     """Return what happened, by origin, step and series, with NaN beyond the data's end."""
     values = np.column_stack(task.data.series)
     beyond = np.full((task.horizon, values.shape[1]), np.nan)
@@ -138,7 +140,7 @@ def _errors_alone(stored: Record, fresh: Record) -> tuple[Record, Record]:
     return {"errors": stored["errors"]}, {"errors": fresh["errors"]}
 
 
-def _stray_origins(task: Task) -> int:
+def _stray_origins(task: RollingTask) -> int:
     """Return at how many origins another processor may end on another peak of the likelihood."""
     model = task.model
     while hasattr(model, "model"):

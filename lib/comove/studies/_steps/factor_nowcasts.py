@@ -10,7 +10,7 @@ from statsmodels.tsa.seasonal import STL
 from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
 from comove._base.series import Floats
-from comove.preparation import prepare
+from comove.preparation import SeriesSpec, prepare
 
 _YEAR = 12
 # The model is estimated on at most so many months, in so many rounds of the EM algorithm.
@@ -82,7 +82,7 @@ def _pattern(series: pd.Series, country: str | None, count: int, with_season: bo
     Outliers are not in it, since a shock that many series share is what the model should see.
     """
     past = series.iloc[:-count]
-    prepared = prepare(past.to_numpy(), past.index, _YEAR, country, log=True)
+    prepared = prepare(past.to_numpy(), past.index, SeriesSpec(_YEAR, country), log=True)
     effects = prepared.effects
     calendar = replace(effects, sizes=effects.sizes * np.isin(effects.kinds, "calendar"))
     ahead = replace(prepared, effects=calendar).ahead(series.index[-count:])

@@ -124,7 +124,9 @@ def search(
     every origin. A target alone has no partner and no lag. The index is the batch's position.
     """
     units = [
-        Unit(_name(pairs) if stored else None, _Batch(tuple(pairs), grid, keep_errors))
+        Unit(
+            _name(pairs) if stored else None, _Batch(tuple(pairs), grid, keep_errors), grid.methods
+        )
         for pairs in batches
     ]
     found = list(map(_unpack, look_up(_STUDY, units, n_jobs)))

@@ -11,7 +11,7 @@ from sklearn.base import clone
 from comove._base.series import Floats
 from comove._compute.parallel import parallel_map
 from comove.ica import PAIRINGS, ConvergenceWarning, Separator
-from comove.results import Record, Study, where_converged
+from comove.results import Record, Study, in_parallel, where_converged
 from comove.simulate import Experiment
 
 # A correlation is stored to one part in so many.
@@ -104,10 +104,6 @@ def _compute(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
     return [record_of(*each) for each in found]
 
 
-def _compute_means(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
-    return parallel_map(mean_scores, batches, n_jobs=n_jobs, description="Readings", cached=True)
-
-
 def _comparable(stored: Record, fresh: Record) -> tuple[Record, Record]:
     def unpacked(record: Record) -> Record:
         return {"correlation": correlations_in(record), "converged": converged_in(record)}
@@ -117,4 +113,4 @@ def _comparable(stored: Record, fresh: Record) -> tuple[Record, Record]:
 
 STUDY = Study("separations", _compute, tolerance=3e-4, comparable=_comparable)
 # A mean includes the rare fit that did not converge, which ends where rounding leads it.
-MEANS = Study("separation-means", _compute_means, digits=5, tolerance=2e-3)
+MEANS = Study("separation-means", in_parallel(mean_scores, "Readings"), digits=5, tolerance=2e-3)

@@ -1,17 +1,18 @@
 """Choose an ARIMA model's orders: its differences by tests, and the rest by stepwise search."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
-from scipy.stats import f_oneway
+from statsmodels.tsa.stattools import kpss
 
+from comove._arima import Orders, fit_arima
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
-from comove.preparation._arima import Orders, fit_arima
+from comove.preparation import has_seasonality
 
 _HIGHEST_ORDER, _MOST_DIFFERENCES = 3, 2
-_SEASON_LEVEL = 0.01
 # The 5% point of the KPSS statistic, for a series that is stationary around a level.
 _KPSS_LIMIT = 0.463
 # A step changes the AR order, the MA order, or both.
@@ -21,14 +22,14 @@ _STEPS = [(ar, ma) for ar in (-1, 0, 1) for ma in (-1, 0, 1) if ar or ma]
 def search_orders(y: Floats, period: int, mixed: bool = True) -> Orders:
     """Return the orders at which no single step lowers the Bayesian information criterion.
 
-    There is a seasonal difference if the changes' means differ between the seasons. Then come as
+    There is a seasonal difference if the series is seasonal. Then come as
     many plain differences as the KPSS test asks for, up to two in all. The search starts from the
     best pure moving average or autoregression. It goes up to order 3, and seasonal order 1.
     """
-    seasonal_d = int(period > 1 and _has_season(y, period))
+    seasonal_d = int(has_seasonality(y, period))
     z = y[period:] - y[:-period] if seasonal_d else y
     d = 0
-    while d + seasonal_d < _MOST_DIFFERENCES and _wanders(z):
+    while d + seasonal_d < _MOST_DIFFERENCES and _kpss_rejects(z):
         z = np.diff(z)
         d += 1
 
@@ -54,29 +55,14 @@ def search_orders(y: Floats, period: int, mixed: bool = True) -> Orders:
         best = challenger
 
 
-def _has_season(y: Floats, period: int) -> bool:
-    changes = np.diff(y)
-    if _is_flat(changes):
+def _kpss_rejects(z: Floats) -> bool:
+    """Say if the KPSS test rejects stationarity around a level at 5%, with R's number of lags."""
+    if np.ptp(z) <= 1e-9 * np.abs(z).max():
         return False
-    seasons = [changes[first::period] for first in range(period)]
-    return all(map(_is_flat, seasons)) or bool(f_oneway(*seasons).pvalue < _SEASON_LEVEL)
-
-
-def _wanders(z: Floats) -> bool:
-    """Say if the test of Kwiatkowski, Phillips, Schmidt and Shin rejects a fixed level."""
-    if _is_flat(z):
-        return False
-    n = len(z)
-    centred = z - z.mean()
-    lags = int(3 * np.sqrt(n) / 13)
-    covariances = np.array([centred[k:] @ centred[: n - k] for k in range(lags + 1)]) / n
-    weights = 1 - np.arange(lags + 1) / (lags + 1)
-    long_run = 2 * covariances @ weights - covariances[0]
-    return bool((centred.cumsum() ** 2).sum() / (n**2 * long_run) > _KPSS_LIMIT)
-
-
-def _is_flat(z: Floats) -> bool:
-    return bool(np.ptp(z) <= 1e-9 * np.abs(z).max())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # The p-value, which is not used, may be off its table.
+        statistic = kpss(z, nlags=int(3 * np.sqrt(len(z)) / 13))[0]
+    return bool(statistic > _KPSS_LIMIT)
 
 
 def _neighbours(orders: Orders) -> Iterator[Orders]:

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import leastsq, minimize
 from scipy.signal import lfilter, lfiltic
 
+from comove._arima import likelihood
 from comove._base.errors import FitError, InputError
 from comove._base.series import Floats
-from comove.preparation import _arma
 
 _LEASTSQ_RAN_OUT, _LBFGS_RAN_OUT = 5, 1
 
@@ -49,7 +49,7 @@ def airline(period: int) -> Orders:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class ArimaFit:
     """An estimated model. MA terms have a plus sign."""
 
     orders: Orders
@@ -70,11 +70,14 @@ class Fit:
     def whiten(self, rows: Floats) -> Floats:
         """Return what the model's one-step errors would be, if each row were the series."""
         differences = self.orders.differences
-        differenced = lfilter(differences, [1], rows)[:, len(differences) - 1 :]
-        return _arma.innovations(np.ascontiguousarray(differenced), *self.polynomials)[0]
+        lost = len(differences) - 1
+        differenced = np.zeros((len(rows), rows.shape[1] - lost))
+        for lag in np.flatnonzero(differences):
+            differenced += differences[lag] * rows[:, lost - lag : rows.shape[1] - lag]
+        return likelihood.innovations(differenced, *self.polynomials)[0]
 
-    def responses(self, horizon: int) -> Floats:
-        """Return what a shock of size 1 adds to its own period, and to each of the next."""
+    def psi_weights(self, horizon: int) -> Floats:
+        """Return the MA(infinity) weights: the response to a unit innovation, from lag 0."""
         ar, ma = self.polynomials
         denominator = np.convolve(np.r_[1, -ar], self.orders.differences)
         return np.asarray(lfilter(np.r_[1, ma], denominator, np.arange(horizon) == 0))
@@ -94,7 +97,7 @@ class Fit:
         return values if regressors is None else values + regressors @ self.effects
 
 
-def fit_arima(y: Floats, orders: Orders, regressors: Floats | None = None) -> Fit:
+def fit_arima(y: Floats, orders: Orders, regressors: Floats | None = None) -> ArimaFit:
     """Maximise the likelihood of the differenced series; `regressors` has a row for each value.
 
     With e the n standardised one-step errors and D the product of their variances for shocks of
@@ -114,14 +117,16 @@ def fit_arima(y: Floats, orders: Orders, regressors: Floats | None = None) -> Fi
 
     ar, ma, seasonal_ar, seasonal_ma = _coefficients(_maximise(rows, orders), orders)
     coefficients = (ar, _invertible(ma), seasonal_ar, _invertible(seasonal_ma))
-    errors, log_determinant, states = _arma.innovations(rows, *_expand(coefficients, orders.period))
+    errors, log_determinant, states = likelihood.innovations(
+        rows, *_expand(coefficients, orders.period)
+    )
     slopes = np.linalg.lstsq(errors[1:].T, errors[0])[0]
     residuals = scale * (errors[0] - slopes @ errors[1:])
     with np.errstate(divide="ignore", over="ignore"):
         variance = float(residuals @ residuals / n)
         log_likelihood = -(n * (np.log(2 * np.pi * variance) + 1) + log_determinant) / 2
     effects = scale * slopes[: given.shape[1]]
-    return Fit(
+    return ArimaFit(
         orders=orders,
         coefficients=coefficients,
         effects=effects,
@@ -151,13 +156,13 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
     counts = tuple(orders.counts)
 
     # The search asks for the slopes where it has just had the residuals, and twice at its start.
-    @_remembering
+    @_memoised
     def weighted(free: Floats) -> Floats:
-        return _arma.weighted_residuals(free, rows, counts, orders.period)
+        return likelihood.weighted_residuals(free, rows, counts, orders.period)
 
-    @_remembering
+    @_memoised
     def slopes(free: Floats) -> Floats:
-        return _arma.residual_slopes(free, weighted(free), rows, counts, orders.period)
+        return likelihood.residual_slopes(free, weighted(free), rows, counts, orders.period)
 
     def deviance(free: Floats) -> float:
         return float(rows.shape[1] * np.log((weighted(free) ** 2).sum() + 1e-300))
@@ -197,8 +202,8 @@ def _maximise(rows: Floats, orders: Orders) -> Floats:
     return np.asarray(min(found, key=deviance))
 
 
-def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
-    """Return the function, with a memory of its latest result."""
+def _memoised(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """Return the function, with its latest result cached."""
     of_tuple = lru_cache(maxsize=1)(lambda values: function(np.array(values)))
     return lambda values: of_tuple(tuple(values.tolist()))
 
@@ -215,13 +220,13 @@ def _start(firsts: tuple[float, ...], counts: tuple[int, ...]) -> Floats:
 def _coefficients(free: Floats, orders: Orders) -> tuple[Floats, ...]:
     p, q, seasonal_p, _ = orders.counts
     ar, ma, seasonal_ar, seasonal_ma = np.split(free, np.cumsum([p, q, seasonal_p]))
-    return _arma.stationary(ar), ma, _arma.stationary(seasonal_ar), seasonal_ma
+    return likelihood.stationary(ar), ma, likelihood.stationary(seasonal_ar), seasonal_ma
 
 
 def _expand(coefficients: tuple[Floats, ...], period: int) -> tuple[Floats, Floats]:
     ar, ma, seasonal_ar, seasonal_ma = coefficients
-    full_ar = _arma.multiply(ar, seasonal_ar, period, -1.0)
-    full_ma = _arma.multiply(ma, seasonal_ma, period, 1.0)
+    full_ar = likelihood.multiply(ar, seasonal_ar, period, -1.0)
+    full_ma = likelihood.multiply(ma, seasonal_ma, period, 1.0)
     return full_ar, full_ma
 
 

@@ -85,7 +85,7 @@ def covered_years(country: str) -> range:
 def days_of(year: int) -> np.ndarray:
     """Return every day of a year."""
     start = np.datetime64(year - 1970, "Y")
-    return np.arange(start, start + 1, dtype="datetime64[D]")
+    return np.arange(start, start + np.timedelta64(1, "Y"), dtype="datetime64[D]")
 
 
 @cache
@@ -96,9 +96,7 @@ def working_year(country: str | None, year: int) -> Year:
         is_weekday = np.is_busday(days)
         return Year(is_weekday, is_weekday)
     rules = _rules(country, year)
-    # Older versions of the package know only each year's weekend.
-    is_weekend = getattr(rules, "is_weekend", lambda day: day.weekday() in rules.weekend)
-    is_weekday = ~np.array([is_weekend(day) for day in days.tolist()])
+    is_weekday = ~np.array([rules.is_weekend(day) for day in days.tolist()])
     is_holiday = np.isin(days, np.array(list(rules), dtype="datetime64[D]"))
     is_made_up = np.isin(days, np.array(list(rules.weekend_workdays), dtype="datetime64[D]"))
     return Year(is_weekday, is_made_up | (is_weekday & ~is_holiday))

@@ -5,22 +5,22 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import fdtrc
 
+from comove._arima import ArimaFit, Orders
 from comove._base.series import Floats
-from comove.preparation._arima import Fit, Orders
 
 # The chance of finding a calendar effect in a series that has none.
-_FALSE_ALARMS = 0.01
+_SIGNIFICANCE = 0.01
 # Once one term is beyond doubt, these need only lower Akaike's criterion, which this level mimics.
 _USUAL = ("weekdays", "holidays", "leap day", "easter", "year end")
 _AKAIKE_LEVEL = 0.157
-# Yearly waves can be told from a trend only in this many days or more.
+# Annual harmonics can be told from a trend only in this many days or more.
 _TWO_YEARS = 730
 # A regression needs this many errors, and this many beyond its terms.
 _FEWEST, _SPARE = 24, 8
 
 
 def centred(calendar: Mapping[str, Floats], length: int, period: int) -> dict[str, Floats]:
-    """Subtract each season's mean in the first `length` rows, which the season will explain."""
+    """Subtract each season's mean in the first `length` rows: that is part of the seasonality."""
     columns = {}
     for name, values in calendar.items():
         season = np.arange(len(values)) % period
@@ -43,25 +43,26 @@ def measurable(calendar: Mapping[str, Floats], orders: Orders) -> dict[str, Floa
     return kept
 
 
-def useful_terms(fit: Fit, z: Floats, calendar: Mapping[str, Floats], known: Floats) -> list[str]:
+def useful_terms(
+    fit: ArimaFit, z: Floats, calendar: Mapping[str, Floats], known: Floats
+) -> list[str]:
     """Add the most significant group of terms to the `known` rows, for as long as one passes.
 
     Many terms are tried, so the first must pass a test that allows for their number, and so must
     every window of a feast.
     """
-    errors, *footprints = fit.whiten(np.vstack([z, *calendar.values(), known]))
-    by_term = dict(zip(calendar, footprints, strict=False))
-    rows = footprints[len(calendar) :]
+    errors, *whitened_regressors = fit.whiten(np.vstack([z, *calendar.values(), known]))
+    by_term = dict(zip(calendar, whitened_regressors, strict=False))
+    rows = np.reshape(whitened_regressors[len(calendar) :], (-1, len(errors)))
     groups: dict[str, list[Floats]] = {}
-    for term, footprint in by_term.items():
-        groups.setdefault(_group_of(term), []).append(footprint)
+    for term, whitened_regressor in by_term.items():
+        groups.setdefault(_group_of(term), []).append(whitened_regressor)
 
-    strict_level = _FALSE_ALARMS / max(len(groups), 1)
+    strict_level = _SIGNIFICANCE / max(len(groups), 1)
     chosen: list[str] = []
     while True:
-        unexplained = _squares_left(errors, rows)
         pvalues = {
-            group: _pvalue(errors, rows, added, unexplained)
+            group: f_test(errors, rows, np.array(added), _SPARE)
             for group, added in groups.items()
             if group not in chosen
         }
@@ -70,23 +71,26 @@ def useful_terms(fit: Fit, z: Floats, calendar: Mapping[str, Floats], known: Flo
         if not passed:
             return [term for term in calendar if _group_of(term) in chosen]
         chosen.append(min(passed, key=pvalues.__getitem__))
-        rows = [*rows, *groups[chosen[-1]]]
+        rows = np.vstack([rows, *groups[chosen[-1]]])
 
 
-def _pvalue(errors: Floats, rows: list[Floats], added: list[Floats], before: float) -> float:
-    """Return the p-value of the F test that the `added` rows explain nothing more."""
-    freedom = len(errors) - len(rows) - len(added)
-    if freedom < _SPARE or before <= 1e-18 * (errors @ errors):
+def f_test(y: Floats, rows: Floats, added: Floats, spare: int) -> float:
+    """Return the p-value of the F test that the `added` regressors explain no more than `rows`.
+
+    It is 1 if `rows` fit exactly, or if fewer than `spare` degrees of freedom are left.
+    """
+    df = len(y) - len(rows) - len(added)
+    before = _residual_squares(y, rows)
+    if df < spare or before <= 1e-18 * (y @ y):
         return 1.0
-    after = max(_squares_left(errors, [*rows, *added]), 1e-20 * before)
-    ratio = (max(before - after, 0) / len(added)) / (after / freedom)
-    return float(fdtrc(len(added), freedom, ratio))
+    after = max(_residual_squares(y, np.vstack([rows, added])), 1e-20 * before)
+    ratio = (max(before - after, 0) / len(added)) / (after / df)
+    return float(fdtrc(len(added), df, ratio))
 
 
-def _squares_left(errors: Floats, rows: list[Floats]) -> float:
-    design = np.reshape(rows, (-1, len(errors))).T
-    left = errors - design @ np.linalg.lstsq(design, errors)[0]
-    return float(left @ left)
+def _residual_squares(y: Floats, rows: Floats) -> float:
+    residuals = y - np.linalg.lstsq(rows.T, y)[0] @ rows
+    return float(residuals @ residuals)
 
 
 def _group_of(term: str) -> str:
