@@ -12,7 +12,7 @@ GAPPY = pd.DataFrame({"a": monthly(30), "b": monthly(30, 1).mask(np.arange(30) =
 
 
 def forecast():
-    return cm.forecast(GAPPY, 1, "naive", country="DE", skip_failures=True)
+    return cm.forecast(GAPPY, 1, "naive", events="1990", skip_failures=True)
 
 
 def test_a_result_carries_its_notices_and_each_is_printed_once(capsys):

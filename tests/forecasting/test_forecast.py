@@ -59,7 +59,8 @@ def with_holidays(y):
 def test_every_name_is_the_model_that_the_reference_says(name):
     frame = pd.DataFrame({"a": with_holidays(monthly(84)), "b": monthly(84, 1)})
     level = None if name in ("x13", "arima", "ets") else (80, 95)
-    table = cm.forecast(frame, 2, name, level, "DE")
+    country = "DE" if "country" in NAMED[name].get_params() else None
+    table = cm.forecast(frame, 2, name, level, country)
     assert_close(table["forecast"], clone(NAMED[name]).fit(frame).forecast(2).T.stack())
     assert is_ordered(table) if level else list(table) == ["series", "period", "forecast"]
 

@@ -39,7 +39,7 @@ class Orders(NamedTuple):
         """The differencing polynomial, from lag 0."""
         polynomial = np.ones(1)
         for lag in [1] * self.plain[1] + [self.period] * self.seasonal[1]:
-            polynomial = np.convolve(polynomial, np.r_[1, np.zeros(lag - 1), -1])
+            polynomial = np.convolve(polynomial, [1, *[0] * (lag - 1), -1])
         return polynomial
 
 

@@ -4,7 +4,7 @@ A collapse and its recovery are a poor match for a few shifts, which would leave
 recovery in the series as growth. They are better left out whole, as a run of spikes.
 """
 
-from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from comove.preparation._outliers import (
 # The penalty for an additive outlier that continues a run: a squared t-ratio of 2.
 _PENALTY_IN_A_RUN = 4.0
 _LONGEST = 24
+# Outliers that are no further apart than this are one cluster.
+_LONGEST_PAUSE = 3
 # The ordinary periods that must follow an episode, to show that it is over.
 _AFTERMATH = 2
 # An episode may begin a little before its first outlier.
@@ -31,30 +33,39 @@ _LEAST_PENALTIES = 4
 
 
 class _Regression:
-    """The regression of a series' errors on any choice from a pool of outliers."""
+    """The regression of a series' errors on any selection from a pool of outliers.
+
+    A selection is a row of truth values, one for each outlier of the pool.
+    """
 
     def __init__(self, fit: ArimaFit, z: Floats, known: Floats, pool: list[Outlier]) -> None:
         basis = span_of(fit, known)
         (errors,) = partialled_out(fit.whiten(z[None]), basis)
-        whitened_regressors = partialled_out(fit.whiten(patterns(pool, len(z))), basis)
+        regressors = partialled_out(fit.whiten(patterns(pool, len(z))), basis)
         self.penalty = threshold(len(errors)) ** 2
-        self._places = {outlier: place for place, outlier in enumerate(pool)}
-        self._products = whitened_regressors @ whitened_regressors.T + 1e-9 * np.eye(len(pool))
-        self._sums = whitened_regressors @ errors
+        self.positions = np.array([outlier.position for outlier in pool])
+        self.is_spike = np.array([outlier.kind == "spike" for outlier in pool])
+        self._products = regressors @ regressors.T + 1e-9 * np.eye(len(pool))
+        self._sums = regressors @ errors
 
-    def explained(self, outliers: list[Outlier], scale: float) -> float:
-        """Return the fall in the sum of squared errors, in units of the variance ``scale ** 2``."""
-        rows = [self._places[outlier] for outlier in outliers]
-        sums = self._sums[rows] / scale
-        products = self._products.take(rows, axis=0).take(rows, axis=1)
-        return float(sums @ np.linalg.solve(products, sums))
+    def explained(self, selections: np.ndarray, scale: float) -> Floats:
+        """Return each selection's fall in the sum of squared errors, over ``scale ** 2``."""
+        used = np.flatnonzero(selections.any(axis=0))
+        chosen = selections[:, used]
+        # An outlier that is not selected gets the equation ``size = 0``.
+        is_pair = chosen[:, :, None] & chosen[:, None, :]
+        products = np.where(is_pair, self._products[used][:, used], np.eye(len(used)))
+        sums = chosen * self._sums[used] / scale
+        sizes = np.linalg.solve(products, sums[:, :, None])[:, :, 0]
+        return np.asarray((sums * sizes).sum(axis=1))
 
-    def gain(self, outliers: list[Outlier], scale: float) -> float:
-        """Return what the outliers explain, less a penalty for each."""
-        spikes = {position for position, kind in outliers if kind == "spike"}
-        in_runs = sum(position - 1 in spikes for position in spikes)
-        penalties = self.penalty * (len(outliers) - in_runs) + _PENALTY_IN_A_RUN * in_runs
-        return self.explained(outliers, scale) - penalties
+    def best(self, selections: np.ndarray, scale: float) -> np.ndarray:
+        """Return the selection that explains most, less a penalty for each outlier."""
+        spikes = selections[:, self.is_spike]
+        are_neighbours = np.diff(self.positions[self.is_spike]) == 1
+        in_runs = (spikes[:, 1:] & spikes[:, :-1] & are_neighbours).sum(axis=1)
+        penalties = self.penalty * (selections.sum(axis=1) - in_runs) + _PENALTY_IN_A_RUN * in_runs
+        return np.asarray(selections[np.argmax(self.explained(selections, scale) - penalties)])
 
 
 def review(
@@ -63,43 +74,33 @@ def review(
     """Return up to `most` outliers, whose penalised fit is no worse than that of those `found`."""
     if not found:
         return found
-    found = sorted(found)
-    near = {p for o in found for p in range(max(o.position - 1, 0), o.position + _LONGEST)}
-    pool = {*found, *(Outlier(position, "spike") for position in near if position < len(z))}
-    regression = _Regression(fit, z, known, sorted(pool))
-    scales = local_scales(fit.residuals, len(z), [outlier.position for outlier in found])
-    scales = np.maximum(scales, 1e-9 * np.abs(z).max())
-    for first in _firsts(found):
-        trials = _with_episodes(regression, found, first, scales[first], len(z))
-        allowed = [trial for trial in trials if len(trial) <= most]
-        found = max([found, *allowed], key=partial(regression.gain, scale=scales[first]))
-    for outlier in found[::-1]:
-        others = [other for other in found if other != outlier]
-        gain = partial(regression.gain, scale=scales[outlier.position])
-        found = max(found, others, key=gain)
-    return found
+    positions = np.sort([outlier.position for outlier in found])
+    near = {p for first in positions.tolist() for p in range(max(first - 1, 0), first + _LONGEST)}
+    pool = sorted({*found, *(Outlier(position, "spike") for position in near if position < len(z))})
+    regression = _Regression(fit, z, known, pool)
+    scales = np.maximum(local_scales(fit.residuals, len(z), positions), 1e-9 * np.abs(z).max())
+    selection = np.array([outlier in found for outlier in pool])
+    starts_a_cluster = np.r_[True, np.diff(positions) > _LONGEST_PAUSE]
+    for first in positions[starts_a_cluster]:
+        trials = _with_episodes(regression, selection, first, scales[first], len(z))
+        allowed = trials[trials.sum(axis=1) <= most]
+        selection = regression.best(np.vstack([selection, allowed]), scales[first])
+    for place in np.flatnonzero(selection)[::-1]:
+        others = selection & (np.arange(len(pool)) != place)
+        selection = regression.best(np.array([selection, others]), scales[pool[place].position])
+    return [pool[place] for place in np.flatnonzero(selection)]
 
 
 def _with_episodes(
-    regression: _Regression, found: list[Outlier], first: int, scale: float, length: int
-) -> list[list[Outlier]]:
-    """Return the outliers with each episode that could replace a cluster, if that is large."""
+    regression: _Regression, selection: np.ndarray, first: int, scale: float, length: int
+) -> np.ndarray:
+    """Return the selection with each episode that could replace a cluster, if that is large."""
+    positions = regression.positions
     end = min(first + min(_LONGEST, length // 4), length - _AFTERMATH)
-    elsewhere = [outlier for outlier in found if not first <= outlier.position < end]
-    explained = regression.explained(found, scale) - regression.explained(elsewhere, scale)
-    if explained < _LEAST_PENALTIES * regression.penalty:
-        return []
-    starts = [first - early for early in _EARLY_STARTS if first >= early]
-    stops = range(first + 2, end + 1)
-    return [_with_episode(found, start, stop) for start in starts for stop in stops]
-
-
-def _firsts(found: list[Outlier]) -> list[int]:
-    """Return where each cluster of outliers begins."""
-    positions = np.array([outlier.position for outlier in found])
-    return positions[np.r_[True, np.diff(positions) > 3]].tolist()
-
-
-def _with_episode(found: list[Outlier], start: int, stop: int) -> list[Outlier]:
-    others = [outlier for outlier in found if not start <= outlier.position < stop]
-    return sorted(others + [Outlier(position, "spike") for position in range(start, stop)])
+    elsewhere = selection & ((positions < first) | (positions >= end))
+    with_it, without = regression.explained(np.array([selection, elsewhere]), scale)
+    is_large = with_it - without >= _LEAST_PENALTIES * regression.penalty
+    starts = [first - early for early in _EARLY_STARTS if first >= early and is_large]
+    spans = np.reshape(list(product(starts, range(first + 2, end + 1))), (-1, 2))
+    is_inside = (spans[:, :1] <= positions) & (positions < spans[:, 1:])
+    return np.where(is_inside, regression.is_spike, selection)
