@@ -29,7 +29,7 @@ dependencies:
       - myst-nb>=1.4,<2
       - nbclient>=0.10
       - nbformat>=5.10
-      - numba>=0.60
+      - numba>=0.60,<0.69
       - numba<0.63; sys_platform == 'darwin' and platform_machine == 'x86_64'
       - numpy>=2.0
       - numpydoc>=1.11,<2

@@ -1,36 +1,18 @@
 import numpy as np
 import pytest
-from scipy.signal import fftconvolve
 
-from comove.ssa.convolution import Convolution
-
-# Around each of these lengths, the remainders change in number or in size.
-EDGES = [8, 24, 248, 1016, 4088]
+from comove.ssa import embed
+from comove.ssa.convolution import Trajectory
 
 
-@pytest.mark.parametrize("length", [1, 2, 479, *EDGES, *(edge + 1 for edge in EDGES)])
-def test_it_is_numpys_convolution(length):
-    rng = np.random.default_rng(length)
-    series = rng.normal(size=length)
-    convolution = Convolution(series)
-    for size in [1, length, *rng.integers(1, length + 1, 5)]:
-        vector = rng.normal(size=size)
-        expected = np.convolve(series, vector, "valid")
-        rounding = 1e-14 * np.linalg.norm(series) * np.linalg.norm(vector)
-        np.testing.assert_allclose(convolution.valid(vector), expected, rtol=0, atol=rounding)
-
-
-def test_a_long_series_is_about_as_accurate_as_with_scipy():
+# Squares, primes, an odd number of rows in the transform, and series of unequal length.
+@pytest.mark.parametrize("lengths", [[3], [4], [81], [225], [400], [401], [479], [97, 500, 31]])
+def test_the_products_are_those_of_the_trajectory_matrix(lengths):
     rng = np.random.default_rng(0)
-    series, vector = rng.integers(-999, 999, 100_000), rng.integers(-999, 999, 40_000)
-    rounded = fftconvolve(series, vector, "valid")
-    exact = np.rint(rounded)
-    ours = Convolution(series.astype(float)).valid(vector.astype(float))
-    assert np.std(ours - exact) < 2 * np.std(rounded - exact)
-
-
-def test_a_later_call_leaves_an_earlier_result_alone():
-    convolution = Convolution(np.arange(5.0))
-    first = convolution.valid(np.ones(2))
-    convolution.valid(np.zeros(3))
-    np.testing.assert_allclose(first, [1, 3, 5, 7])
+    series = [rng.normal(size=length) for length in lengths]
+    for window in (2, min(lengths) // 2 + 1, min(lengths) - 1):
+        matrix, operator = embed(series, window), Trajectory(series, window)
+        u, v = (rng.normal(size=size) for size in matrix.shape)
+        products = operator.times(v), operator.transpose_times(u)
+        np.testing.assert_allclose(products[0], matrix @ v, rtol=0, atol=1e-12)
+        np.testing.assert_allclose(products[1], matrix.T @ u, rtol=0, atol=1e-12)

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from comove.ssa import embed
+from comove.ssa.convolution import Trajectory
 from comove.ssa.decomposition import decompose
-from comove.ssa.lanczos import Trajectory, leading_triples
+from comove.ssa.lanczos import leading_triples
 
 T = np.arange(479)
 NOISE = np.random.default_rng(0).normal(size=len(T))

@@ -8,8 +8,9 @@ import numpy as np
 from comove._base.series import Floats
 from comove._compute.progress import announce
 from comove._compute.sizes import Cost, check_size
+from comove.ssa.convolution import Trajectory
 from comove.ssa.embedding import diagonal_lengths, elementary_series, embed
-from comove.ssa.lanczos import Trajectory, basis_size, leading_triples
+from comove.ssa.lanczos import basis_size, leading_triples
 
 # Below this many rows or columns, a full decomposition is faster than an iterative one,
 # unless the matrix has very many entries.

@@ -1,7 +1,6 @@
 """The leading singular vectors of a trajectory matrix that is too large to form."""
 
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from comove._base.errors import FitError
 from comove._base.series import Floats
 from comove._compute.progress import Progress
-from comove.ssa.convolution import Convolution
 
 Product: TypeAlias = Callable[[Floats], Floats]
 
@@ -19,23 +17,6 @@ _ROUNDING = 2.0**-52
 _ORTHOGONAL = 1e-14
 _MOST_RESTARTS = 1000
 _PIECE = 1000
-
-
-class Trajectory:
-    """The trajectory matrix X, unformed: X v convolves each series with its part of v, reversed."""
-
-    def __init__(self, series: Sequence[Floats], window: int) -> None:
-        self._ends = np.cumsum([len(y) - window + 1 for y in series])
-        self._convolutions = [Convolution(y) for y in series]
-
-    def times(self, v: Floats) -> Floats:
-        """Return X v."""
-        pairs = zip(self._convolutions, np.split(v, self._ends[:-1]), strict=True)
-        return reduce(np.add, (each.valid(part[::-1]) for each, part in pairs))
-
-    def transpose_times(self, u: Floats) -> Floats:
-        """Return X' u."""
-        return np.concatenate([each.valid(u[::-1]) for each in self._convolutions])
 
 
 def basis_size(count: int) -> int:
