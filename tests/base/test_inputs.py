@@ -103,6 +103,11 @@ def test_a_polars_frame_is_dated_by_its_column_of_dates(days):
     assert list(table["forecast"]) == [Y.iloc[-1]] * 2
 
 
+def test_numbers_date_a_polars_frame_only_under_the_name_of_a_date():
+    frame = DataFrame(sales=[200001, 200002, 200003], month=[201911, 201912, 202001])
+    assert next_period(frame) == pd.Period("2020-02")
+
+
 def test_two_columns_of_dates_are_refused():
     days = [datetime.date(2020, 1, day) for day in (1, 2, 3)]
     with pytest.raises(cm.InputError, match="'start' and 'end' hold dates"):

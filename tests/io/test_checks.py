@@ -113,7 +113,7 @@ def test_the_periods_of_labels(head, labels, periods):
         ),
         (
             "2019-20 Q3|2019-20 Q4|2020-21 Q1",
-            "whose start the file does not show.*--fiscal-year",
+            "whose start is not shown.*--fiscal-year",
             {"fiscal_year": "starting-april"},
             "2019Q4 2020Q1 2020Q2",
         ),

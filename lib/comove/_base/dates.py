@@ -81,7 +81,10 @@ def check_index(index: pd.Index) -> None:
         where = label(index, int(index.duplicated().argmax()))
         raise InputError(f"The index holds {where} twice: keep one row for each period.")
     if not index.is_monotonic_increasing:
-        raise InputError("The rows are not in time order: put the oldest first with .sort_index().")
+        raise InputError(
+            "The rows are not in time order: put the oldest first with .sort_index(), or with "
+            ".iloc[::-1] if the dates are text."
+        )
     if isinstance(index, pd.DatetimeIndex) and _named_frequency(index) is not None:
         return
     steps = _steps(index)

@@ -14,11 +14,11 @@ import pandas as pd
 
 from comove._base.arguments import one_of
 from comove._base.errors import InputError, naming
+from comove._base.messages import Say, option, quote, some
 from comove._base.notices import Notice, carries_notices, notify
 from comove.io import _limits
-from comove.io._messages import NoTableError, Say, quote, some
-from comove.io._options import Options, as_texts, option
-from comove.io.cells.grid import Grid
+from comove.io._options import Options, as_texts
+from comove.io.cells.grid import Grid, NoTableError
 from comove.io.formats import jsonstat, workbook
 from comove.io.formats.text import decode, split
 from comove.io.layout.series import Found, series_in

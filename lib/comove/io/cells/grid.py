@@ -1,7 +1,5 @@
 """A file's cells, each distinct one read once, and where they stood."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,11 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from comove._base.date_parser.agencies import Agency, agency_of
+from comove._base.date_parser.words import tidy
+from comove._base.errors import InputError
 from comove.io import _limits
-from comove.io._messages import NoTableError
 from comove.io._options import Options
 from comove.io.cells.numbers import EMPTY, NUMBER, TEXT, ZERO, Value, marks, value_of
-from comove.io.formats.agencies import Agency, agency_of
 
 #: Text, or a number that a workbook stored as such.
 Cell: TypeAlias = str | float
@@ -23,11 +22,10 @@ Array: TypeAlias = NDArray[Any]
 
 #: Headings for a table that is rearranged. They follow the empty cell in every vocabulary.
 SPARE_WORDS = ("month", "quarter", "value")
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
-_CONTROLS = re.compile(r"\s*[\x00-\x1f\x7f-\x9f\u2028\u2029][\s\x00-\x1f\x7f-\x9f]*")
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-# How spreadsheets are told that something is text.
-_GUARDED = re.compile(r"=\"([^\"]*)\"|'([-=+@].*)")
+
+
+class NoTableError(InputError):
+    """Nothing in the cells looks like series, as in a workbook's sheet of notes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +65,7 @@ class Grid:
         found, distinct = pd.factorize(flat)
         codes = np.zeros((len(rows), width), dtype=np.int32)
         codes[np.arange(width) < lengths[:, None]] = found + 1 + len(SPARE_WORDS)
-        cells = ["", *SPARE_WORDS, *(_tidy(c) if isinstance(c, str) else c for c in distinct)]
+        cells = ["", *SPARE_WORDS, *(tidy(c) if isinstance(c, str) else c for c in distinct)]
         words, agency = _vocabulary(cells, options)
         filled = words.kind[codes] != EMPTY
         if not filled.any():
@@ -129,13 +127,3 @@ def _vocabulary(cells: list[Cell], options: Options) -> tuple[Vocabulary, Agency
         values = [zero if t in zeros else value for t, value in zip(texts, values, strict=True)]
     types = (object, np.int8, float, float, object, object, np.int8)
     return Vocabulary(*map(np.array, (texts, *zip(*values, strict=True)), types)), agency
-
-
-def _tidy(text: str) -> str:
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
-    if not text.isprintable():
-        text = _CONTROLS.sub(" ", _INVISIBLE.sub("", text))
-    text = text.strip()
-    guarded = _GUARDED.fullmatch(text) if text[:1] in "='" else None
-    return (guarded[1] or guarded[2] or "").strip() if guarded else text

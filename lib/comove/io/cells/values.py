@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from comove._base.errors import InputError
-from comove.io._messages import Say, quote, some
-from comove.io._options import option
+from comove._base.messages import Say, option, quote, some
 from comove.io.cells.grid import Array, Vocabulary
 from comove.io.cells.numbers import BOUND, MISSING, NUMBER, PLAIN, SCALED, TEXT, ZERO
 

@@ -6,12 +6,11 @@ import io
 import re
 from collections.abc import Iterator
 
+from comove._base.date_parser.stamps import readings
 from comove._base.errors import InputError
+from comove._base.messages import Say, option
 from comove.io import _limits
-from comove.io._messages import Say
-from comove.io._options import option
 from comove.io.cells.numbers import NUMBER, value_of
-from comove.io.dates.stamps import readings
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",

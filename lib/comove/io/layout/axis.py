@@ -6,14 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from comove._base.date_parser import words
+from comove._base.date_parser.spellings import by_first_year, spell_out
+from comove._base.date_parser.stamps import (
+    LEAST_DATED,
+    NO_YEAR,
+    Readings,
+    Stamp,
+    carry_years,
+    in_year,
+    readings,
+)
 from comove._base.errors import InputError
-from comove.io._messages import NoTableError, quote
-from comove.io._options import Options, option
-from comove.io.cells import words
-from comove.io.cells.grid import Array, Grid
+from comove._base.messages import option, quote
+from comove.io._options import Options
+from comove.io.cells.grid import Array, Grid, NoTableError
 from comove.io.cells.numbers import NUMBER
-from comove.io.dates.spellings import by_first_year, spell_out
-from comove.io.dates.stamps import NO_YEAR, Readings, Stamp, exists, readings
+from comove.io.layout import keywords
 
 # Dates that run across the page must be within this many filled lines of the top.
 _DEEPEST = 300
@@ -81,7 +90,7 @@ def _candidates(grid: Grid, most: int) -> Iterator[Axis]:
         texts, remark, is_split = spell_out(grid.periods(column), named)
         stamps = [readings(text) for text in texts]
         rows = np.flatnonzero([bool(stamp) for stamp in stamps])
-        if not rows.size or len(rows) < 0.6 * (texts[rows[0] : rows[-1] + 1] != "").sum():
+        if not rows.size or len(rows) < LEAST_DATED * (texts[rows[0] : rows[-1] + 1] != "").sum():
             continue
         dated = [next(iter(stamps[row].values())) for row in rows]
         if all(stamp.year == NO_YEAR for stamp in dated):
@@ -91,7 +100,7 @@ def _candidates(grid: Grid, most: int) -> Iterator[Axis]:
         if all(_BARE.fullmatch(text) for text in texts[rows]) and not named and not is_split:
             # Values can look like years, but seldom count up as years do.
             weight = 0.25 * _counts_up(dated)
-        if dated[0].kind == "D" and words.UPDATE.fullmatch(words.heading(heading)):
+        if dated[0].kind == "D" and keywords.is_update(heading):
             weight = 0.001
         # One year cannot count up, but it is no value if it stands with no other number.
         others = np.delete(grid.kinds(slice(None), column), rows)
@@ -100,7 +109,7 @@ def _candidates(grid: Grid, most: int) -> Iterator[Axis]:
             for columns, joined in _with_parts(grid, column, stamps, int(rows[0])):
                 yield Axis(grid, columns, joined, heading, max(weight, 1.0), "", is_split)
         if weight:
-            yield Axis(grid, (column,), _carry_years(stamps), heading, weight, remark, is_split)
+            yield Axis(grid, (column,), carry_years(stamps), heading, weight, remark, is_split)
 
 
 def _may_be_date(text: str) -> bool:
@@ -113,22 +122,6 @@ def _counts_up(stamps: list[Stamp]) -> bool:
         return False
     is_even = len(steps) > 2 and np.ptp(steps) < 1e-6
     return is_even or any(np.mean((s >= 0) & (s < 1.01)) >= 0.6 for s in (steps, -steps))
-
-
-def _carry_years(stamps: list[Readings]) -> list[Readings]:
-    """Give a label such as "Feb" the last year that was written above it."""
-    carried, year = list(stamps), NO_YEAR
-    for row, stamp in enumerate(stamp.get("") for stamp in stamps):
-        if stamp and stamp.year != NO_YEAR:
-            year = stamp.year
-        elif stamp:
-            carried[row] = _in_year(stamp, year)
-    return carried
-
-
-def _in_year(part: Stamp | None, year: int) -> Readings:
-    stamp = part and part._replace(year=year)
-    return {"": stamp} if stamp and year != NO_YEAR and exists(stamp) else {}
 
 
 def _with_parts(
@@ -155,7 +148,7 @@ def _with_parts(
             if part and days and part.kind in "MN":
                 day = str(grid.texts(row, days[0]))
                 part = Stamp("D", year, part.part, int(day) if _is_small(day) else 0)
-            stamps.append(_in_year(part, year))
+            stamps.append(in_year(part, year))
         yield (own, column, *days), stamps
 
 

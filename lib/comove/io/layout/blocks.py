@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from comove._base.date_parser import words
+from comove._base.date_parser.stamps import MONTHS_IN, Readings, Stamp
 from comove._base.errors import InputError
-from comove.io._messages import Say, quote, some
-from comove.io._options import Options, option
-from comove.io.cells import words
+from comove._base.messages import Say, option, quote, some
+from comove.io._options import Options
 from comove.io.cells.numbers import NUMBER, TEXT
-from comove.io.dates.stamps import MONTHS_IN, Readings, Stamp
+from comove.io.layout import keywords
 from comove.io.layout.axis import Axis
 
 
@@ -56,7 +57,7 @@ def own_block(axis: Axis, others: list[Axis], options: Options, say: Say) -> Axi
 def _first_clash(axis: Axis, other: Axis) -> int | None:
     """Return the first row in which other dates, as varied as ours, name another period."""
     heading = words.heading(other.heading)
-    if words.UPDATE.fullmatch(heading) or _variety(other) < _variety(axis) / 2:
+    if keywords.is_update(heading) or _variety(other) < _variety(axis) / 2:
         return None
     rows = np.flatnonzero([bool(stamp) for stamp in other.stamps])
     if (other.grid.kinds(rows, other.columns[-1]) == NUMBER).all() and not words.has_time(heading):

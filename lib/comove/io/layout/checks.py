@@ -5,12 +5,12 @@ import re
 import pandas as pd
 
 from comove._base import dates
+from comove._base.date_parser import words
+from comove._base.date_parser.stamps import CLOCK, NO_YEAR, readings
 from comove._base.errors import InputError
-from comove.io._messages import Say, quote, some
-from comove.io._options import COMBINE, option
-from comove.io.cells import words
+from comove._base.messages import Say, option, quote, some
+from comove.io._options import COMBINE
 from comove.io.cells.grid import Array
-from comove.io.dates.stamps import CLOCK, NO_YEAR, readings
 from comove.io.layout.axis import Axis
 from comove.io.layout.columns import Columns
 

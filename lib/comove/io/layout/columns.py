@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from comove._base.date_parser import words
+from comove._base.date_parser.stamps import YEARS
 from comove._base.errors import InputError
+from comove._base.messages import Say, option, quote, some
 from comove.io import _limits
-from comove.io._messages import NoTableError, Say, quote, some
-from comove.io._options import Options, option
-from comove.io.cells import words as _words
-from comove.io.cells.grid import Array
+from comove.io._options import Options
+from comove.io.cells.grid import Array, NoTableError
 from comove.io.cells.numbers import MISSING, NUMBER, TEXT
-from comove.io.dates.stamps import YEARS
+from comove.io.layout import keywords
 from comove.io.layout.axis import Axis
 from comove.io.layout.headings import JOINT, headings, is_counter, refuse_unnamed
 from comove.io.layout.rows import Rows
@@ -59,7 +60,7 @@ def assign_columns(
         for column in numeric
         if len(numeric) > 1
         and (
-            (_words.is_time(heads[column]) and _may_count_time(axis, body, column))
+            (words.is_time(heads[column]) and _may_count_time(axis, body, column))
             or (column == 0 and is_counter(heads[0], grid.words.point[grid.codes[rows.body, 0]]))
         )
     ]
@@ -67,7 +68,10 @@ def assign_columns(
     wordy = [c for c in others if c not in numeric and c not in unused and texts[c] + marks[c]]
     if options.aggregate:
         keys, groups = _keys_of_totals(axis, heads, body, wordy, options.by, say)
-        numeric = [c for c in numeric if not _numbers_records(heads[c])] or numeric
+        ids = [
+            c for c in numeric if keywords.is_code(heads[c]) or keywords.is_record_number(heads[c])
+        ]
+        numeric = [c for c in numeric if c not in ids] or numeric
     else:
         keys, groups = _keys(axis, heads, body, times, wordy, numeric)
     values = _values(axis, heads, body, groups, [c for c in numeric if c not in keys], bool(keys))
@@ -80,11 +84,7 @@ def assign_columns(
     used = {*keys, *values, *flags.values()}
     # A column with no number is an empty series, unless it has words or is too bare to have a name.
     rest = [c for c in others if c not in used and (texts[c] + numbers[c] or heads[c])]
-    rest = [
-        c
-        for c in rest
-        if texts[c] + numbers[c] or not _words.FLAG.fullmatch(_words.heading(heads[c]))
-    ]
+    rest = [c for c in rest if texts[c] + numbers[c] or not keywords.is_flag(heads[c])]
     for has_cells, what in ((True, "they hold no series"), (False, "they have no values")):
         if own := [
             heads[c] or grid.column(c) for c in rest if bool(texts[c] + numbers[c]) == has_cells
@@ -103,23 +103,19 @@ def assign_columns(
 
 def _names_sizes(axis: Axis, body: Array, column: int) -> bool:
     """Say if cells such as 3M and <25 are names: there are few, and none is a plain number."""
-    words, codes = axis.grid.words, axis.grid.codes[body, column]
-    if not words.form[codes[words.kind[codes] == NUMBER]].all():
+    cells, codes = axis.grid.words, axis.grid.codes[body, column]
+    if not cells.form[codes[cells.kind[codes] == NUMBER]].all():
         return False
     own = np.unique(codes)
-    is_whole = all(re.fullmatch("[0-9]+[A-Za-z]", text) for text in words.text[own])
+    is_whole = all(re.fullmatch("[0-9]+[A-Za-z]", text) for text in cells.text[own])
     is_last = column == axis.grid.codes.shape[1] - 1
-    return TEXT in words.kind[own] or (is_whole and len(own) <= len(codes) / 4 and not is_last)
-
-
-def _numbers_records(head: str) -> bool:
-    return any(rule.fullmatch(_words.heading(head)) for rule in (_words.CODE, _words.RECORD))
+    return TEXT in cells.kind[own] or (is_whole and len(own) <= len(codes) / 4 and not is_last)
 
 
 def _may_count_time(axis: Axis, body: Array, column: int) -> bool:
     """Say if numbers can be years or other parts of dates: "data" and "time" also head values."""
-    words, codes = axis.grid.words, axis.grid.codes[body, column]
-    values = np.fmin(words.point[codes], words.comma[codes])[words.kind[codes] == NUMBER]
+    cells, codes = axis.grid.words, axis.grid.codes[body, column]
+    values = np.fmin(cells.point[codes], cells.comma[codes])[cells.kind[codes] == NUMBER]
     steps = np.diff(values)
     is_sorted = (steps >= 0).mean() > 0.7 or (steps <= 0).mean() > 0.7 if steps.size else True
     is_year = ((values >= YEARS.start) & (values < YEARS.stop)).all()
@@ -133,7 +129,7 @@ def _align(axis: Axis, heads: Array, used: list[int], numeric: list[int], body: 
         return heads
     # Commas that split numbers also leave a heading short, but then no value has a point.
     has_points = all(any("." in text for text in grid.texts(body, c)) for c in numeric[-1:])
-    is_whole = grid.codes[body, -1].all() and not _words.is_time(heads[0])
+    is_whole = grid.codes[body, -1].all() and not words.is_time(heads[0])
     return np.roll(heads, 1) if has_points and is_whole else heads
 
 
@@ -163,11 +159,10 @@ def _keys(
     axis: Axis, heads: Array, body: Array, times: Array, wordy: list[int], numeric: list[int]
 ) -> tuple[list[int], Array]:
     """Return the columns that say to which series a row belongs, and each row's group."""
-    words = {column: _words.heading(heads[column]) for column in [*wordy, *numeric]}
-    named = [c for c in wordy if _words.KEY.fullmatch(words[c])]
-    aside = (_words.FLAG, _words.REMARK, _words.UPDATE)
-    plain = [c for c in wordy if c in named or not any(rule.fullmatch(words[c]) for rule in aside)]
-    coded = [c for c in numeric if len(numeric) > 1 and not _words.VALUE.fullmatch(words[c])]
+    named = [c for c in wordy if keywords.is_key(heads[c])]
+    asides = keywords.is_flag, keywords.is_remark, keywords.is_update
+    plain = [c for c in wordy if c in named or not any(is_aside(heads[c]) for is_aside in asides)]
+    coded = [c for c in numeric if len(numeric) > 1 and not keywords.is_value(heads[c])]
     keys, groups = list[int](), np.zeros(len(body), dtype=np.int64)
     if not _repeats(groups, times):
         plain, coded = named, []
@@ -194,7 +189,7 @@ def _keys(
             is_key = is_key and (left >= len(body) / 10 or sizes.min() > 2 or bool(keys))
         if is_key:
             keys, groups = [*keys, column], finer
-    if not keys and any(_words.VALUE.fullmatch(words[c]) for c in numeric):
+    if not keys and any(keywords.is_value(heads[c]) for c in numeric):
         keys = [c for c in named if len(set(cells[c])) == 1][-1:]
     return sorted(keys), groups
 
@@ -222,13 +217,13 @@ def _values(
     axis: Axis, heads: Array, body: Array, groups: Array, numeric: list[int], is_long: bool
 ) -> list[int]:
     """Leave out the codes and scales that agencies put beside the one column of values."""
-    words = [_words.heading(heads[column]) for column in numeric]
-    main = [c for c, word in zip(numeric, words, strict=True) if _words.VALUE.fullmatch(word)]
-    if len(main) != 1 or not (is_long or "obs value" in words):
-        coded = [c for c, word in zip(numeric, words, strict=True) if _words.CODE.fullmatch(word)]
+    main = [c for c in numeric if keywords.is_value(heads[c])]
+    is_sdmx = any(keywords.is_sdmx_value(heads[c]) for c in main)
+    if len(main) != 1 or not (is_long or is_sdmx):
+        coded = [c for c in numeric if keywords.is_code(heads[c])]
         fixed = [c for c in coded if not _varies(axis, body, groups, c)]
         return [column for column in numeric if column not in fixed] or numeric
-    if "obs value" in words:
+    if is_sdmx:
         return main
     changing = [c for c in numeric if _varies(axis, body, groups, c)]
     return [column for column in numeric if column in main or column in changing]
@@ -240,7 +235,7 @@ def _flags(
     flags, known = dict[int, int](), set(values)
     for column in wordy:
         texts = set(axis.grid.texts(body, column))
-        if _words.FLAG.fullmatch(_words.heading(heads[column])) and len(values) == 1:
+        if keywords.is_flag(heads[column]) and len(values) == 1:
             flags.setdefault(values[0], column)
         elif column - 1 in known and all(map(FLAG.fullmatch, texts)):
             flags[column - 1] = column

@@ -1,15 +1,14 @@
 """Name the columns from the rows above the data."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
+from comove._base.date_parser import words
 from comove._base.errors import InputError
-from comove.io._messages import quote
-from comove.io.cells import words
+from comove._base.messages import quote
 from comove.io.cells.grid import Array
 from comove.io.cells.numbers import NUMBER
+from comove.io.layout import keywords
 from comove.io.layout.axis import Axis
 from comove.io.layout.rows import Rows
 
@@ -49,8 +48,7 @@ def _rank(axis: Axis, row: int) -> int:
     label = axis.label(row)
     if any(map(words.is_time, axis.grid.texts(row, list(axis.columns)))) and "\\" not in label:
         return 0
-    word = words.heading(label)
-    is_metadata = words.METADATA.fullmatch(word) or words.UPDATE.fullmatch(word)
+    is_metadata = keywords.is_metadata(label) or keywords.is_update(label)
     return 2 if "\\" not in label and (is_metadata or label.endswith(":")) else 1
 
 
@@ -72,8 +70,9 @@ def _unpack(axis: Axis, row: int, wanted: list[int]) -> Array:
 
 def is_counter(name: str, values: Array) -> bool:
     """Say if a column only numbers the rows, as pandas and R save them."""
-    is_unnamed = re.fullmatch(r"|unnamed 0|index|row|id|no|nr|obs|x|rownames", words.heading(name))
-    return bool(is_unnamed and len(values) > 2 and (np.abs(np.diff(values)) == 1).all())
+    return bool(
+        keywords.is_row_number(name) and len(values) > 2 and (np.abs(np.diff(values)) == 1).all()
+    )
 
 
 def refuse_unnamed(axis: Axis, body: Array, column: int) -> InputError:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from comove._base import dates
-from comove.io._messages import Say, count, quote, some
+from comove._base.date_parser import words
+from comove._base.date_parser.stamps import MARK
+from comove._base.messages import Say, count, quote, some
 from comove.io._options import Options
-from comove.io.cells import words
 from comove.io.cells.grid import Array, Grid
-from comove.io.dates.stamps import MARK
 from comove.io.layout.axis import Axis
 from comove.io.layout.columns import Columns
 from comove.io.layout.rows import Rows

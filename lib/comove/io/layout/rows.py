@@ -6,9 +6,10 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from comove.io.cells import words
+from comove._base.date_parser import words
 from comove.io.cells.grid import Array
 from comove.io.cells.numbers import EMPTY, NUMBER
+from comove.io.layout import keywords
 from comove.io.layout.axis import Axis, refuse_label
 
 
@@ -44,7 +45,7 @@ def split_rows(axis: Axis) -> Rows:
         title = (
             label if inside[row] else label or next(filter(None, axis.grid.texts(row, slice(None))))
         )
-        if words.TOTAL.fullmatch(words.heading(title)) or words.is_time(label):
+        if keywords.is_total(title) or words.is_time(label):
             continue
         is_next = row == last + 1 and not label and (kinds[row] != EMPTY).any()
         is_part = any(map(str.isalpha, label)) and _has_dates(axis, row)

@@ -1,6 +1,7 @@
 """Assemble the series from a grid of cells."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -8,16 +9,18 @@ import pandas as pd
 
 from comove._base import dates
 from comove._base.arguments import one_of
+from comove._base.date_parser import languages
+from comove._base.date_parser.agencies import NO_FLAG
+from comove._base.date_parser.calendar import calendar_of
+from comove._base.date_parser.fiscal import in_calendar_years
+from comove._base.date_parser.stamps import DateColumn
 from comove._base.errors import InputError
+from comove._base.messages import Say, count, option, quote, some
 from comove.io import _limits
-from comove.io._messages import Say, count, quote, some
-from comove.io._options import COMBINE, Options, option
+from comove.io._options import COMBINE, Options
 from comove.io.cells.grid import Array, Grid
-from comove.io.cells.languages import in_english
+from comove.io.cells.numbers import MISSING, TEXT
 from comove.io.cells.values import numbers_of
-from comove.io.dates.calendar import calendar_of
-from comove.io.dates.fiscal import in_calendar_years
-from comove.io.formats.agencies import NO_FLAG
 from comove.io.layout.axis import Axis, find_axes
 from comove.io.layout.blocks import own_block
 from comove.io.layout.checks import doubt_twins, doubt_years, refuse_repeats
@@ -31,6 +34,8 @@ from comove.io.layout.years import unfold
 Found: TypeAlias = tuple[pd.DataFrame, pd.DataFrame]
 
 _TITLE_ROWS = 12
+# Months in other languages are looked for in so many of the first rows, and columns.
+_DEEPEST = 100
 
 
 def series_in(grid: Grid, options: Options, separator: str, say: Say) -> Found:
@@ -39,16 +44,35 @@ def series_in(grid: Grid, options: Options, separator: str, say: Say) -> Found:
     try:
         found = _read(grid, options, separator, notices.append)
     except InputError:
-        if (english := in_english(grid, say)) is None:
+        if (english := _translated(grid, say)) is None:
             raise
         return _read(english, options, separator, say)
     index = found[0].index
     is_doubtful = (index.freqstr[0] == "Y" and options.frequency != "annual") or len(index) <= 3
-    if is_doubtful and (english := in_english(grid, say)):
+    if is_doubtful and (english := _translated(grid, say)):
         return _read(english, options, separator, say)
     for notice in notices:
         say(notice)
     return found
+
+
+def _translated(grid: Grid, say: Say) -> Grid | None:
+    """Return the grid with its months in English, or None if it has none in another language."""
+    # "2019 sie" looks like a number with flags, and X like a missing value.
+    has_letters = np.isin(grid.words.kind, (TEXT, MISSING)) | (grid.words.flag != "")
+    lines = [
+        pd.unique(own[has_letters[own]])
+        for own in (*grid.codes[:_DEEPEST], *grid.codes.T[:_DEEPEST])
+    ]
+    texts = grid.words.text.copy()
+    found = [languages.months_in(texts[codes]) for codes in lines]
+    codes, months = max(zip(lines, found, strict=True), key=lambda pair: len(pair[1]))
+    example = next((text for text in texts[codes] if languages.is_foreign(text, months)), None)
+    if example is None:
+        return None
+    say(f"Read {quote(example)} as {quote(languages.in_english(example, months))}, and so on.")
+    texts[codes] = [languages.in_english(text, months) for text in texts[codes]]
+    return replace(grid, words=replace(grid.words, text=texts))
 
 
 def _read(grid: Grid, options: Options, separator: str, say: Say) -> Found:
@@ -61,8 +85,19 @@ def _read(grid: Grid, options: Options, separator: str, say: Say) -> Found:
     if len(axis.columns) > 1:
         labels = np.array([axis.label(row) for row in rows.body], dtype=object)
     describe_labels(axis, rows, labels, options, say)
-    stamps = in_calendar_years(axis, rows.body, titles, options.fiscal, say)
-    calendar = calendar_of(list(labels), stamps, rows.valued, axis.heading, options, say)
+    column = DateColumn(
+        list(labels),
+        [axis.stamps[row] for row in rows.body],
+        axis.heading,
+        axis.is_split,
+        is_joined=len(axis.columns) > 1,
+        place=lambda i: grid.row(rows.body[i]),
+    )
+    calendar = calendar_of(
+        in_calendar_years(column, titles, options, say), rows.valued, options, say
+    )
+    if calendar.kind == "H":
+        raise InputError("The series are half-yearly: use annual, quarterly or more frequent ones.")
     body, times = rows.body[calendar.positions >= 0], calendar.positions[calendar.positions >= 0]
     columns = assign_columns(axis, rows, body, times, options, say)
     _limits.check(len(columns.names) * len(calendar.index), _limits.VALUES, "values and gaps")

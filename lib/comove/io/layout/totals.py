@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from comove._base import dates
-from comove.io._messages import Say, count, some
+from comove._base.messages import Say, count, some
 from comove.io.cells.grid import Array
 
 

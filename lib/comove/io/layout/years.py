@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from comove.io._messages import Say, count, quote, some
-from comove.io.cells import words
+from comove._base.date_parser import words
+from comove._base.date_parser.spellings import spell_out
+from comove._base.date_parser.stamps import NO_YEAR, readings
+from comove._base.messages import Say, count, quote, some
 from comove.io.cells.grid import SPARE_WORDS, Grid
 from comove.io.cells.numbers import EMPTY, NUMBER
-from comove.io.dates.spellings import spell_out
-from comove.io.dates.stamps import NO_YEAR, readings
+from comove.io.layout import keywords
 
 _DEEPEST, _WIDEST = 100, 40
 _UNITS = {"M": (12, "month"), "Q": (4, "quarter")}
@@ -59,7 +60,7 @@ def _lacks_parts(grid: Grid, head: int, years: int, unit: str, parts: dict[int, 
     has_numbers = (grid.kinds(slice(head + 1, None), slice(None)) == NUMBER).any(axis=0)
     others = grid.texts(head, sorted(set(np.flatnonzero(has_numbers)) - {years, *parts}))
     is_whole = len(parts) == _UNITS[unit][0]
-    return not is_whole and not all(words.TOTAL.fullmatch(words.heading(t)) for t in others)
+    return not is_whole and not all(keywords.is_total(t) for t in others)
 
 
 def _has_years(grid: Grid, head: int, column: int) -> bool:
@@ -83,7 +84,7 @@ def _long(grid: Grid, head: int, years: int, unit: str, parts: dict[int, int], s
         say(f"Left out {some(names, quote)}, beside the {_UNITS[unit][1]}s.")
     filled = (grid.kinds(slice(head + 1, None), list(parts)) != EMPTY).any(axis=1)
     again = (grid.codes[below][:, list(parts)] == grid.codes[head, list(parts)]).all(axis=1)
-    totals = [bool(words.TOTAL.fullmatch(words.heading(t))) for t in grid.texts(below, years)]
+    totals = [keywords.is_total(t) for t in grid.texts(below, years)]
     rows = below[filled & ~again & ~np.array(totals)]
     if skipped := head + len(below) - len(rows):
         say(f"Left out {count(skipped, grid.nouns[0])} of titles, totals or notes.")

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove.io._messages import quote
-from comove.io.cells.grid import Array
-from comove.io.dates.stamps import NO_YEAR, readings
+from comove._base.date_parser.stamps import NO_YEAR, readings
+from comove._base.messages import quote
 
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _TWO_YEARS = re.compile(r"(?<![0-9./-])([0-9]{4}|[0-9]{2}) ?[-/–] ?([0-9]{4}|[0-9]{2})(?![0-9./-])")
@@ -19,12 +18,12 @@ _PIVOT = 60
 class Spelling(NamedTuple):
     """A column's texts, a notice of what was rewritten, and whether years were like 2019-20."""
 
-    texts: Array
+    texts: np.ndarray
     remark: str = ""
     is_split: bool = False
 
 
-def spell_out(texts: Array, named: bool) -> Spelling:
+def spell_out(texts: np.ndarray, named: bool) -> Spelling:
     """Return a column with its dates in a usual form; `named` says if its heading is a date's."""
     if split := _split_years(texts):
         return split
@@ -50,7 +49,7 @@ def by_first_year(text: str) -> str | None:
     return label if is_date and not is_ages and str(year + 1).endswith(found[2]) else None
 
 
-def _split_years(texts: Array) -> Spelling | None:
+def _split_years(texts: np.ndarray) -> Spelling | None:
     firsts = {}
     for text in dict.fromkeys(texts):
         if first := by_first_year(text):

@@ -3,15 +3,20 @@
 import calendar
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from comove.io.cells.words import HALF, MONTH, QUARTER, WEEK, fold, months, weekdays
+import numpy as np
+
+from comove._base.date_parser.words import HALF, MONTH, QUARTER, WEEK, fold, months, weekdays
 
 YEARS = range(1500, 2300)
 #: The year of a label such as "March", which takes it from elsewhere.
 NO_YEAR = -1
+#: Labels are a column of dates, perhaps with mistakes, if this share of them can be read.
+LEAST_DATED = 0.6
 
 
 class Stamp(NamedTuple):
@@ -29,10 +34,26 @@ class Stamp(NamedTuple):
 #: A label's meaning under each order of day, month and year, or under "" if it has just one.
 Readings: TypeAlias = Mapping[str, Stamp]
 
+
+@dataclass(frozen=True, eq=False)
+class DateColumn:
+    """The labels that date the rows of a file or a frame, and what each of them can mean."""
+
+    labels: Sequence[str]
+    stamps: list[Readings]
+    heading: str
+    #: Whether the years were written as 2019-20. The stamps then have the first.
+    is_split: bool
+    #: Whether the years stood in a column of their own.
+    is_joined: bool = False
+    #: Names a row, by its position, in an error.
+    place: Callable[[int], str] = "row {}".format
+
+
 MONTHS_IN = {"M": 1, "N": 1, "D": 1, "Q": 3, "H": 6, "Y": 12}
 CLOCK = re.compile(
-    r"(?<=[0-9])(?:t|,? )(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::[0-9]{2}(?:\.[0-9]+)?)?"
-    r"(?: ?(?P<half>[ap])m)?"
+    r"(?<=[0-9])(?:t|,? )(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})"
+    r"(?::(?P<second>[0-9]{2}(?:\.[0-9]+)?))?(?: ?(?P<half>[ap])m)?"
     r"(?P<zone> ?(?:z|utc|gmt|(?P<sign>[-+])(?P<hours>[0-9]{2}):?(?P<minutes>[0-9]{2})?))?$"
 )
 MARK = re.compile(r"(?<=[0-9a-z.])(?: ?\*+| [pre]|(?<=[0-9])[pr]| ?\([a-z0-9]\)| ?\[[a-z]\])$")
@@ -84,6 +105,36 @@ def exists(stamp: Stamp) -> bool:
     if stamp.kind == "W":
         return stamp.part <= datetime.date(year, 12, 28).isocalendar().week
     return stamp.kind != "D" or 1 <= stamp.day <= calendar.monthrange(year, stamp.part)[1]
+
+
+def days_in(stamps: Sequence[Stamp]) -> np.ndarray:
+    """Return each period's first day, or a week's last."""
+    days = {stamp: np.datetime64(_day_in(stamp), "D") for stamp in set(stamps)}
+    return np.array([days[stamp] for stamp in stamps])
+
+
+def _day_in(stamp: Stamp) -> datetime.date:
+    if stamp.kind == "W":
+        return datetime.date.fromisocalendar(stamp.year, stamp.part, 7)
+    month = (stamp.part - 1) * MONTHS_IN[stamp.kind] + 1
+    return datetime.date(stamp.year, month, stamp.day)
+
+
+def carry_years(stamps: list[Readings]) -> list[Readings]:
+    """Give a label such as "Feb" the last year that was written above it."""
+    carried, year = list(stamps), NO_YEAR
+    for row, stamp in enumerate(stamp.get("") for stamp in stamps):
+        if stamp and stamp.year != NO_YEAR:
+            year = stamp.year
+        elif stamp:
+            carried[row] = in_year(stamp, year)
+    return carried
+
+
+def in_year(part: Stamp | None, year: int) -> Readings:
+    """Give a month or the like its year, if it then exists."""
+    stamp = part and part._replace(year=year)
+    return {"": stamp} if stamp and year != NO_YEAR and exists(stamp) else {}
 
 
 def _read(tokens: list[str]) -> dict[str, Stamp]:

@@ -1,18 +1,12 @@
-"""Word the reader's notices and errors briefly, however large the file."""
+"""Word notices and errors briefly, however large the user's input."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
-
-from comove._base.errors import InputError
 
 #: Takes a notice.
 Say: TypeAlias = Callable[[str], None]
 
 _LONGEST_QUOTE = 60
-
-
-class NoTableError(InputError):
-    """Nothing in the cells looks like series, as in a workbook's sheet of notes."""
 
 
 def quote(text: object) -> str:
@@ -30,3 +24,9 @@ def some(items: Sequence[object], word: Callable[[object], str] = str, most: int
 def count(number: int, noun: str) -> str:
     """Put a number before a noun."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def option(name: str) -> str:
+    """Name an option for users of the command and of the library alike."""
+    flag = f"--{name.replace('_', '-')}"
+    return f"{flag} ({name}= in Python)"

@@ -1,18 +1,17 @@
 """Move the months and quarters of fiscal years into the calendar years in which they fall."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from comove._base.date_parser import words
+from comove._base.date_parser.options import DateOptions, FiscalYear
+from comove._base.date_parser.stamps import DateColumn, Stamp, exists
 from comove._base.errors import InputError
-from comove.io._messages import Say, quote
-from comove.io._options import FiscalYear, option
-from comove.io.cells import words
-from comove.io.cells.grid import Array
-from comove.io.dates.stamps import Readings, Stamp, exists
-from comove.io.layout.axis import Axis, refuse_label
+from comove._base.messages import Say, option, quote
 
 _FISCAL = re.compile(r"\bfy(\b|[0-9])|(fiscal|financial).(year|quarter|month|period)")
 
@@ -25,51 +24,52 @@ class _Order(NamedTuple):
 
 
 def in_calendar_years(
-    axis: Axis, body: Array, titles: str, given: FiscalYear | None, say: Say
-) -> list[Readings]:
-    """Return the dates of the rows `body`; `titles` may say when the year ends."""
-    found = [axis.stamps[row] for row in body]
-    kinds = [each[""].kind if "" in each else "" for each in found]
-    finest = "DMNQW" if axis.columns[1:] else "MNQW"
+    column: DateColumn, titles: str, options: DateOptions, say: Say
+) -> DateColumn:
+    """Return the column with its dates in calendar years; `titles` may say when the year ends."""
+    kinds = [each[""].kind if "" in each else "" for each in column.stamps]
+    finest = "DMNQW" if column.is_joined else "MNQW"
     kind = next((kind for kind in finest if kind in kinds), None)
-    if kind is None or (kind == "W" and not axis.is_split):
-        return found
-    own = np.flatnonzero(np.array(kinds) == kind)
-    stamps = [found[i][""] for i in own]
-    label = axis.label(body[own[0]])
+    if kind is None or (kind == "W" and not column.is_split):
+        return column
+    rows = np.flatnonzero(np.array(kinds) == kind)
+    stamps = [column.stamps[row][""] for row in rows]
+    label = column.labels[rows[0]]
     if kind == "W":
         raise InputError(f"{quote(label)} is a week of a fiscal year: give each week's date.")
     size = 4 if kind == "Q" or (kind == "N" and max(stamp.part for stamp in stamps) <= 4) else 12
     order = _order(stamps, size)
-    is_fiscal = bool(_FISCAL.search(words.fold(f"{axis.heading} {label}")))
-    year = given or (FiscalYear.stated_in(axis.heading) if axis.columns[1:] else None)
-    if order.backwards or axis.is_split:
+    year = options.fiscal or (FiscalYear.stated_in(column.heading) if column.is_joined else None)
+    if order.backwards or column.is_split:
         year = year or FiscalYear.stated_in(titles)
     start = order.start and (order.start - 1) * 12 // size + 1
-    if axis.is_split and (year or start):
+    if column.is_split and (year or start):
         year = FiscalYear(year.start if year else start or 1, is_named_by_end=False)
     if year is None:
-        if order.backwards or axis.is_split:
-            raise _refusal(axis, body[own], order, start)
-        if is_fiscal:
+        if order.backwards or column.is_split:
+            raise _refusal(column, rows, order, start, options)
+        if _FISCAL.search(words.fold(f"{column.heading} {label}")):
             say(f"Read the fiscal years as calendar years. If they are not, {_remedy(7)}.")
-        return found
+        return column
 
-    # Without names or a turn from 12 to 1, numbers count from the start of the fiscal year.
+    # Without names or a step from 12 to 1, numbers count from the start of the fiscal year.
     has_names = any(word in words.months() for word in words.heading(label).split())
     is_counted = not (order.backwards or has_names or kind == "D")
     moved = [_move(stamp, year, size, is_counted) for stamp in stamps]
     if (still := _order(moved, size)).backwards:
-        raise _refusal(axis, body[own], still, start)
-    for i, stamp in zip(own, moved, strict=True):
+        raise _refusal(column, rows, still, start, options)
+    found = list(column.stamps)
+    for row, stamp in zip(rows, moved, strict=True):
         if not exists(stamp):
-            raise refuse_label(axis, body[i])
-        found[i] = {"": stamp}
+            raise InputError(
+                f"In {column.place(row)}, {quote(column.labels[row])} is not in the calendar of "
+                f"{stamp.year}: correct it."
+            )
+        found[row] = {"": stamp}
     first = moved[0]
     period = f"{first.year}Q{first.part}" if size == 4 else f"{first.year}-{first.part:02}"
-    month = words.month_name(year.start)
-    say(f"Read fiscal years from {month}: {quote(label)} is in {period}.")
-    return found
+    say(f"Read fiscal years from {words.month_name(year.start)}: {quote(label)} is in {period}.")
+    return replace(column, stamps=found)
 
 
 def _order(stamps: list[Stamp], size: int) -> _Order:
@@ -110,14 +110,17 @@ def _remedy(start: int) -> str:
     )
 
 
-def _refusal(axis: Axis, rows: Array, order: _Order, start: int | None) -> InputError:
+def _refusal(
+    column: DateColumn, rows: np.ndarray, order: _Order, start: int | None, options: DateOptions
+) -> InputError:
     if not order.backwards:
-        return InputError(
-            f"{quote(axis.label(rows[0]))} is in a fiscal year whose start the file does not show: "
-            f"set {option('fiscal_year')}, as in --fiscal-year starting-april."
+        return options.error(
+            f"{quote(column.labels[rows[0]])} is in a fiscal year whose start is not shown",
+            f"set {option('fiscal_year')}, as in --fiscal-year starting-april",
         )
     before, row = rows[list(order.backwards[0])]
-    return InputError(
-        f"In {axis.grid.row(row)}, {quote(axis.label(row))} follows {quote(axis.label(before))}, "
-        f"so the year runs backwards: correct it or, for fiscal years, {_remedy(start or 7)}."
+    return options.error(
+        f"In {column.place(row)}, {quote(column.labels[row])} follows "
+        f"{quote(column.labels[before])}, so the year runs backwards",
+        f"correct it or, for fiscal years, {_remedy(start or 7)}",
     )

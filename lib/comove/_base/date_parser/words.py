@@ -1,4 +1,4 @@
-"""The words of dates and headings. `_languages` has the months of all other languages."""
+"""The words of dates and headings. `languages` has the months of all other languages."""
 
 import re
 import unicodedata
@@ -42,23 +42,22 @@ _WITH_TIME = _words("observation obs ref reference end ending start of calendar 
 
 ENDING = re.compile(r"\b(end(s|ed|ing)?|ende|fin|to$)\b")
 STARTING = re.compile(r"\b(start|begin|commenc|anfang|debut|from\b)")
-KEY = re.compile(
-    r"(unique |series |item )?id|series?( name)?|name|variable|item|product|indicator|symbol"
-    r"|ticker|geo|ref area|country|region|industry|sector|nace\w*( r2)?|land|pays|pais|paese|reihe"
-)
-VALUE = re.compile(r"(obs |observation )?values?|wert|valeur|valore?|y")
-CODE = re.compile(r"(.* )?(code|codigo|codice|id)")
-RECORD = re.compile(
-    r".*\b(no|nr|number)|(order|customer|invoice|receipt|transaction|product|store)(id|no)?"
-)
-FLAG = re.compile(r".*\b(flags?|status|statut|footnotes?)\b.*|obs conf")
-REMARK = re.compile(r".*\b(notes?|comments?|remarks?|bemerkung\w*|commentaires?|symbol)\b.*")
-UPDATE = re.compile(r".*(update|releas|revis|vintage|realtime|extract|mise a jour|\bstand\b).*")
-METADATA = re.compile(r"(units?|einheit|unite|unidad|unita|source|quelle|fuente|fonte|freq\w*)\b.*")
-TOTAL = re.compile(
-    r".*\b(totale?s?|sum|summe|somme|suma|mean|average|avg|durchschnitt|mittel\w*|moyenne|media"
-    r"|promedio|(ins)?gesamt|annual|ytd)\b.*"
-)
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
+_CONTROLS = re.compile(r"\s*[\x00-\x1f\x7f-\x9f\u2028\u2029][\s\x00-\x1f\x7f-\x9f]*")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+# How spreadsheets are told that something is text.
+_GUARDED = re.compile(r"=\"([^\"]*)\"|'([-=+@].*)")
+
+
+def tidy(text: str) -> str:
+    """Drop what cannot be seen in a cell, and give each character one spelling."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
+    if not text.isprintable():
+        text = _CONTROLS.sub(" ", _INVISIBLE.sub("", text))
+    text = text.strip()
+    guarded = _GUARDED.fullmatch(text) if text[:1] in "='" else None
+    return (guarded[1] or guarded[2] or "").strip() if guarded else text
 
 
 def fold(text: str) -> str:

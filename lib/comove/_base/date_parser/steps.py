@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from comove._base import dates
-from comove._base.errors import InputError
-from comove.io._options import option
-from comove.io.cells import words as _words
-from comove.io.cells.grid import Array
-from comove.io.dates.stamps import MONTHS_IN
+from comove._base.date_parser import words
+from comove._base.date_parser.options import DateOptions
+from comove._base.date_parser.stamps import MONTHS_IN
+from comove._base.messages import option
 
 _UNITS = {"D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year"}
 _NUMBERS = {2: "two", 3: "three", 4: "four"}
 _MONDAY, _FRIDAY, _SATURDAY = 0, 4, 5
+_DAY = np.timedelta64(1, "D")
 
 
-def kind_of_days(days: Array, has_months: bool) -> str:
+def kind_of_days(days: np.ndarray, has_months: bool) -> str:
     """Say if days stand for days, weeks or months. A step may be several of them."""
     own = np.unique(days)
     steps = np.diff(own).astype(int)
@@ -34,35 +34,35 @@ def kind_of_days(days: Array, has_months: bool) -> str:
     return "W" if (steps == typical).all() or (len(steps) > 6 and fits.mean() > 0.85) else "M"
 
 
-def weekdays(days: Array) -> Array:
+def weekdays(days: np.ndarray) -> np.ndarray:
     """Return each day's place in the week, from 0 for Monday."""
     return (days.astype(int) + 3) % 7
 
 
-def on_usual_weekday(days: Array) -> Array:
+def on_usual_weekday(days: np.ndarray) -> np.ndarray:
     """Move back the days that a holiday has moved, if they are at least a fortnight apart."""
     own = np.unique(days)
     if len(own) < 3 or np.median(np.diff(own).astype(int)) < 14:
         return days
     usual = np.bincount(weekdays(own)).argmax()
-    return days + (usual - weekdays(days) + 3) % 7 - 3
+    return days + ((usual - weekdays(days) + 3) % 7 - 3) * _DAY
 
 
-def in_their_months(days: Array, heading: str, notes: list[str]) -> Array:
+def in_their_months(days: np.ndarray, heading: str, notes: list[str]) -> np.ndarray:
     """Move dates near the turn of a month into the month that they end, or that they begin.
 
     A quarter of 13 weeks may end on 2 January, and is then the last of the year before.
     """
     own = np.unique(days)
-    turns = (own + 15).astype("datetime64[M]").astype("datetime64[D]")
+    turns = (own + 15 * _DAY).astype("datetime64[M]").astype("datetime64[D]")
     offsets = (own - turns).astype(int)
     if len(own) < 3 or np.abs(offsets).max() > 14 or len(set(turns)) < len(own):
         return days
-    are_ends = _are_ends(own, offsets, _words.heading(heading))
+    are_ends = _are_ends(own, offsets, words.heading(heading))
     strays = (offsets >= 0) == are_ends
     if are_ends is None or not strays.any():
         return days
-    moved = turns - int(are_ends)
+    moved = turns - _DAY if are_ends else turns
     notes.append(
         f"Read each date as the {'end' if are_ends else 'start'} of a period, at the nearest turn "
         f"of a month: {own[strays][0]} stands for {moved[strays][0]}."
@@ -70,11 +70,11 @@ def in_their_months(days: Array, heading: str, notes: list[str]) -> Array:
     return moved[np.searchsorted(own, days)]
 
 
-def _are_ends(days: Array, offsets: Array, heading: str) -> bool | None:
+def _are_ends(days: np.ndarray, offsets: np.ndarray, heading: str) -> bool | None:
     """Say if days end their periods or begin them, or None to leave them in their own months."""
     steps, is_early = np.diff(days).astype(int), offsets >= 0
     in_weeks, weekday = not (steps % 7).any(), weekdays(days)[0]
-    says_end, says_start = _words.ENDING.search(heading), _words.STARTING.search(heading)
+    says_end, says_start = words.ENDING.search(heading), words.STARTING.search(heading)
     if is_early.all() or not is_early.any():
         # On one side of the turn, only quarters and years of whole weeks are in doubt.
         if not in_weeks or steps.min() < 84 or np.abs(offsets).max() > 8:
@@ -93,7 +93,7 @@ def _are_ends(days: Array, offsets: Array, heading: str) -> bool | None:
     return bool(is_early.mean() <= 0.5)
 
 
-def kind_of_months(days: Array) -> str:
+def kind_of_months(days: np.ndarray) -> str:
     """Say if dates in different months stand for months, quarters, half-years or years."""
     months = np.unique(days.astype("datetime64[M]")).astype(int)
     steps = np.diff(months)
@@ -106,7 +106,9 @@ def kind_of_months(days: Array) -> str:
     return "M"
 
 
-def true_step(index: pd.PeriodIndex, listed: pd.PeriodIndex, notes: list[str]) -> pd.PeriodIndex:
+def true_step(
+    index: pd.PeriodIndex, listed: pd.PeriodIndex, options: DateOptions, notes: list[str]
+) -> pd.PeriodIndex:
     """Keep only every second period of a calendar, or every fourth, if no row lies between."""
     own = listed.unique().sort_values()
     steps, kind = np.diff(own.asi8), index.freqstr[0]
@@ -114,14 +116,14 @@ def true_step(index: pd.PeriodIndex, listed: pd.PeriodIndex, notes: list[str]) -
     if len(steps) < (12 if kind == "D" else 3) or steps.min() == 1:
         return index
     usual = int(np.bincount(steps).argmax())
-    words = f"{_NUMBERS.get(usual, usual)} {_UNITS[kind]}s"
+    step = f"{_NUMBERS.get(usual, usual)} {_UNITS[kind]}s"
     if not (odd := np.flatnonzero(steps % usual)).size:
-        notes.append(f"The dates are {words} apart, so that is one step.")
+        notes.append(f"The dates are {step} apart, so that is one step.")
         return index[::usual]
     if kind in "WM" and len(steps) > 3:
         before, after = dates.labels(own[odd[0] : odd[0] + 2])
-        raise InputError(
-            f"Most dates are {words} apart, but not {before} and {after}: space "
-            f"them evenly, or set {option('frequency')} to keep the gaps."
+        raise options.error(
+            f"Most dates are {step} apart, but not {before} and {after}",
+            f"space them evenly, or set {option('frequency')} to keep the gaps",
         )
     return index

@@ -1,20 +1,18 @@
 """Turn the rows' labels into periods of one frequency, on a calendar that keeps its gaps."""
 
 import datetime
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from comove._base.date_parser import steps
+from comove._base.date_parser.clock import local_days
+from comove._base.date_parser.options import DATE_ORDERS, DateOptions
+from comove._base.date_parser.stamps import MONTHS_IN, DateColumn, Stamp, days_in
 from comove._base.dates import LONGEST_CLOSURE_DAYS
 from comove._base.errors import InputError
-from comove.io._messages import Say, count, quote, some
-from comove.io._options import DATE_ORDERS, Options, option
-from comove.io.cells.grid import Array
-from comove.io.dates import steps as _steps
-from comove.io.dates.clock import local_days
-from comove.io.dates.stamps import MONTHS_IN, Readings, Stamp
+from comove._base.messages import Say, count, option, quote, some
 
 _NAMES = {
     "D": "daily", "W": "weekly", "M": "monthly", "Q": "quarterly", "H": "half-yearly", "Y": "annual"
@@ -33,7 +31,11 @@ class Calendar:
     """Every period from the first to the last, and each row's position there, or -1."""
 
     index: pd.PeriodIndex
-    positions: Array
+    positions: np.ndarray
+    #: That of a `Stamp`. Half-years have an index of every sixth month.
+    kind: str
+    #: Each row's day as it was written, under the chosen order of day and month.
+    days: np.ndarray
     notices: list[str]
 
     @property
@@ -41,36 +43,30 @@ class Calendar:
         return len(set(self.positions) - {-1}) / len(self.index)
 
 
-def calendar_of(
-    labels: Sequence[str],
-    stamps: Sequence[Readings],
-    valued: Array,
-    heading: str,
-    options: Options,
-    say: Say,
-) -> Calendar:
+def calendar_of(column: DateColumn, valued: np.ndarray, options: DateOptions, say: Say) -> Calendar:
     """Return the calendar of the rows; `valued` says which of them hold a number."""
+    labels, stamps = column.labels, column.stamps
     open_rows = [row for row, stamp in enumerate(stamps) if "" not in stamp]
     asked = [options.date_order] if options.date_order else DATE_ORDERS
     orders = [order for order in asked if all(order in stamps[row] for row in open_rows)]
     if not orders:
         order = max(asked, key=lambda order: sum(order in stamps[row] for row in open_rows))
         odd = next(labels[row] for row in open_rows if order not in stamps[row])
-        raise InputError(
-            f"{quote(odd)} is no date when dates are read {_ORDERS[order]}: correct it, or set "
-            f"{option('date_order')} to the order that all of them share."
+        raise options.error(
+            f"{quote(odd)} is no date when dates are read {_ORDERS[order]}",
+            f"correct it, or set {option('date_order')} to the order that all of them share",
         )
     found, failures = {}, []
     for order in orders if open_rows else orders[:1]:
         notes: list[str] = []
-        own = _with_centuries([stamp.get("") or stamp[order] for stamp in stamps], notes)
+        own = with_centuries([stamp.get("") or stamp[order] for stamp in stamps], notes)
         try:
-            found[order] = _calendar(labels, own, valued, heading, options, notes)
+            found[order] = _calendar(column, own, valued, options, notes)
         except InputError as error:
             failures.append(error)
     if not found:
         raise failures[0]
-    order = _likeliest(found, labels[open_rows[0]] if open_rows else "")
+    order = _likeliest(found, labels[open_rows[0]] if open_rows else "", options)
     calendar = found[order]
     if open_rows and len(orders) > 1 and not options.date_order:
         row = next((r for r in open_rows if len(set(stamps[r].values())) > 1), open_rows[0])
@@ -82,15 +78,16 @@ def calendar_of(
     if calendar.density < _SPARSEST and not options.frequency:
         used = calendar.index[np.unique(calendar.positions[calendar.positions >= 0])]
         at = int(np.diff(used.asi8).argmax())
-        raise InputError(
+        raise options.error(
             f"The dates are too irregular for a series, with a jump from {used[at]} to "
-            f"{used[at + 1]}: correct them, or set {option('frequency')} to keep the gaps. To "
-            "make months of single events, add --frequency monthly --aggregate sum."
+            f"{used[at + 1]}",
+            f"correct them, or set {option('frequency')} to keep the gaps. To make months of "
+            "single events, add --frequency monthly --aggregate sum",
         )
     return calendar
 
 
-def _likeliest(found: dict[str, Calendar], example: str) -> str:
+def _likeliest(found: dict[str, Calendar], example: str, options: DateOptions) -> str:
     """Choose the one order of day and month that gives a regular series."""
     best = max(found, key=lambda order: found[order].density)
     rivals = [
@@ -98,20 +95,20 @@ def _likeliest(found: dict[str, Calendar], example: str) -> str:
         for order, calendar in found.items()
         if calendar.density > max(_SPARSEST, found[best].density / 2)
     ]
-    steps = {order: np.diff(pd.unique(found[order].positions)) for order in rivals}
-    rivals = [o for o in rivals if (steps[o] > 0).all() or (steps[o] < 0).all()] or rivals or [best]
+    moves = {order: np.diff(pd.unique(found[order].positions)) for order in rivals}
+    rivals = [o for o in rivals if (moves[o] > 0).all() or (moves[o] < 0).all()] or rivals or [best]
     first = found[rivals[0]]
     for other in (found[order] for order in rivals[1:]):
         if not (first.index.equals(other.index) and (first.positions == other.positions).all()):
             ways = " or ".join(_ORDERS[order] for order in rivals)
-            raise InputError(
-                f"Dates such as {quote(example)} can be read {ways}: "
-                f"set {option('date_order')} to {' or '.join(rivals)}."
+            raise options.error(
+                f"Dates such as {quote(example)} can be read {ways}",
+                f"set {option('date_order')} to {' or '.join(rivals)}",
             )
     return rivals[0]
 
 
-def _with_centuries(stamps: list[Stamp], notes: list[str]) -> list[Stamp]:
+def with_centuries(stamps: list[Stamp], notes: list[str]) -> list[Stamp]:
     """Complete years of two digits, so that they run on from each other and end near today."""
     short = sorted({stamp.year for stamp in stamps if stamp.year < 100})
     if not short:
@@ -125,28 +122,24 @@ def _with_centuries(stamps: list[Stamp], notes: list[str]) -> list[Stamp]:
 
 
 def _calendar(
-    labels: Sequence[str],
+    column: DateColumn,
     stamps: list[Stamp],
-    valued: Array,
-    heading: str,
-    options: Options,
+    valued: np.ndarray,
+    options: DateOptions,
     notes: list[str],
 ) -> Calendar:
     frequency = options.frequency
     kinds = np.array([stamp.kind for stamp in stamps])
     if (numbered := kinds == "N").any():
         own = [stamp for stamp in stamps if stamp.kind == "N"]
-        kind = _number_kind(own, labels[int(numbered.argmax())], frequency, notes)
+        kind = _number_kind(own, column.labels[int(numbered.argmax())], options, notes)
         stamps = [stamp._replace(kind=kind) if stamp.kind == "N" else stamp for stamp in stamps]
         kinds[numbered] = kind
-    known = {stamp: _day(stamp) for stamp in set(stamps)}
-    days = np.array([known[stamp] for stamp in stamps], dtype="datetime64[D]")
+    written = days_in(stamps)
     wanted = _KINDS[frequency] if frequency else None
-    days = local_days(labels, days, options.timezone, notes)
-    _coarsen(kinds, days, wanted, None if options.aggregate else heading, notes)
+    days = local_days(column.labels, written.copy(), options.timezone, notes)
+    _coarsen(kinds, days, wanted, None if options.aggregate else column.heading, notes)
     kind = wanted or _finest(kinds, days)
-    if kind == "H":
-        raise InputError("The series are half-yearly: use annual, quarterly or more frequent ones.")
     if not (kept := kinds == kind).any():
         have = " and ".join(name for each, name in _NAMES.items() if each in kinds)
         raise InputError(
@@ -159,46 +152,41 @@ def _calendar(
             f"Read the {_NAMES[kind]} rows, and left out {' and '.join(others)} ones: choose with "
             f"{option('frequency')}."
         )
-    code = _week(days[kept]) if kind == "W" else kind
+    code = _week(days[kept]) if kind == "W" else "M" if kind == "H" else kind
     periods = pd.DatetimeIndex(days[kept].astype("datetime64[s]")).to_period(code)
     index = pd.period_range(periods.min(), periods.max(), name="period")
     whole = len(index)
-    if not frequency and not options.aggregate:
-        index = _steps.true_step(index, periods, notes)
+    if kind == "H":
+        index = periods.unique().sort_values()
+    elif not frequency and not options.aggregate:
+        index = steps.true_step(index, periods, options, notes)
     if kind == "D" and frequency != "daily" and len(index) == whole:
         index = _open_days(index, periods, valued[kept], frequency == "weekdays", notes)
     positions = np.full(len(stamps), -1)
     positions[kept] = index.get_indexer(periods)
-    return Calendar(index, positions, notes)
+    return Calendar(index, positions, kind, written, notes)
 
 
-def _day(stamp: Stamp) -> datetime.date:
-    if stamp.kind == "W":
-        return datetime.date.fromisocalendar(stamp.year, stamp.part, 7)
-    month = (stamp.part - 1) * MONTHS_IN[stamp.kind] + 1
-    return datetime.date(stamp.year, month, stamp.day)
-
-
-def _number_kind(stamps: list[Stamp], example: str, frequency: str | None, notes: list[str]) -> str:
+def _number_kind(stamps: list[Stamp], example: str, options: DateOptions, notes: list[str]) -> str:
     """Say if the 2 in 2019-2 is a month or a quarter."""
     parts, years = {stamp.part for stamp in stamps}, {stamp.year for stamp in stamps}
-    if max(parts) > 4 or frequency == "monthly":
+    if max(parts) > 4 or options.frequency == "monthly":
         return "M"
-    if frequency == "quarterly":
+    if options.frequency == "quarterly":
         return "Q"
     if len(years) == 1 or len(parts) < 4:
         return "M"
     if "0" in example.replace(str(stamps[0].year), "", 1):
-        raise InputError(
-            f"Dates such as {quote(example)} count only to 4, so they can be quarters or months: "
-            f"set {option('frequency')} to quarterly or monthly."
+        raise options.error(
+            f"Dates such as {quote(example)} count only to 4, so they can be quarters or months",
+            f"set {option('frequency')} to quarterly or monthly",
         )
     notes.append(f"Dates such as {quote(example)} count only to 4, and were read as quarters.")
     return "Q"
 
 
 def _coarsen(
-    kinds: Array, days: Array, wanted: str | None, heading: str | None, notes: list[str]
+    kinds: np.ndarray, days: np.ndarray, wanted: str | None, heading: str | None, notes: list[str]
 ) -> None:
     """Relabel days that stand for weeks or months, and months that stand for quarters or years.
 
@@ -206,18 +194,18 @@ def _coarsen(
     """
     daily = kinds == "D"
     if daily.any() and wanted != "D":
-        kind = _steps.kind_of_days(days[daily], "M" in kinds)
+        kind = steps.kind_of_days(days[daily], "M" in kinds)
         if heading is not None and kind == "M" and wanted != "W":
-            days[daily] = _steps.in_their_months(days[daily], heading, notes)
+            days[daily] = steps.in_their_months(days[daily], heading, notes)
         if heading is not None and kind == "W" and not wanted:
-            days[daily] = _steps.on_usual_weekday(days[daily])
+            days[daily] = steps.on_usual_weekday(days[daily])
         if wanted in ("W", "M") or (wanted and wanted not in kinds):
             kind = "W" if wanted == "W" else "M"
         kinds[daily] = kind
     if (monthly := kinds == "M").any() and wanted != "M":
         is_asked = wanted in ("Q", "Y") and wanted not in kinds
         kinds[monthly] = kind = (
-            wanted if wanted and is_asked else _steps.kind_of_months(days[monthly])
+            wanted if wanted and is_asked else steps.kind_of_months(days[monthly])
         )
         places = set(days[monthly].astype("datetime64[M]").astype(int) % MONTHS_IN[kind])
         if kind != "M" and (not daily.any() or places not in ({0}, {MONTHS_IN[kind] - 1})):
@@ -227,23 +215,23 @@ def _coarsen(
         kinds[kinds == "Q"] = "Y"
 
 
-def _finest(kinds: Array, days: Array) -> str:
+def _finest(kinds: np.ndarray, days: np.ndarray) -> str:
     sizes = {kind: len(np.unique(days[kinds == kind])) for kind in _NAMES}
     return next(
         (kind for kind, size in sizes.items() if size >= 3), max(sizes, key=sizes.__getitem__)
     )
 
 
-def _week(days: Array) -> str:
+def _week(days: np.ndarray) -> str:
     """End the weeks on the file's usual weekday or, if a holiday moves a date later, on Sunday."""
     own = np.unique(days)
-    usual = _WEEKS[int(np.bincount(_steps.weekdays(own)).argmax())]
+    usual = _WEEKS[int(np.bincount(steps.weekdays(own)).argmax())]
     weeks = pd.DatetimeIndex(own.astype("datetime64[s]")).to_period(usual)
     return usual if weeks.is_unique else "W-SUN"
 
 
 def _open_days(
-    index: pd.PeriodIndex, listed: pd.PeriodIndex, valued: Array, every: bool, notes: list[str]
+    index: pd.PeriodIndex, listed: pd.PeriodIndex, valued: np.ndarray, every: bool, notes: list[str]
 ) -> pd.PeriodIndex:
     """Leave out the weekends if none has a value, and then short closures unless `every`."""
     weekend = listed[valued & (listed.day_of_week > 4)]

@@ -1,1 +1,0 @@
-"""Turn a column of labels into periods of one frequency."""
