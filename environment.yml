@@ -10,7 +10,7 @@ dependencies:
       - --constraint constraints.txt
       - arch>=9
       - babel>=2.14
-      - charset-normalizer>=3.3
+      - beautifulsoup4>=4.12
       - cloudpickle>=3
       - defusedxml>=0.7
       - filelock>=3.13

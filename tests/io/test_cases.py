@@ -154,6 +154,24 @@ def test_series_are_chosen_before_their_values_are_judged():
     assert read(text, series=["c", "a"]).frame.iloc[-1].to_dict() == {"c": 9, "a": 7}
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+def test_usual_encodings_need_no_option(encoding):
+    reading = read("year,Öl €\n2019,1\n2020,2".encode(encoding))
+    assert list(reading.frame) == ["Öl €"]
+    assert bool(reading.notices) == (encoding == "cp1252")
+
+
+def test_other_encodings_need_the_option_that_is_named():
+    text = "year,Нефть\n2019,1\n2020,2"
+    assert "--encoding" in read(text.encode("cp1251")).notices[0]
+    with pytest.raises(cm.InputError, match="--encoding"):
+        read(text.encode("utf-16-le"))
+    with pytest.raises(cm.InputError, match="not utf-8 text"):
+        read(text.encode("cp1251"), encoding="utf-8")
+    for encoding in ("cp1251", "utf-16-le"):
+        assert list(read(text.encode(encoding), encoding=encoding).frame) == ["Нефть"]
+
+
 def test_an_accent_has_one_spelling():
     text = "name,year,y\n\u00e9,2018,1\ne\u0301,2019,2\nb,2018,3\nb,2019,4"
     assert read(text).frame["é"].tolist() == [1, 2]

@@ -1,10 +1,11 @@
 """From bytes to text, and from text to rows of cells."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterator
+
+from bs4 import UnicodeDammit
 
 from comove._base.date_parser.stamps import readings
 from comove._base.errors import InputError
@@ -12,12 +13,6 @@ from comove._base.messages import Say, option
 from comove.io import _limits
 from comove.io.cells.numbers import NUMBER, value_of
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
-}  # fmt: skip
-_WESTERN = ("cp1252", "mac_roman", "cp850")
-_USUAL = frozenset("äöüßéèêëàâçîïôùûœáíóúñìòÄÖÜÉÈÀÁÍÓÚÑ€£©°º§µ²³–—’“”…\u00a0")
 _SEPARATORS = ("\t", ";", ",", "|")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 120, 2000
 # A date whose month may be in any language.
@@ -28,53 +23,25 @@ _WORDS_AND_YEAR = re.compile(
 
 def decode(data: bytes, encoding: str | None, say: Say) -> str:
     """Return the text of a file, with plain line ends."""
-    chosen = encoding or _encoding(data, say)
-    try:
-        text = data.decode(chosen).rstrip("\0\x1a").lstrip("\ufeff")
-    except UnicodeError:
-        raise InputError(f"The file is not {chosen} text: set {option('encoding')}.") from None
+    if encoding is None:
+        decoded = UnicodeDammit(data, user_encodings=["utf-8", "cp1252"])
+        text, guess = decoded.unicode_markup or "", decoded.original_encoding or "utf-8"
+        if not guess.startswith("utf"):
+            say(f"Read the file as {guess} text. If letters look wrong, set {option('encoding')}.")
+    else:
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            raise InputError(
+                f"The file is not {encoding} text: set {option('encoding')}."
+            ) from None
+    text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
-        raise _not_a_table()
+        raise InputError(
+            "The file is neither text nor a workbook: save it as CSV or as .xlsx or, if it is "
+            f"UTF-16 with no byte-order mark, set {option('encoding')} to utf-16-le."
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _not_a_table() -> InputError:
-    return InputError("The file is neither text nor a workbook: save it as CSV or as .xlsx.")
-
-
-def _encoding(data: bytes, say: Say) -> str:
-    if marked := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
-        return marked
-    even, odd = data[0:2000:2], data[1:2000:2]
-    if max(even.count(0), odd.count(0)) > 0.6 * len(even) > 2 * min(even.count(0), odd.count(0)):
-        return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
-    if b"\0" in data.rstrip(b"\0"):
-        raise _not_a_table()
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        guess = _legacy(data)
-        say(f"Read the file as {guess} text. If letters look wrong, set {option('encoding')}.")
-        return guess
-    return "utf-8"
-
-
-def _legacy(data: bytes) -> str:
-    # A table has too few words for a statistical guess among the Western encodings.
-    high = data.translate(None, bytes(range(128)))[:5000]
-    shares = {
-        name: sum(letter in _USUAL for letter in high.decode(name, "replace")) / len(high)
-        for name in _WESTERN
-        if "\ufffd" not in bytes(set(data) - set(range(128))).decode(name, "replace")
-    }
-    best = max(shares, key=shares.__getitem__)
-    if re.search(rb"[\x80-\xff]{4}", data):  # Whole words of another script.
-        from charset_normalizer import from_bytes
-
-        words = re.findall(rb"[^\n]{0,40}?[\x80-\xff][^\n0-9]*", data[:100_000])
-        if found := from_bytes(b"\n".join(words)).best():
-            return found.encoding
-    return best
 
 
 def split(text: str, separator: str | None) -> tuple[list[list[str]], list[int], str]:
