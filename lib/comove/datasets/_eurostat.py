@@ -13,10 +13,11 @@ import requests
 from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import DataUnavailableError, InputError
+from comove._base.messages import quote, some
 from comove._base.notices import Notice, carries_notices, notify
 from comove._base.settings import timeout_seconds
 from comove.datasets import download
-from comove.io import BYTES, as_texts, quote, read_series, rows_of, some
+from comove.io import BYTES, as_texts, read_series, rows_of
 
 _ADDRESS = "https://ec.europa.eu/eurostat/api/dissemination/statistics/1.0/data"
 _TABLE = "sts_inpr_m"

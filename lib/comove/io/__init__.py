@@ -4,8 +4,6 @@ from comove.io._reading import Reading, read_file, read_series
 
 # isort: split
 # For the rest of the library, and not public.
-from comove._base.messages import quote as quote
-from comove._base.messages import some as some
 from comove.io._limits import BYTES as BYTES
 from comove.io._options import as_texts as as_texts
 from comove.io.formats.jsonstat import rows_of as rows_of

@@ -21,7 +21,7 @@ from comove.io._options import Options, as_texts
 from comove.io.cells.grid import Grid, NoTableError
 from comove.io.formats import jsonstat, workbook
 from comove.io.formats.text import decode, split
-from comove.io.layout.series import Found, series_in
+from comove.io.layout.series import SeriesAndFlags, series_in
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -182,7 +182,7 @@ def _content(source: Source) -> bytes | str:
     return data
 
 
-def _read(data: bytes | str, options: Options, say: Say) -> Found:
+def _read(data: bytes | str, options: Options, say: Say) -> SeriesAndFlags:
     if isinstance(data, bytes) and data.startswith(_WORKBOOKS):
         return _read_workbook(data, options, say)
     if options.sheet is not None:
@@ -199,11 +199,11 @@ def _read(data: bytes | str, options: Options, say: Say) -> Found:
     return series_in(Grid.of(rows, numbers, options), options, separator, say)
 
 
-def _read_workbook(data: bytes, options: Options, say: Say) -> Found:
+def _read_workbook(data: bytes, options: Options, say: Say) -> SeriesAndFlags:
     names, sheets = workbook.sheets_of(data, options.sheet)
     if options.sheet is not None:
         one_of("sheet", options.sheet, names)
-    tables: dict[str, tuple[Found | InputError, list[str]]] = {}
+    tables: dict[str, tuple[SeriesAndFlags | InputError, list[str]]] = {}
     nothing = NoTableError(f"No visible sheet holds series: name one with {option('sheet')}.")
     for sheet in sheets:
         if sheet.is_hidden and options.sheet is None:
@@ -218,7 +218,9 @@ def _read_workbook(data: bytes, options: Options, say: Say) -> Found:
             nothing = error if sheet.rows or len(sheets) == 1 else nothing
         except InputError as error:
             tables[sheet.name] = error, notices
-    tables = {name: own for name, own in tables.items() if not _is_list(own[0])} or tables
+    tables = {
+        name: own for name, own in tables.items() if not _is_table_of_contents(own[0])
+    } or tables
     if not tables:
         raise nothing
     if len(tables) > 1:
@@ -236,6 +238,6 @@ def _read_workbook(data: bytes, options: Options, say: Say) -> Found:
     return found
 
 
-def _is_list(found: Found | InputError) -> bool:
+def _is_table_of_contents(found: SeriesAndFlags | InputError) -> bool:
     """Say if a sheet gave one value for each series, as a list of contents with dates does."""
     return not isinstance(found, InputError) and bool(found[0].count().max() == 1)

@@ -21,7 +21,7 @@ _KINDS = {name: kind for kind, name in _NAMES.items()} | {"weekdays": "D"}
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _WEEKS = ("W-MON", "W-TUE", "W-WED", "W-THU", "W-FRI", "W-SAT", "W-SUN")
 # Dates that fill less of their calendar than this are no regular series.
-_SPARSEST = 0.25
+_LEAST_DENSITY = 0.25
 # A year of two digits lies at most this far in the future.
 _YEARS_AHEAD = 5
 
@@ -43,39 +43,41 @@ class Calendar:
         return len(set(self.positions) - {-1}) / len(self.index)
 
 
-def calendar_of(column: DateColumn, valued: np.ndarray, options: DateOptions, say: Say) -> Calendar:
-    """Return the calendar of the rows; `valued` says which of them hold a number."""
+def calendar_of(
+    column: DateColumn, has_value: np.ndarray, options: DateOptions, say: Say
+) -> Calendar:
+    """Return the calendar of the rows; `has_value` says which of them hold a number."""
     labels, stamps = column.labels, column.stamps
-    open_rows = [row for row, stamp in enumerate(stamps) if "" not in stamp]
+    ambiguous = [row for row, stamp in enumerate(stamps) if "" not in stamp]
     asked = [options.date_order] if options.date_order else DATE_ORDERS
-    orders = [order for order in asked if all(order in stamps[row] for row in open_rows)]
+    orders = [order for order in asked if all(order in stamps[row] for row in ambiguous)]
     if not orders:
-        order = max(asked, key=lambda order: sum(order in stamps[row] for row in open_rows))
-        odd = next(labels[row] for row in open_rows if order not in stamps[row])
+        order = max(asked, key=lambda order: sum(order in stamps[row] for row in ambiguous))
+        odd = next(labels[row] for row in ambiguous if order not in stamps[row])
         raise options.error(
             f"{quote(odd)} is no date when dates are read {_ORDERS[order]}",
             f"correct it, or set {option('date_order')} to the order that all of them share",
         )
     found, failures = {}, []
-    for order in orders if open_rows else orders[:1]:
+    for order in orders if ambiguous else orders[:1]:
         notes: list[str] = []
         own = with_centuries([stamp.get("") or stamp[order] for stamp in stamps], notes)
         try:
-            found[order] = _calendar(column, own, valued, options, notes)
+            found[order] = _calendar(column, own, has_value, options, notes)
         except InputError as error:
             failures.append(error)
     if not found:
         raise failures[0]
-    order = _likeliest(found, labels[open_rows[0]] if open_rows else "", options)
+    order = _regular_order(found, labels[ambiguous[0]] if ambiguous else "", options)
     calendar = found[order]
-    if open_rows and len(orders) > 1 and not options.date_order:
-        row = next((r for r in open_rows if len(set(stamps[r].values())) > 1), open_rows[0])
+    if ambiguous and len(orders) > 1 and not options.date_order:
+        row = next((r for r in ambiguous if len(set(stamps[r].values())) > 1), ambiguous[0])
         if calendar.positions[row] >= 0:
             period = calendar.index[calendar.positions[row]]
             say(f"Dates were read {_ORDERS[order]}: {quote(labels[row])} is in {period}.")
     for note in calendar.notices:
         say(note)
-    if calendar.density < _SPARSEST and not options.frequency:
+    if calendar.density < _LEAST_DENSITY and not options.frequency:
         used = calendar.index[np.unique(calendar.positions[calendar.positions >= 0])]
         at = int(np.diff(used.asi8).argmax())
         raise options.error(
@@ -87,25 +89,29 @@ def calendar_of(column: DateColumn, valued: np.ndarray, options: DateOptions, sa
     return calendar
 
 
-def _likeliest(found: dict[str, Calendar], example: str, options: DateOptions) -> str:
+def _regular_order(found: dict[str, Calendar], example: str, options: DateOptions) -> str:
     """Choose the one order of day and month that gives a regular series."""
     best = max(found, key=lambda order: found[order].density)
-    rivals = [
+    plausible = [
         order
         for order, calendar in found.items()
-        if calendar.density > max(_SPARSEST, found[best].density / 2)
+        if calendar.density > max(_LEAST_DENSITY, found[best].density / 2)
     ]
-    moves = {order: np.diff(pd.unique(found[order].positions)) for order in rivals}
-    rivals = [o for o in rivals if (moves[o] > 0).all() or (moves[o] < 0).all()] or rivals or [best]
-    first = found[rivals[0]]
-    for other in (found[order] for order in rivals[1:]):
+    moves = {order: np.diff(pd.unique(found[order].positions)) for order in plausible}
+    plausible = (
+        [o for o in plausible if (moves[o] > 0).all() or (moves[o] < 0).all()]
+        or plausible
+        or [best]
+    )
+    first = found[plausible[0]]
+    for other in (found[order] for order in plausible[1:]):
         if not (first.index.equals(other.index) and (first.positions == other.positions).all()):
-            ways = " or ".join(_ORDERS[order] for order in rivals)
+            ways = " or ".join(_ORDERS[order] for order in plausible)
             raise options.error(
                 f"Dates such as {quote(example)} can be read {ways}",
-                f"set {option('date_order')} to {' or '.join(rivals)}",
+                f"set {option('date_order')} to {' or '.join(plausible)}",
             )
-    return rivals[0]
+    return plausible[0]
 
 
 def with_centuries(stamps: list[Stamp], notes: list[str]) -> list[Stamp]:
@@ -124,7 +130,7 @@ def with_centuries(stamps: list[Stamp], notes: list[str]) -> list[Stamp]:
 def _calendar(
     column: DateColumn,
     stamps: list[Stamp],
-    valued: np.ndarray,
+    has_value: np.ndarray,
     options: DateOptions,
     notes: list[str],
 ) -> Calendar:
@@ -152,16 +158,16 @@ def _calendar(
             f"Read the {_NAMES[kind]} rows, and left out {' and '.join(others)} ones: choose with "
             f"{option('frequency')}."
         )
-    code = _week(days[kept]) if kind == "W" else "M" if kind == "H" else kind
+    code = _week_frequency(days[kept]) if kind == "W" else "M" if kind == "H" else kind
     periods = pd.DatetimeIndex(days[kept].astype("datetime64[s]")).to_period(code)
     index = pd.period_range(periods.min(), periods.max(), name="period")
     whole = len(index)
     if kind == "H":
         index = periods.unique().sort_values()
     elif not frequency and not options.aggregate:
-        index = steps.true_step(index, periods, options, notes)
+        index = steps.thin_to_step(index, periods, options, notes)
     if kind == "D" and frequency != "daily" and len(index) == whole:
-        index = _open_days(index, periods, valued[kept], frequency == "weekdays", notes)
+        index = _trading_days(index, periods, has_value[kept], frequency == "weekdays", notes)
     positions = np.full(len(stamps), -1)
     positions[kept] = index.get_indexer(periods)
     return Calendar(index, positions, kind, written, notes)
@@ -196,7 +202,7 @@ def _coarsen(
     if daily.any() and wanted != "D":
         kind = steps.kind_of_days(days[daily], "M" in kinds)
         if heading is not None and kind == "M" and wanted != "W":
-            days[daily] = steps.in_their_months(days[daily], heading, notes)
+            days[daily] = steps.snap_to_month_boundary(days[daily], heading, notes)
         if heading is not None and kind == "W" and not wanted:
             days[daily] = steps.on_usual_weekday(days[daily])
         if wanted in ("W", "M") or (wanted and wanted not in kinds):
@@ -222,7 +228,7 @@ def _finest(kinds: np.ndarray, days: np.ndarray) -> str:
     )
 
 
-def _week(days: np.ndarray) -> str:
+def _week_frequency(days: np.ndarray) -> str:
     """End the weeks on the file's usual weekday or, if a holiday moves a date later, on Sunday."""
     own = np.unique(days)
     usual = _WEEKS[int(np.bincount(steps.weekdays(own)).argmax())]
@@ -230,12 +236,16 @@ def _week(days: np.ndarray) -> str:
     return usual if weeks.is_unique else "W-SUN"
 
 
-def _open_days(
-    index: pd.PeriodIndex, listed: pd.PeriodIndex, valued: np.ndarray, every: bool, notes: list[str]
+def _trading_days(
+    index: pd.PeriodIndex,
+    listed: pd.PeriodIndex,
+    has_value: np.ndarray,
+    keep_holidays: bool,
+    notes: list[str],
 ) -> pd.PeriodIndex:
-    """Leave out the weekends if none has a value, and then short closures unless `every`."""
-    weekend = listed[valued & (listed.day_of_week > 4)]
-    if len(weekend) and every:
+    """Drop the weekends if none has a value, and then short closures unless `keep_holidays`."""
+    weekend = listed[has_value & (listed.day_of_week > 4)]
+    if len(weekend) and keep_holidays:
         raise InputError(
             f"{weekend[0]} is on a weekend, and has a value: choose the frequency daily."
         )
@@ -246,7 +256,7 @@ def _open_days(
     present = np.unique(listed.asi8[listed.day_of_week < 5])
     after = np.clip(np.searchsorted(present, weekdays.asi8), 1, max(len(present) - 1, 1))
     is_short = len(present) > 1 and present[after] - present[after - 1] <= LONGEST_CLOSURE_DAYS
-    closed = ~np.isin(weekdays.asi8, present) & is_short & (not every)
+    closed = ~np.isin(weekdays.asi8, present) & is_short & (not keep_holidays)
     if closed.any():
         note += (
             f" Took {count(int(closed.sum()), 'absent weekday')} for holidays "

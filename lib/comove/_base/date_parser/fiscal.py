@@ -53,8 +53,7 @@ def in_calendar_years(
         return column
 
     # Without names or a step from 12 to 1, numbers count from the start of the fiscal year.
-    has_names = any(word in words.months() for word in words.heading(label).split())
-    is_counted = not (order.backwards or has_names or kind == "D")
+    is_counted = not (order.backwards or words.count_months(label) or kind == "D")
     moved = [_move(stamp, year, size, is_counted) for stamp in stamps]
     if (still := _order(moved, size)).backwards:
         raise _refusal(column, rows, still, start, options)
@@ -83,10 +82,10 @@ def _order(stamps: list[Stamp], size: int) -> _Order:
     before = np.flatnonzero(steps == usual)
     is_forward = usual < size / 2
     early, late = (before, before + 1) if is_forward else (before + 1, before)
-    turns, is_renamed = parts[late] < parts[early], years[late] != years[early]
+    wraps, is_renamed = parts[late] < parts[early], years[late] != years[early]
     # In long form, the next series begins the same year again.
     is_new = ~pd.Index(years * size + parts).duplicated()[before + 1]
-    backwards = [(int(i), int(i) + 1) for i in before[turns & ~is_renamed & is_new]]
+    backwards = [(int(i), int(i) + 1) for i in before[wraps & ~is_renamed & is_new]]
     starts = set(parts[late][is_renamed]) or {parts[0 if is_forward else -1]}
     return _Order(backwards, int(starts.pop()) if backwards and len(starts) == 1 else None)
 

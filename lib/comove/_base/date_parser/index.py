@@ -12,7 +12,7 @@ from comove._base.date_parser.calendar import calendar_of, with_centuries
 from comove._base.date_parser.clock import in_local_time, timestamps
 from comove._base.date_parser.fiscal import in_calendar_years
 from comove._base.date_parser.options import DateOptions
-from comove._base.date_parser.spellings import spell_out
+from comove._base.date_parser.spellings import standardise
 from comove._base.date_parser.stamps import (
     CLOCK,
     LEAST_DATED,
@@ -21,7 +21,7 @@ from comove._base.date_parser.stamps import (
     DateColumn,
     carry_years,
     days_in,
-    readings,
+    parse_label,
 )
 from comove._base.errors import InputError
 from comove._base.messages import quote
@@ -54,7 +54,7 @@ def parse_index(index: pd.Index) -> pd.Index | None:
 
 def parse_period(label: str, quarters: str = "Q") -> pd.Period | None:
     """Return the one period that a label can name, or None. `quarters` may be a fiscal Q-MAR."""
-    meanings = {stamp for stamp in readings(label).values() if stamp.year != NO_YEAR}
+    meanings = {stamp for stamp in parse_label(label).values() if stamp.year != NO_YEAR}
     if len(meanings) != 1:
         return None
     (stamp,) = with_centuries(list(meanings), [])
@@ -72,7 +72,7 @@ def _as_text(index: pd.Index, heading: str) -> np.ndarray | None:
     if index.dtype.kind in "iuf":
         # 2019 may be a row's number, so only the likes of 201901 are dates under any name.
         firsts = (f"{number:.15g}" for number in index[:_MORE_THAN_A_MONTH])
-        are_packed = all(_PACKED.fullmatch(text) and readings(text) for text in firsts)
+        are_packed = all(_PACKED.fullmatch(text) and parse_label(text) for text in firsts)
         if are_packed or (words.is_time(heading) and index.min() >= YEARS.start):
             return np.array([f"{number:.15g}" for number in index], dtype=object)
     elif all(isinstance(label, str) for label in index) and re.search(
@@ -87,8 +87,8 @@ def _parse(labels: np.ndarray, heading: str) -> DateColumn:
     rows, distinct = pd.factorize(np.array([CLOCK.sub("", x.lower()) for x in labels], object))
     agency = agency_of([heading, *map(str.upper, distinct)])
     texts = np.array([agency.period(text) for text in distinct], dtype=object)[rows]
-    spelling = spell_out(texts, words.is_time(heading))
-    stamps = carry_years([readings(text) for text in spelling.texts])
+    spelling = standardise(texts, words.is_time(heading))
+    stamps = carry_years([parse_label(text) for text in spelling.texts])
     return DateColumn(list(labels), stamps, heading, spelling.is_split)
 
 

@@ -98,6 +98,6 @@ def _dictionary() -> dict[str, dict[str, int]]:
             for month, name in own.items()
             if isinstance(name, str) and not re.search(r"\d", name)
         }
-        for start, month in words.with_starts(names).items():
+        for start, month in words.with_prefixes(names).items():
             found[start][language] = month
     return found

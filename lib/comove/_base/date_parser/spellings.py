@@ -1,4 +1,4 @@
-"""Rewrite the dates that only a whole column reveals."""
+"""Rewrite dates that only a whole column identifies, such as 43466, 2019.25 or 2019-20."""
 
 import datetime
 import re
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove._base.date_parser.stamps import NO_YEAR, readings
+from comove._base.date_parser.stamps import NO_YEAR, parse_label
 from comove._base.messages import quote
 
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
@@ -23,7 +23,7 @@ class Spelling(NamedTuple):
     is_split: bool = False
 
 
-def spell_out(texts: np.ndarray, named: bool) -> Spelling:
+def standardise(texts: np.ndarray, named: bool) -> Spelling:
     """Return a column with its dates in a usual form; `named` says if its heading is a date's."""
     if split := _split_years(texts):
         return split
@@ -44,7 +44,7 @@ def by_first_year(text: str) -> str | None:
     year = int(found[1])
     year += 0 if year >= 100 else 2000 if year < _PIVOT else 1900
     label = f"{text[: found.start()]}{year}{text[found.end() :]}"
-    is_date = any(stamp.kind != "D" for stamp in readings(label).values())
+    is_date = any(stamp.kind != "D" for stamp in parse_label(label).values())
     is_ages = len(found[1]) == 2 and re.fullmatch(r"[0-9 –-]+", text)
     return label if is_date and not is_ages and str(year + 1).endswith(found[2]) else None
 
@@ -54,10 +54,10 @@ def _split_years(texts: np.ndarray) -> Spelling | None:
     for text in dict.fromkeys(texts):
         if first := by_first_year(text):
             firsts[text] = first
-        elif any(stamp.year != NO_YEAR for stamp in readings(text).values()):
+        elif any(stamp.year != NO_YEAR for stamp in parse_label(text).values()):
             return None
     # Alone, 2011-12 is more likely a month.
-    if not firsts or (sum(text in firsts for text in texts) < 3 and all(map(readings, firsts))):
+    if not firsts or (sum(text in firsts for text in texts) < 3 and all(map(parse_label, firsts))):
         return None
     example = quote(next(iter(firsts)))
     remark = f"Years such as {example} were dated by the year in which they start."

@@ -32,7 +32,7 @@ class Stamp(NamedTuple):
 
 
 #: A label's meaning under each order of day, month and year, or under "" if it has just one.
-Readings: TypeAlias = Mapping[str, Stamp]
+Candidates: TypeAlias = Mapping[str, Stamp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class DateColumn:
     """The labels that date the rows of a file or a frame, and what each of them can mean."""
 
     labels: Sequence[str]
-    stamps: list[Readings]
+    stamps: list[Candidates]
     heading: str
     #: Whether the years were written as 2019-20. The stamps then have the first.
     is_split: bool
@@ -77,8 +77,8 @@ _PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "N": 12, "W": 53, "D": 12}
 
 
 @lru_cache(maxsize=100_000)
-def readings(label: str) -> Readings:
-    """Return what a label can mean, which is nothing if it is no date."""
+def parse_label(label: str) -> Candidates:
+    """Return the dates that a label can mean, which are none if it is no date."""
     if len(label) > 60:
         return {}
     text = MARK.sub("", CLOCK.sub("", " ".join(fold(label).split())))
@@ -120,7 +120,7 @@ def _day_in(stamp: Stamp) -> datetime.date:
     return datetime.date(stamp.year, month, stamp.day)
 
 
-def carry_years(stamps: list[Readings]) -> list[Readings]:
+def carry_years(stamps: list[Candidates]) -> list[Candidates]:
     """Give a label such as "Feb" the last year that was written above it."""
     carried, year = list(stamps), NO_YEAR
     for row, stamp in enumerate(stamp.get("") for stamp in stamps):
@@ -131,15 +131,15 @@ def carry_years(stamps: list[Readings]) -> list[Readings]:
     return carried
 
 
-def in_year(part: Stamp | None, year: int) -> Readings:
+def in_year(part: Stamp | None, year: int) -> Candidates:
     """Give a month or the like its year, if it then exists."""
     stamp = part and part._replace(year=year)
     return {"": stamp} if stamp and year != NO_YEAR and exists(stamp) else {}
 
 
 def _read(tokens: list[str]) -> dict[str, Stamp]:
-    """Match the tokens' shape: y a year, n a small number, r a Roman one, m a month's name."""
-    shape, numbers, sizes = "", [], []
+    """Match the tokens' signature: y a year, n a small number, r a Roman one, m a month's name."""
+    signature, numbers, sizes = "", [], []
     for token in tokens:
         unit = next((unit for unit, words in _UNITS.items() if token in words), "")
         if token.isdigit() and (len(token) <= 2 or (len(token) == 4 and int(token) in YEARS)):
@@ -149,23 +149,25 @@ def _read(tokens: list[str]) -> dict[str, Stamp]:
         elif token in months():
             letter, number = "m", months()[token]
         elif unit:
-            shape += unit
+            signature += unit
             continue
         else:
             return {}
-        shape += letter
+        signature += letter
         numbers.append(number)
         sizes.append(len(token))
-    units = [letter for letter in shape if letter.isupper()]
+    units = [letter for letter in signature if letter.isupper()]
     if units:
         return (
-            _with_unit(units[0], shape.replace("r", "n"), numbers, sizes) if not units[1:] else {}
+            _with_unit(units[0], signature.replace("r", "n"), numbers, sizes)
+            if not units[1:]
+            else {}
         )
-    return _without_unit(shape, numbers, sizes)
+    return _without_unit(signature, numbers, sizes)
 
 
-def _with_unit(unit: str, shape: str, numbers: list[int], sizes: list[int]) -> dict[str, Stamp]:
-    match shape.replace(unit, "U"), numbers:
+def _with_unit(unit: str, signature: str, numbers: list[int], sizes: list[int]) -> dict[str, Stamp]:
+    match signature.replace(unit, "U"), numbers:
         case ("yUn" | "ynU", [year, part]) | ("Uny" | "nUy", [part, year]):
             pass
         case "Un" | "nU", [part]:
@@ -179,8 +181,8 @@ def _with_unit(unit: str, shape: str, numbers: list[int], sizes: list[int]) -> d
     return {"": Stamp(unit, year, part)}
 
 
-def _without_unit(shape: str, numbers: list[int], sizes: list[int]) -> dict[str, Stamp]:
-    match shape, numbers:
+def _without_unit(signature: str, numbers: list[int], sizes: list[int]) -> dict[str, Stamp]:
+    match signature, numbers:
         case "y", [year]:
             stamp = Stamp("Y", year)
         case ("yn", [year, part]) | ("ny", [part, year]):
@@ -194,11 +196,11 @@ def _without_unit(shape: str, numbers: list[int], sizes: list[int]) -> dict[str,
         case "nm", [year, part] if sizes[0] == 2:
             stamp = Stamp("M", year, part)
         case "m" | "r", [part]:
-            stamp = Stamp("M" if shape == "m" else "Q", NO_YEAR, part)
+            stamp = Stamp("M" if signature == "m" else "Q", NO_YEAR, part)
         case ("ymm", [_, first, last]) | ("mmy" | "mm", [first, last, *_]) if last == first + 1 or (
             last == first + 2 and last % 3 == 0
         ):
-            year = numbers[shape.index("y")] if "y" in shape else NO_YEAR
+            year = numbers[signature.index("y")] if "y" in signature else NO_YEAR
             stamp = Stamp("M", year, first) if last == first + 1 else Stamp("Q", year, last // 3)
         case (
             ("ynn" | "ymn", [year, part, day])
@@ -209,7 +211,9 @@ def _without_unit(shape: str, numbers: list[int], sizes: list[int]) -> dict[str,
             stamp = Stamp("D", year, part, day)
         case "nny" | "nnn", [a, b, c]:
             year_last = {"dmy": Stamp("D", c, b, a), "mdy": Stamp("D", c, a, b)}
-            year_first = {"ymd": Stamp("D", a, b, c)} if shape == "nnn" and sizes[0] == 2 else {}
+            year_first = (
+                {"ymd": Stamp("D", a, b, c)} if signature == "nnn" and sizes[0] == 2 else {}
+            )
             return (year_last if sizes[2] > 1 else {}) | year_first
         case _:
             return {}

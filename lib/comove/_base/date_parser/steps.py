@@ -48,24 +48,24 @@ def on_usual_weekday(days: np.ndarray) -> np.ndarray:
     return days + ((usual - weekdays(days) + 3) % 7 - 3) * _DAY
 
 
-def in_their_months(days: np.ndarray, heading: str, notes: list[str]) -> np.ndarray:
+def snap_to_month_boundary(days: np.ndarray, heading: str, notes: list[str]) -> np.ndarray:
     """Move dates near the turn of a month into the month that they end, or that they begin.
 
     A quarter of 13 weeks may end on 2 January, and is then the last of the year before.
     """
     own = np.unique(days)
-    turns = (own + 15 * _DAY).astype("datetime64[M]").astype("datetime64[D]")
-    offsets = (own - turns).astype(int)
-    if len(own) < 3 or np.abs(offsets).max() > 14 or len(set(turns)) < len(own):
+    boundaries = (own + 15 * _DAY).astype("datetime64[M]").astype("datetime64[D]")
+    offsets = (own - boundaries).astype(int)
+    if len(own) < 3 or np.abs(offsets).max() > 14 or len(set(boundaries)) < len(own):
         return days
     are_ends = _are_ends(own, offsets, words.heading(heading))
-    strays = (offsets >= 0) == are_ends
-    if are_ends is None or not strays.any():
+    is_moved = (offsets >= 0) == are_ends
+    if are_ends is None or not is_moved.any():
         return days
-    moved = turns - _DAY if are_ends else turns
+    moved = boundaries - _DAY if are_ends else boundaries
     notes.append(
         f"Read each date as the {'end' if are_ends else 'start'} of a period, at the nearest turn "
-        f"of a month: {own[strays][0]} stands for {moved[strays][0]}."
+        f"of a month: {own[is_moved][0]} stands for {moved[is_moved][0]}."
     )
     return moved[np.searchsorted(own, days)]
 
@@ -106,7 +106,7 @@ def kind_of_months(days: np.ndarray) -> str:
     return "M"
 
 
-def true_step(
+def thin_to_step(
     index: pd.PeriodIndex, listed: pd.PeriodIndex, options: DateOptions, notes: list[str]
 ) -> pd.PeriodIndex:
     """Keep only every second period of a calendar, or every fourth, if no row lies between."""

@@ -93,7 +93,12 @@ def months() -> dict[str, int]:
         for language in _LANGUAGES
         for number, name in Locale.parse(language).months["format"]["wide"].items()
     ]
-    return with_starts([*names, ("mrz", 3), ("maerz", 3), ("setiembre", 9)])
+    return with_prefixes([*names, ("mrz", 3), ("maerz", 3), ("setiembre", 9)])
+
+
+def count_months(text: str) -> int:
+    """Count the words that name a month."""
+    return sum(word in months() for word in heading(text).split())
 
 
 @cache
@@ -102,7 +107,7 @@ def month_name(number: int) -> str:
     return str(Locale("en").months["format"]["wide"][(number - 1) % 12 + 1])
 
 
-def with_starts(names: Collection[tuple[str, int]]) -> dict[str, int]:
+def with_prefixes(names: Collection[tuple[str, int]]) -> dict[str, int]:
     """Return the month for each name, and for each start of a name that fits only one."""
     fits: dict[str, set[int]] = {}
     for name, number in names:

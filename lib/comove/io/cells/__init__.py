@@ -1,1 +1,1 @@
-"""Read single cells as numbers or words."""
+"""Hold a file's cells in a grid, and read them as numbers."""

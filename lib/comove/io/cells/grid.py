@@ -14,14 +14,14 @@ from comove._base.date_parser.words import tidy
 from comove._base.errors import InputError
 from comove.io import _limits
 from comove.io._options import Options
-from comove.io.cells.numbers import EMPTY, NUMBER, TEXT, ZERO, Value, marks, value_of
+from comove.io.cells.numbers import EMPTY, NUMBER, TEXT, ZERO, Value, missing_marks, parse_cell
 
 #: Text, or a number that a workbook stored as such.
 Cell: TypeAlias = str | float
 Array: TypeAlias = NDArray[Any]
 
 #: Headings for a table that is rearranged. They follow the empty cell in every vocabulary.
-SPARE_WORDS = ("month", "quarter", "value")
+LONG_FORM_HEADINGS = ("month", "quarter", "value")
 
 
 class NoTableError(InputError):
@@ -49,7 +49,7 @@ class Grid:
     """
 
     codes: Array
-    words: Vocabulary
+    vocabulary: Vocabulary
     row_numbers: Array
     column_numbers: Array
     agency: Agency
@@ -64,17 +64,17 @@ class Grid:
         flat = np.array([cell for row in rows for cell in row], dtype=object)
         found, distinct = pd.factorize(flat)
         codes = np.zeros((len(rows), width), dtype=np.int32)
-        codes[np.arange(width) < lengths[:, None]] = found + 1 + len(SPARE_WORDS)
-        cells = ["", *SPARE_WORDS, *(tidy(c) if isinstance(c, str) else c for c in distinct)]
-        words, agency = _vocabulary(cells, options)
-        filled = words.kind[codes] != EMPTY
+        codes[np.arange(width) < lengths[:, None]] = found + 1 + len(LONG_FORM_HEADINGS)
+        cells = ["", *LONG_FORM_HEADINGS, *(tidy(c) if isinstance(c, str) else c for c in distinct)]
+        vocabulary, agency = _vocabulary(cells, options)
+        filled = vocabulary.kind[codes] != EMPTY
         if not filled.any():
             raise NoTableError("The file is empty: save the series in it, with their dates.")
         down, across = filled.any(axis=1), filled.any(axis=0)
         places = np.asarray(numbers)[down], np.flatnonzero(across) + 1
-        return cls(codes[down][:, across], words, *places, agency)
+        return cls(codes[down][:, across], vocabulary, *places, agency)
 
-    def turned(self) -> "Grid":
+    def transposed(self) -> "Grid":
         """Exchange rows and columns."""
         return replace(
             self,
@@ -86,7 +86,7 @@ class Grid:
 
     def texts(self, rows: Any, columns: Any) -> Array:
         """Return the texts of some cells, indexed as an array is."""
-        return self.words.text[self.codes[rows, columns]]
+        return self.vocabulary.text[self.codes[rows, columns]]
 
     def periods(self, column: int) -> Array:
         """Return a column's texts, with the agency's codes for periods in a usual spelling."""
@@ -101,12 +101,12 @@ class Grid:
 
     def kinds(self, rows: Any, columns: Any) -> Array:
         """Return the kinds of some cells."""
-        return self.words.kind[self.codes[rows, columns]]
+        return self.vocabulary.kind[self.codes[rows, columns]]
 
     @cached_property
     def numbers_by_row(self) -> Array:
         """How many cells of each row are numbers."""
-        return (self.words.kind[self.codes] == NUMBER).sum(axis=1)
+        return (self.vocabulary.kind[self.codes] == NUMBER).sum(axis=1)
 
     def row(self, position: int) -> str:
         """Name a row as the user knows it."""
@@ -118,9 +118,9 @@ class Grid:
 
 
 def _vocabulary(cells: list[Cell], options: Options) -> tuple[Vocabulary, Agency]:
-    missing = marks(options.missing)
+    missing = missing_marks(options.missing)
     texts = [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in cells]
-    values = [value_of(cell, missing) for cell in cells]
+    values = [parse_cell(cell, missing) for cell in cells]
     agency = agency_of(t for t, value in zip(texts, values, strict=True) if value.kind == TEXT)
     if zeros := {*agency.zeros, *options.zero} - {"", *options.missing}:
         zero = Value(NUMBER, 0, 0, form=ZERO)

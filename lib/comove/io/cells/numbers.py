@@ -8,7 +8,7 @@ EMPTY, MISSING, NUMBER, TEXT = range(4)
 #: How a number was written: in full, as 1.2K, as <1, or as a mark that stands for zero.
 PLAIN, SCALED, BOUND, ZERO = range(4)
 
-_MARKS = re.compile(
+_MISSING_MARKS = re.compile(
     r"[-–—−.…*]+|[:/?x]|na|n/[ad]|n\.a\.?|nan|<na>|null|none|nd|n\.d\.|k\.a\.|s\.o\.|missing"
     r"|\((na|[xsd])\)|\[[xzcu]\]|#(n/[ad]|na|nv|name\?|(div/0|value|ref|num|null|wert)!)"
 )
@@ -24,7 +24,7 @@ _FLAG = (
     r"|\s*[(\[](?![kKmM][)\]]|bn)[A-Za-z]{1,3}[)\]]|\s*[(\[][0-9][)\]]|\s+[a-z]*[@|][A-Z])?"
 )
 _UNIT = r"[$€£¥%]"
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     rf"(?P<bound><\s*)?(?P<open>\()?(?P<sign>[-+])?\s*(?P<before>{_UNIT})?\s*(?P<inner>-)?"
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9])?\.?)"
     rf"(?:(?P<power>[eE][-+]?[0-9]+)| ?(?P<scale>{'|'.join(_SCALES)})\.?)?(?P<minus>-)?"
@@ -35,13 +35,13 @@ _LOOKALIKES = str.maketrans("−–‐\u00a0\u202f\u2009’", "---   '")
 _LONGEST = 400
 
 
-def _convention(mark: str, other: str) -> re.Pattern[str]:
+def _digits_pattern(mark: str, other: str) -> re.Pattern[str]:
     # Groups of three, or the Indian twos before a last three.
     grouped = rf"[1-9][0-9]{{0,2}}([{other}' ])(?:(?:[0-9]{{3}}\1)*|(?:[0-9]{{2}}\1)+)[0-9]{{3}}"
     return re.compile(rf"(?:{grouped}|[0-9]+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+")
 
 
-_CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
+_DIGITS_BY_DECIMAL_MARK = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
 
 
 class Value(NamedTuple):
@@ -55,7 +55,7 @@ class Value(NamedTuple):
     form: int = PLAIN
 
 
-def value_of(cell: str | float, missing: frozenset[str | float]) -> Value:
+def parse_cell(cell: str | float, missing: frozenset[str | float]) -> Value:
     """Read a cell. A value is NaN under a convention that cannot have written it."""
     if cell == "":
         return Value(EMPTY)
@@ -65,31 +65,33 @@ def value_of(cell: str | float, missing: frozenset[str | float]) -> Value:
         found = Value(NUMBER, cell, cell)
     elif _PLAIN.fullmatch(cell):
         found = Value(NUMBER, float(cell), math.nan if "." in cell else float(cell))
-    elif _MARKS.fullmatch(cell.lower()):
+    elif _MISSING_MARKS.fullmatch(cell.lower()):
         return Value(MISSING)
     elif marked := _FLAGGED_MARK.fullmatch(cell):
         return Value(MISSING, flag=marked[1])
     else:
-        found = _dressed(cell.translate(_LOOKALIKES)) if len(cell) < _LONGEST else Value(TEXT)
+        found = (
+            _parse_formatted(cell.translate(_LOOKALIKES)) if len(cell) < _LONGEST else Value(TEXT)
+        )
     if math.isinf(found.point) or math.isinf(found.comma):
         return Value(TEXT)
     return Value(MISSING) if found.point in missing or found.comma in missing else found
 
 
-def marks(texts: tuple[str, ...]) -> frozenset[str | float]:
+def missing_marks(texts: tuple[str, ...]) -> frozenset[str | float]:
     """Return a user's marks for missing values, each number among them also by its value."""
-    values = [value_of(text, frozenset()).point for text in texts]
+    values = [parse_cell(text, frozenset()).point for text in texts]
     return frozenset([*texts, *(value for value in values if not math.isnan(value))])
 
 
-def _dressed(text: str) -> Value:
-    found = _DRESSED.fullmatch(" ".join(text.split()))
+def _parse_formatted(text: str) -> Value:
+    found = _FORMATTED.fullmatch(" ".join(text.split()))
     if not found:
         return Value(TEXT)
     signs = [found[name] for name in ("open", "sign", "inner", "minus") if found[name]]
     digits, values = found["digits"], []
     power = f"e{_SCALES[found['scale']]}" if found["scale"] else found["power"] or ""
-    for mark, pattern in _CONVENTIONS.items():
+    for mark, pattern in _DIGITS_BY_DECIMAL_MARK.items():
         bare = re.sub(rf"[^0-9{mark}]", "", digits).replace(",", ".") + power
         values.append(float(bare) if pattern.fullmatch(digits) else math.nan)
     if len(signs) + bool(found["bound"]) > 1 or all(map(math.isnan, values)):

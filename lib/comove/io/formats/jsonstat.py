@@ -32,9 +32,7 @@ def _rows(cube: dict[str, Any]) -> list[list[Cell]]:
     total = math.prod(sizes)
     _limits.check(total, _limits.LINES, "observations")
     _limits.check(total * (len(names) + 2), _limits.CELLS, "cells")
-    values, flags = (
-        _spread(cube[key], total) if key in cube else [] for key in ("value", "status")
-    )
+    values, flags = (_dense(cube[key], total) if key in cube else [] for key in ("value", "status"))
     places: Any = np.unravel_index(np.arange(total), sizes) if total else [[]] * len(sizes)
     columns = [[own[i] for i in place] for own, place in zip(codes, places, strict=True)]
     body = zip(*columns, values, flags or [""] * total, strict=True)
@@ -49,7 +47,7 @@ def _codes(category: dict[str, Any]) -> list[str]:
     ]
 
 
-def _spread(given: Any, total: int) -> list[Cell]:
+def _dense(given: Any, total: int) -> list[Cell]:
     """Return one entry for each cell, from a list, a sparse mapping, or one text for all."""
     if isinstance(given, dict):
         if not all(0 <= int(key) < total for key in given):

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from bs4 import UnicodeDammit
 
-from comove._base.date_parser.stamps import readings
+from comove._base.date_parser.stamps import parse_label
 from comove._base.errors import InputError
 from comove._base.messages import Say, option
 from comove.io import _limits
-from comove.io.cells.numbers import NUMBER, value_of
+from comove.io.cells.numbers import NUMBER, parse_cell
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 120, 2000
@@ -86,7 +86,7 @@ def _holds_rows(cell: str, separator: str) -> bool:
 
 def _is_data(cell: str) -> bool:
     cell = cell.strip(" \"'")
-    return value_of(cell, frozenset()).kind == NUMBER or bool(readings(cell))
+    return parse_cell(cell, frozenset()).kind == NUMBER or bool(parse_label(cell))
 
 
 def _separator(text: str) -> str:

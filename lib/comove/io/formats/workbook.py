@@ -16,7 +16,7 @@ from comove.io.cells.grid import Cell
 _MOST_TAGS = 4 * _limits.WORKBOOK_CELLS
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # What holds no value, but can be vast or faulty: formatted empty cells and rows, and print ranges.
-_IDLE = (
+_EMPTY_ELEMENTS = (
     re.compile(rb'<(?:\w+:)?c(?= [^<>]*?\br=")[^<>]*(?:/>|>(?:<v ?/>|<v></v>)?</(?:\w+:)?c>)'),
     re.compile(rb'<(?:\w+:)?row(?= [^<>]*?\br=")[^<>]*(?:/>|></(?:\w+:)?row>)'),
     re.compile(rb"<(?:\w+:)?definedName [^<>]*(?:/>|>[^<]*</(?:\w+:)?definedName>)"),
@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
 
 def sheets_of(data: bytes, wanted: str | None) -> tuple[list[str], list[Sheet]]:
     """Return the names of all sheets, and the cells of the one that is `wanted`, or of all."""
-    read = _modern if data.startswith(b"PK") else _old
+    read = _xlsx_sheets if data.startswith(b"PK") else _xls_sheets
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They concern styles and drawings, never values.
@@ -43,7 +43,7 @@ def sheets_of(data: bytes, wanted: str | None) -> tuple[list[str], list[Sheet]]:
                 names.append(name)
                 if wanted in (None, name):
                     sheets.append(sheet := Sheet(name, is_hidden, [], []))
-                    cells = _gather(rows, sheet, cells)
+                    cells = _collect_rows(rows, sheet, cells)
             return names, sheets
     except InputError:
         raise
@@ -54,7 +54,7 @@ def sheets_of(data: bytes, wanted: str | None) -> tuple[list[str], list[Sheet]]:
         ) from error
 
 
-def _gather(rows: Iterable[Iterable[Any]], sheet: Sheet, cells: int) -> int:
+def _collect_rows(rows: Iterable[Iterable[Any]], sheet: Sheet, cells: int) -> int:
     for number, values in enumerate(rows, 1):
         row = list(values)
         _limits.check(cells := cells + len(row), _limits.CELLS, "cells")
@@ -79,24 +79,28 @@ def _cell(value: object) -> Cell:
     return "" if value is None else str(value)
 
 
-def _modern(data: bytes) -> Iterator[tuple[str, bool, Iterable[Iterable[Any]]]]:
+def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, bool, Iterable[Iterable[Any]]]]:
     import openpyxl
 
-    data, has_formulas = _without_idle_parts(data)
-    stored, typed = (
+    data, has_formulas = _without_empty_elements(data)
+    stored, with_formulas = (
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, not has_formulas)
     )
-    for sheet, twin in zip(stored.worksheets, typed.worksheets, strict=True):
-        for each in (sheet, twin):
+    for sheet, formula_sheet in zip(stored.worksheets, with_formulas.worksheets, strict=True):
+        for each in (sheet, formula_sheet):
             each.reset_dimensions()  # Some programs state a wrong size.
-        rows = _computed(sheet, twin) if has_formulas else sheet.iter_rows(values_only=True)
+        rows = (
+            _cached_values(sheet, formula_sheet)
+            if has_formulas
+            else sheet.iter_rows(values_only=True)
+        )
         yield sheet.title, sheet.sheet_state != "visible", rows
 
 
-def _computed(sheet: Any, twin: Any) -> Iterator[list[Any]]:
+def _cached_values(sheet: Any, formula_sheet: Any) -> Iterator[list[Any]]:
     """Yield stored values, with a mark for a formula that no spreadsheet has yet worked out."""
-    for cells, formulas in zip(sheet.iter_rows(), twin.iter_rows(), strict=True):
+    for cells, formulas in zip(sheet.iter_rows(), formula_sheet.iter_rows(), strict=True):
         for cell, formula in zip(cells, formulas, strict=True):
             if cell.value is None and formula.data_type == "f" and cell.data_type != "str":
                 raise InputError(
@@ -106,7 +110,7 @@ def _computed(sheet: Any, twin: Any) -> Iterator[list[Any]]:
         yield [cell.value for cell in cells]
 
 
-def _without_idle_parts(data: bytes) -> tuple[bytes, bool]:
+def _without_empty_elements(data: bytes) -> tuple[bytes, bool]:
     """Return a lighter workbook and whether it has formulas, or refuse one that is too large."""
     lighter = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(lighter, "w") as copy:
@@ -124,7 +128,7 @@ def _without_idle_parts(data: bytes) -> tuple[bytes, bool]:
                 raise zipfile.BadZipFile("Excel packs in no other way, and those are unbounded")
             with archive.open(member) as stream:
                 part = stream.read(member.file_size)
-            for pattern in _IDLE if member.filename.endswith(".xml") else ():
+            for pattern in _EMPTY_ELEMENTS if member.filename.endswith(".xml") else ():
                 part = pattern.sub(b"", part)
             cells += part.count(b"<c ") + part.count(b"<c>")
             tags += part.count(b"<") - part.count(b"</")
@@ -135,7 +139,7 @@ def _without_idle_parts(data: bytes) -> tuple[bytes, bool]:
     return lighter.getvalue(), has_formulas
 
 
-def _old(data: bytes) -> Iterator[tuple[str, bool, Iterable[Iterable[Any]]]]:
+def _xls_sheets(data: bytes) -> Iterator[tuple[str, bool, Iterable[Iterable[Any]]]]:
     import xlrd
 
     def value(cell: Any) -> object:

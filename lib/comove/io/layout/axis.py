@@ -2,32 +2,33 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from comove._base.date_parser import words
-from comove._base.date_parser.spellings import by_first_year, spell_out
+from comove._base.date_parser.spellings import by_first_year, standardise
 from comove._base.date_parser.stamps import (
     LEAST_DATED,
+    MONTHS_IN,
     NO_YEAR,
-    Readings,
+    Candidates,
     Stamp,
     carry_years,
     in_year,
-    readings,
+    parse_label,
 )
 from comove._base.errors import InputError
-from comove._base.messages import option, quote
+from comove._base.messages import Say, option, quote, some
 from comove.io._options import Options
 from comove.io.cells.grid import Array, Grid, NoTableError
-from comove.io.cells.numbers import NUMBER
+from comove.io.cells.numbers import NUMBER, TEXT
 from comove.io.layout import keywords
 
 # Dates that run across the page must be within this many filled lines of the top.
-_DEEPEST = 300
+_SEARCH_ROWS = 300
 _SAMPLE = 24
-_BARE = re.compile(r"[0-9]{4}(\.[0-9]+)?|[0-9]{1,2}\.[0-9]{4}")
+_PLAIN_NUMBER = re.compile(r"[0-9]{4}(\.[0-9]+)?|[0-9]{1,2}\.[0-9]{4}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Axis:
 
     grid: Grid
     columns: tuple[int, ...]
-    stamps: list[Readings]
+    stamps: list[Candidates]
     heading: str
     weight: float = 1.0
     remark: str = ""
@@ -48,11 +49,14 @@ class Axis:
         return " ".join(filter(None, self.grid.texts(row, list(self.columns))))
 
 
-def find_axes(grid: Grid, options: Options) -> tuple[Axis, list[Axis]]:
-    """Return the dates that tell the most periods apart, and the others that run the same way."""
-    found = [*_candidates(grid, len(grid.column_numbers)), *_candidates(grid.turned(), _DEEPEST)]
+def find_axis(grid: Grid, options: Options, say: Say) -> Axis:
+    """Return the dates that tell the most periods apart."""
+    found = [
+        *_candidates(grid, len(grid.column_numbers)),
+        *_candidates(grid.transposed(), _SEARCH_ROWS),
+    ]
     wanted = options.date_column
-    allowed = [axis for axis in found if wanted is None or _is_called(axis, wanted)]
+    allowed = [axis for axis in found if wanted is None or _has_heading(axis, wanted)]
     if wanted is not None and not allowed:
         raise NoTableError(
             f"No column of dates is headed {wanted!r}: check {option('date_column')}."
@@ -64,16 +68,17 @@ def find_axes(grid: Grid, options: Options) -> tuple[Axis, list[Axis]]:
             "such as 2019-01, 2019Q1 or 2019-01-31."
         )
     apart = [axis for axis in found if not set(axis.columns) & set(best.columns)]
-    return best, [axis for axis in apart if axis.grid is best.grid]
+    return _own_block(best, [axis for axis in apart if axis.grid is best.grid], options, say)
 
 
 def _score(axis: Axis) -> float:
+    """Count the distinct dates that have numbers beside them, times the axis' weight."""
     own = (axis.grid.kinds(slice(None), list(axis.columns)) == NUMBER).sum(axis=1)
     rows = np.flatnonzero(axis.grid.numbers_by_row > own)
     return axis.weight * len({tuple(axis.stamps[row].values()) for row in rows} - {()})
 
 
-def _is_called(axis: Axis, name: str) -> bool:
+def _has_heading(axis: Axis, name: str) -> bool:
     first = next((row for row, stamp in enumerate(axis.stamps) if stamp), 0)
     return any(name in axis.grid.texts(slice(first), column) for column in axis.columns)
 
@@ -87,8 +92,8 @@ def _candidates(grid: Grid, most: int) -> Iterator[Axis]:
         named = any(map(words.is_time, top_words))
         if not named and not any(map(_may_be_date, sample)):
             continue
-        texts, remark, is_split = spell_out(grid.periods(column), named)
-        stamps = [readings(text) for text in texts]
+        texts, remark, is_split = standardise(grid.periods(column), named)
+        stamps = [parse_label(text) for text in texts]
         rows = np.flatnonzero([bool(stamp) for stamp in stamps])
         if not rows.size or len(rows) < LEAST_DATED * (texts[rows[0] : rows[-1] + 1] != "").sum():
             continue
@@ -97,7 +102,11 @@ def _candidates(grid: Grid, most: int) -> Iterator[Axis]:
             continue
         heading = grid.above(int(rows[0]), column)
         weight = 1.001 if named else 1.0
-        if all(_BARE.fullmatch(text) for text in texts[rows]) and not named and not is_split:
+        if (
+            all(_PLAIN_NUMBER.fullmatch(text) for text in texts[rows])
+            and not named
+            and not is_split
+        ):
             # Values can look like years, but seldom count up as years do.
             weight = 0.25 * _counts_up(dated)
         if dated[0].kind == "D" and keywords.is_update(heading):
@@ -113,7 +122,7 @@ def _candidates(grid: Grid, most: int) -> Iterator[Axis]:
 
 
 def _may_be_date(text: str) -> bool:
-    return bool(re.match(r"[12][0-9]{3}[-./]", text) or readings(text) or by_first_year(text))
+    return bool(re.match(r"[12][0-9]{3}[-./]", text) or parse_label(text) or by_first_year(text))
 
 
 def _counts_up(stamps: list[Stamp]) -> bool:
@@ -125,8 +134,8 @@ def _counts_up(stamps: list[Stamp]) -> bool:
 
 
 def _with_parts(
-    grid: Grid, own: int, years: list[Readings], first: int
-) -> Iterator[tuple[tuple[int, ...], list[Readings]]]:
+    grid: Grid, own: int, years: list[Candidates], first: int
+) -> Iterator[tuple[tuple[int, ...], list[Candidates]]]:
     """Join a column of years with one of months, quarters or weeks, and perhaps one of days."""
     near = [c for c in range(max(own - 8, 0), min(own + 9, len(grid.column_numbers))) if c != own]
     heads = {column: words.heading(grid.above(first, column)) for column in near}
@@ -138,7 +147,7 @@ def _with_parts(
         finer = {text for text, part in parts.items() if part and part.kind != "Y"}
         if sum(text in finer for text in texts[first:]) < 2:
             continue
-        stamps, year = list[Readings](), NO_YEAR
+        stamps, year = list[Candidates](), NO_YEAR
         for row, text in enumerate(texts):
             if written := years[row].get(""):
                 year = written.year
@@ -171,22 +180,82 @@ def _part(text: str, unit: str) -> Stamp | None:
         return Stamp("Y", NO_YEAR)
     if unit and _is_small(text):
         return Stamp(unit, NO_YEAR, int(text))
-    stamp = readings(text).get("")
+    stamp = parse_label(text).get("")
     return stamp if stamp and stamp.year == NO_YEAR else None
 
 
-def refuse_label(axis: Axis, row: int) -> InputError:
-    """Return the error for a row that has values but no date that can be read."""
-    label, place = axis.label(row), axis.grid.row(row)
-    has_weeks = any(stamp.kind == "W" for each in axis.stamps for stamp in each.values())
-    if has_weeks and re.search(r"(?<![0-9])(53|00?)(?![0-9])", label):
-        fault = "has only 52 ISO weeks" if re.search(r"\D53|^53", label) else "has no ISO week 0"
-        return InputError(
-            f"In {place}, the year of {quote(label)} {fault}, so the file counts weeks in another "
-            "way: give each week's first or last date instead of its number."
+def _own_block(axis: Axis, others: list[Axis], options: Options, say: Say) -> Axis:
+    """Refuse tables side by side with different dates or, if one is chosen, blank the others."""
+    conflicts = {
+        other: row for other in others if (row := _first_conflict(axis, other)) is not None
+    }
+    if not conflicts:
+        return axis
+    grid, own = axis.grid, axis.columns[0]
+    kinds = grid.kinds(slice(None), slice(None))
+    is_series = (kinds == NUMBER).sum(axis=0) > (kinds == TEXT).sum(axis=0)
+    is_series[[column for each in (axis, *conflicts) for column in each.columns]] = False
+    starts = np.unique([each.columns[0] for each in (axis, *conflicts)])
+    # Block i lies after the i-th dates, and block 0 before the first.
+    blocks = np.searchsorted(starts, np.arange(len(is_series)), "right")
+    sizes = np.bincount(blocks[is_series], minlength=len(starts) + 1)
+    dates_lead = np.count_nonzero(sizes[1:]) > 1
+    if not dates_lead and not (sizes[0] and sizes[0] == sizes[1]):
+        if options.date_column is None and all(each.heading for each in (axis, *conflicts)):
+            say(
+                f"Dated the series by {quote(axis.heading)}, and not by "
+                f"{some([other.heading for other in conflicts], quote)}: choose with "
+                f"{option('date_column')}."
+            )
+        return axis
+    if options.date_column is None or any(other.heading == axis.heading for other in conflicts):
+        other, row = next(iter(conflicts.items()))
+        choice = f"read one with {option('date_column')}, or " * (other.heading != axis.heading)
+        raise InputError(
+            f"In {grid.row(row)}, {quote(axis.label(row))} stands beside "
+            f"{quote(other.label(row))}, as if two tables had dates of their own: {choice}save "
+            "each table in a file of its own."
         )
-    found = f"{quote(label)} is not a whole date that can be read" if label else "there is no date"
-    return InputError(
-        f"In {place} there are numbers, but {found}: write the date as the others are, with its "
-        f"year, or delete the {axis.grid.nouns[0]}."
+    foreign = is_series & (blocks != blocks[own] - (not dates_lead))
+    if options.series or not foreign.any() or (foreign == is_series).all():
+        return axis
+    say(
+        f"Left out {some([grid.column(int(c)) for c in np.flatnonzero(foreign)])}, beside "
+        f"other dates. To read any on these dates, name them with {option('series')}."
     )
+    return replace(axis, grid=replace(grid, codes=np.where(foreign, 0, grid.codes)))
+
+
+def _first_conflict(axis: Axis, other: Axis) -> int | None:
+    """Return the first row in which other dates, as varied as ours, name another period."""
+    heading = other.heading
+    if keywords.is_update(heading) or _distinct_share(other) < _distinct_share(axis) / 2:
+        return None
+    rows = np.flatnonzero([bool(stamp) for stamp in other.stamps])
+    if (other.grid.kinds(rows, other.columns[-1]) == NUMBER).all() and not words.has_time(heading):
+        # Values can look like dates, but do not count up one by one.
+        stamps = [next(iter(other.stamps[row].values())) for row in rows]
+        counts_up = np.abs(np.diff([stamp[1:] for stamp in stamps], axis=0)).sum(axis=1) == 1
+        if len(rows) < 4 or counts_up.mean() < 0.7:
+            return None
+    pairs = enumerate(zip(axis.stamps, other.stamps, strict=True))
+    return next((row for row, (a, b) in pairs if a and b and not _agree(a, b)), None)
+
+
+def _distinct_share(axis: Axis) -> float:
+    dated = [tuple(stamp.values()) for stamp in axis.stamps if stamp]
+    return (len(set(dated)) - 1) / max(len(dated) - 1, 1)
+
+
+def _agree(ours: Candidates, theirs: Candidates) -> bool:
+    return any(_overlap(a, b) for a in ours.values() for b in theirs.values())
+
+
+def _overlap(a: Stamp, b: Stamp) -> bool:
+    if a.kind == b.kind:
+        return a[2:] == b[2:] and (a.year - b.year) % 100 == 0
+    if "W" in (a.kind, b.kind):
+        return abs(a.year - b.year) <= 1
+    size = max(MONTHS_IN[a.kind], MONTHS_IN[b.kind])
+    ours, theirs = ((stamp.part - 1) * MONTHS_IN[stamp.kind] // size for stamp in (a, b))
+    return ours == theirs and (a.year - b.year) % 100 == 0

@@ -21,24 +21,28 @@ from comove.io._options import COMBINE, Options
 from comove.io.cells.grid import Array, Grid
 from comove.io.cells.numbers import MISSING, TEXT
 from comove.io.cells.values import numbers_of
-from comove.io.layout.axis import Axis, find_axes
-from comove.io.layout.blocks import own_block
-from comove.io.layout.checks import doubt_twins, doubt_years, refuse_repeats
+from comove.io.layout.axis import Axis, find_axis
 from comove.io.layout.columns import FLAG, Columns, assign_columns
-from comove.io.layout.remarks import describe_flags, describe_labels, describe_rows
+from comove.io.layout.diagnostics import (
+    check_annual_names,
+    describe_flags,
+    describe_labels,
+    describe_rows,
+    refuse_repeats,
+    report_similar_names,
+)
 from comove.io.layout.rows import Rows, split_rows
-from comove.io.layout.totals import combine
-from comove.io.layout.years import unfold
+from comove.io.layout.year_table import to_long_form
 
 #: The series and their flags.
-Found: TypeAlias = tuple[pd.DataFrame, pd.DataFrame]
+SeriesAndFlags: TypeAlias = tuple[pd.DataFrame, pd.DataFrame]
 
 _TITLE_ROWS = 12
 # Months in other languages are looked for in so many of the first rows, and columns.
-_DEEPEST = 100
+_SEARCH_LINES = 100
 
 
-def series_in(grid: Grid, options: Options, separator: str, say: Say) -> Found:
+def series_in(grid: Grid, options: Options, separator: str, say: Say) -> SeriesAndFlags:
     """Read a grid, and try the months of other languages if that fails or finds few periods."""
     notices: list[str] = []
     try:
@@ -59,12 +63,12 @@ def series_in(grid: Grid, options: Options, separator: str, say: Say) -> Found:
 def _translated(grid: Grid, say: Say) -> Grid | None:
     """Return the grid with its months in English, or None if it has none in another language."""
     # "2019 sie" looks like a number with flags, and X like a missing value.
-    has_letters = np.isin(grid.words.kind, (TEXT, MISSING)) | (grid.words.flag != "")
+    has_letters = np.isin(grid.vocabulary.kind, (TEXT, MISSING)) | (grid.vocabulary.flag != "")
     lines = [
         pd.unique(own[has_letters[own]])
-        for own in (*grid.codes[:_DEEPEST], *grid.codes.T[:_DEEPEST])
+        for own in (*grid.codes[:_SEARCH_LINES], *grid.codes.T[:_SEARCH_LINES])
     ]
-    texts = grid.words.text.copy()
+    texts = grid.vocabulary.text.copy()
     found = [languages.months_in(texts[codes]) for codes in lines]
     codes, months = max(zip(lines, found, strict=True), key=lambda pair: len(pair[1]))
     example = next((text for text in texts[codes] if languages.is_foreign(text, months)), None)
@@ -72,14 +76,14 @@ def _translated(grid: Grid, say: Say) -> Grid | None:
         return None
     say(f"Read {quote(example)} as {quote(languages.in_english(example, months))}, and so on.")
     texts[codes] = [languages.in_english(text, months) for text in texts[codes]]
-    return replace(grid, words=replace(grid.words, text=texts))
+    return replace(grid, vocabulary=replace(grid.vocabulary, text=texts))
 
 
-def _read(grid: Grid, options: Options, separator: str, say: Say) -> Found:
+def _read(grid: Grid, options: Options, separator: str, say: Say) -> SeriesAndFlags:
     titles = " . ".join(filter(None, grid.texts(slice(_TITLE_ROWS), slice(_TITLE_ROWS)).ravel()))
     if options.frequency != "annual" or options.aggregate:
-        grid = unfold(grid, say)
-    axis = own_block(*find_axes(grid, options), options, say)
+        grid = to_long_form(grid, say)
+    axis = find_axis(grid, options, say)
     grid, rows = axis.grid, split_rows(axis)
     labels = grid.texts(rows.body, axis.columns[0])
     if len(axis.columns) > 1:
@@ -94,7 +98,7 @@ def _read(grid: Grid, options: Options, separator: str, say: Say) -> Found:
         place=lambda i: grid.row(rows.body[i]),
     )
     calendar = calendar_of(
-        in_calendar_years(column, titles, options, say), rows.valued, options, say
+        in_calendar_years(column, titles, options, say), rows.has_value, options, say
     )
     if calendar.kind == "H":
         raise InputError("The series are half-yearly: use annual, quarterly or more frequent ones.")
@@ -103,11 +107,11 @@ def _read(grid: Grid, options: Options, separator: str, say: Say) -> Found:
     _limits.check(len(columns.names) * len(calendar.index), _limits.VALUES, "values and gaps")
     names, index, width = _distinct(columns.names, say), calendar.index, len(columns.values)
     if (index.freqstr[0] == "Y" or len(index) == 1) and not options.frequency:
-        doubt_years(names, say)
+        check_annual_names(names, say)
     if not options.aggregate:
         refuse_repeats(axis, body, times, columns, index)
     if columns.groups.any():
-        doubt_twins(names, say)
+        report_similar_names(names, say)
     flags, flag_rows = _flags(axis, rows, body, columns)
     describe_rows(grid, rows, body, columns, flag_rows, say)
 
@@ -121,9 +125,9 @@ def _read(grid: Grid, options: Options, separator: str, say: Say) -> Found:
         return f"{quote(names[series[i]])} at {period} ({grid.row(body[cells[i] // width])})"
 
     codes = grid.codes[body][:, columns.values].ravel()[cells]
-    values = numbers_of(grid.words, codes, series, where, options.decimal, separator, say)
+    values = numbers_of(grid.vocabulary, codes, series, where, options.decimal, separator, say)
     if options.aggregate:
-        table = combine(values, at, series, index, len(names), options.aggregate, say)
+        table = _aggregate(values, at, series, index, len(names), options.aggregate, say)
     else:
         table = np.full((len(index), len(names)), np.nan)
         table[at, series] = values
@@ -157,7 +161,7 @@ def _distinct(names: list[str], say: Say) -> list[str]:
 def _flags(axis: Axis, rows: Rows, body: Array, columns: Columns) -> tuple[Array, list[int]]:
     """Gather flags from the cells themselves, from beside them, and from undated rows below."""
     grid = axis.grid
-    flags, flag_rows = grid.words.flag[grid.codes[body][:, columns.values]], []
+    flags, flag_rows = grid.vocabulary.flag[grid.codes[body][:, columns.values]], []
     for i, column in enumerate(columns.values):
         if column in columns.flags:
             flags[:, i] += grid.texts(body, columns.flags[column])
@@ -195,3 +199,24 @@ def _trim(frame: pd.DataFrame, say: Say) -> pd.DataFrame:
         more = f"; and in {len(gaps) - 4:,} more series" if len(gaps) > 4 else ""
         say(f"Gaps stay in the calendar as missing: {'; '.join(gaps[:4])}{more}.")
     return frame
+
+
+def _aggregate(
+    values: Array, at: Array, series: Array, index: pd.PeriodIndex, width: int, how: str, say: Say
+) -> Array:
+    """Sum or average by period and series; `at` and `series` give each value's row and column."""
+    grouped = pd.Series(values).groupby(at * width + series)
+    found = grouped.sum(min_count=1) if how == "sum" else grouped.mean()
+    table, has_rows = np.full((len(index), width), np.nan), np.zeros((len(index), width), bool)
+    table.flat[found.index], has_rows.flat[found.index] = found, True
+    if skipped := int(np.isnan(values).sum()):
+        say(f"Left {count(skipped, 'missing value')} out of the {how}s.")
+    if how == "mean":
+        return table
+    is_zero = dates.holes(np.where(has_rows, 0, np.nan))
+    if index.freqstr == "D" and len(index) >= 14:
+        # On a day of the week that never has a row, the business is closed.
+        is_zero &= np.isin(index.day_of_week, index.day_of_week[at])[:, None]
+    if (zero_periods := index[is_zero.any(axis=1)]).size:
+        say(f"A period with no rows has the sum 0: {some(dates.labels(zero_periods), most=3)}.")
+    return np.where(is_zero, 0, table)

@@ -5,32 +5,34 @@ from dataclasses import replace
 import numpy as np
 
 from comove._base.date_parser import words
-from comove._base.date_parser.spellings import spell_out
-from comove._base.date_parser.stamps import NO_YEAR, readings
+from comove._base.date_parser.spellings import standardise
+from comove._base.date_parser.stamps import NO_YEAR, parse_label
 from comove._base.messages import Say, count, quote, some
-from comove.io.cells.grid import SPARE_WORDS, Grid
+from comove.io.cells.grid import LONG_FORM_HEADINGS, Grid
 from comove.io.cells.numbers import EMPTY, NUMBER
 from comove.io.layout import keywords
 
-_DEEPEST, _WIDEST = 100, 40
+_SEARCH_ROWS, _MOST_COLUMNS = 100, 40
 _UNITS = {"M": (12, "month"), "Q": (4, "quarter")}
 
 
-def unfold(grid: Grid, say: Say) -> Grid:
+def to_long_form(grid: Grid, say: Say) -> Grid:
     """Return the grid in long form if it is such a table, either way round, or else as it is."""
-    for turned in (grid, grid.turned()):
-        if len(turned.column_numbers) > _WIDEST:
+    for transposed in (grid, grid.transposed()):
+        if len(transposed.column_numbers) > _MOST_COLUMNS:
             continue
-        for head in range(min(len(turned.row_numbers) - 1, _DEEPEST)):
-            unit, parts = _parts(list(turned.texts(head, slice(None))))
-            if len(parts) == turned.codes.shape[1] - 1 and not turned.codes[head, -1]:
-                turned = _with_heading_moved(turned, head)  # As R prints it: years have none.
+        for head in range(min(len(transposed.row_numbers) - 1, _SEARCH_ROWS)):
+            unit, parts = _parts(list(transposed.texts(head, slice(None))))
+            if len(parts) == transposed.codes.shape[1] - 1 and not transposed.codes[head, -1]:
+                transposed = _with_heading_moved(
+                    transposed, head
+                )  # As R prints it: years have none.
                 parts = {column + 1: part for column, part in parts.items()}
-            others = [c for c in range(len(turned.column_numbers)) if c not in parts]
-            years = next((c for c in others if parts and _has_years(turned, head, c)), None)
-            if years is not None and not _lacks_parts(turned, head, years, unit, parts):
+            others = [c for c in range(len(transposed.column_numbers)) if c not in parts]
+            years = next((c for c in others if parts and _has_years(transposed, head, c)), None)
+            if years is not None and not _lacks_parts(transposed, head, years, unit, parts):
                 say(f"Read a table of years by {_UNITS[unit][1]}s.")
-                return _long(turned, head, years, unit, parts, say)
+                return _melt(transposed, head, years, unit, parts, say)
     return grid
 
 
@@ -42,7 +44,7 @@ def _with_heading_moved(grid: Grid, head: int) -> Grid:
 
 def _parts(texts: list[str]) -> tuple[str, dict[int, int]]:
     """Return the unit and each column's number, if a row names months or quarters, each once."""
-    stamps = {column: readings(text).get("") for column, text in enumerate(texts)}
+    stamps = {column: parse_label(text).get("") for column, text in enumerate(texts)}
     for unit, (size, _) in _UNITS.items():
         parts = {c: s.part for c, s in stamps.items() if s and (s.kind, s.year) == (unit, NO_YEAR)}
         is_even = len(set(np.diff(list(parts.values())) % size)) == 1
@@ -69,13 +71,13 @@ def _has_years(grid: Grid, head: int, column: int) -> bool:
         left = grid.kinds(slice(head + 1, None), slice(column))
         if (left == NUMBER).mean() > 0.5:
             return False  # A total to the right of the months can look like a year.
-    texts = spell_out(grid.texts(slice(head + 1, None), column), named=False).texts
-    stamps = [readings(text).get("") for text in texts]
+    texts = standardise(grid.texts(slice(head + 1, None), column), named=False).texts
+    stamps = [parse_label(text).get("") for text in texts]
     kinds = [stamp.kind for stamp in stamps if stamp]
     return bool(kinds) and set(kinds) == {"Y"}
 
 
-def _long(grid: Grid, head: int, years: int, unit: str, parts: dict[int, int], say: Say) -> Grid:
+def _melt(grid: Grid, head: int, years: int, unit: str, parts: dict[int, int], say: Say) -> Grid:
     below = np.arange(head + 1, len(grid.row_numbers))
     others = [c for c in range(len(grid.column_numbers)) if c not in parts and c != years]
     labels = [c for c in others if c < min(parts)]
@@ -89,7 +91,7 @@ def _long(grid: Grid, head: int, years: int, unit: str, parts: dict[int, int], s
     if skipped := head + len(below) - len(rows):
         say(f"Left out {count(skipped, grid.nouns[0])} of titles, totals or notes.")
     width, kept = len(parts), [*labels, years]
-    added = [SPARE_WORDS.index(word) + 1 for word in (_UNITS[unit][1], "value")]
+    added = [LONG_FORM_HEADINGS.index(word) + 1 for word in (_UNITS[unit][1], "value")]
     body = [
         np.repeat(grid.codes[rows][:, kept], width, axis=0),
         np.tile(grid.codes[head, list(parts)], len(rows)),
