@@ -157,7 +157,7 @@ def test_spare_components_do_not_keep_the_first_guess_at_a_gap():
 def test_the_noise_of_an_interval_is_runs_of_enlarged_residuals_from_shared_periods():
     series, starts = [monthly(30).to_numpy(), monthly(25, 1).to_numpy()], [0, 5]
     triples = decompose(series, 8, 2)
-    rule = bootstrap.Rule([0, 1], 3, "recurrent", "column", "basic")
+    rule = bootstrap.ForecastRule([0, 1], 3, "recurrent", "column", "basic")
     noisy, plain = (
         bootstrap.errors(triples, series, starts, rule, noise, 20, 3, np.random.default_rng(0))
         for noise in (True, False)

@@ -1,4 +1,4 @@
-"""Independent component analysis: six separators with one interface, and ways to judge them."""
+"""Independent component analysis: six blind source separation methods, and their evaluation."""
 
 from comove.ica._fastica import FastICA
 from comove.ica._innovation import InnovationICA

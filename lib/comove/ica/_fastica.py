@@ -81,7 +81,9 @@ class FastICA(Separator):
 
     def _separate(self, white: Floats) -> Solution:
         contrast = one_of("contrast", self.contrast, _CONTRASTS)
-        together = one_of("algorithm", self.algorithm, ("symmetric", "deflation")) == "symmetric"
+        is_symmetric = (
+            one_of("algorithm", self.algorithm, ("symmetric", "deflation")) == "symmetric"
+        )
         tol, max_iter = stopping_rule(self.tol, self.max_iter)
         size = white.shape[1]
         start = np.eye(size)
@@ -101,7 +103,7 @@ class FastICA(Separator):
             warnings.simplefilter("ignore", ConvergenceWarning)
             _, matrix, _, iterations = fastica(
                 white,
-                algorithm="parallel" if together else "deflation",
+                algorithm="parallel" if is_symmetric else "deflation",
                 whiten=False,
                 fun=derivatives,
                 max_iter=max_iter,
@@ -112,7 +114,7 @@ class FastICA(Separator):
             )
         # Deflation's Gram-Schmidt steps lose a little orthogonality.
         matrix = _nearest_rotation(matrix)
-        reached = _next_step(white, matrix, contrast, together)
+        reached = _next_step_size(white, matrix, contrast, is_symmetric)
         return Solution(matrix, iterations, reached, iterations < max_iter or reached <= tol)
 
 
@@ -121,12 +123,12 @@ def _nearest_rotation(matrix: Floats) -> Floats:
     return np.asarray(left @ right, dtype=np.float64)
 
 
-def _next_step(white: Floats, matrix: Floats, contrast: str, together: bool) -> float:
-    """Return the largest value of one minus the cosine that one more iteration would give."""
+def _next_step_size(white: Floats, matrix: Floats, contrast: str, is_symmetric: bool) -> float:
+    """Return ``max(1 - |w_new' w|)`` over the directions w, for one more iteration."""
     sources = white @ matrix.T
     slope, curvature = _CONTRASTS[contrast](sources)
     # The update, in the coordinates of the present directions.
     update = slope.T @ sources / len(white) - np.diag(curvature.mean(axis=0))
-    update = _nearest_rotation(update) if together else np.triu(update)
+    update = _nearest_rotation(update) if is_symmetric else np.triu(update)
     cosines = np.abs(np.diag(update)) / np.linalg.norm(update, axis=1)
     return float((1 - cosines).max())

@@ -14,13 +14,13 @@ from comove.ica._moments import fourth_order, lagged_covariances
 from comove.ica._separator import Separator, Solution, stopping_rule
 
 _START_LAGS = 12
-# An order that flips between two values would stop the iteration from settling.
-_ORDERS_FREE_FOR = 10
+# The AR orders are then fixed: one that flips between two values would prevent convergence.
+_ORDER_SELECTION_STEPS = 10
 _USUAL_STEPS = 300
 _LONGEST_STEP = 0.3
 # The least curvature assumed for a pair of sources. Gaussian pairs with one spectrum have none.
 _LEAST_CURVATURE = 0.05
-# As if each source held white noise of this variance, so that a pure wave has a likelihood.
+# As if each source held white noise of this variance, so that a sinusoid has a likelihood.
 _NOISE_FLOOR = 1e-8
 
 
@@ -29,7 +29,7 @@ class InnovationICA(Separator):
 
     Each source is an autoregression, whose order is chosen by BIC, and the score of its
     innovations is fitted on the basis ``e``, ``e ** 3`` and ``tanh(2 e)``. Newton steps on the
-    relative gradient start from SOBI, turned by JADE among any sources without autocorrelation.
+    relative gradient start from SOBI, with JADE among any sources without autocorrelation.
     The sources are not forced to be uncorrelated in the sample.
 
     It needs every two sources to differ in their autocorrelation, or not both to be Gaussian. At
@@ -97,42 +97,44 @@ class InnovationICA(Separator):
                 f"The data have {rows} rows, and {order} lags of {size} sources need at least "
                 f"{needed}: lower max_order or use a longer sample."
             )
-        # history[m, k] is series m at lag k. Centring each lag gives every regression a constant.
-        history = sliding_window_view(white.T, rows - order, axis=1)[:, ::-1]
-        history = history - history.mean(axis=2, keepdims=True)
-        matrix = _start(white, history)
+        # lagged[m, k] is series m at lag k. Centring each lag gives every regression a constant.
+        lagged = sliding_window_view(white.T, rows - order, axis=1)[:, ::-1]
+        lagged = lagged - lagged.mean(axis=2, keepdims=True)
+        matrix = _initial_rotation(white, lagged)
 
-        pace = 1.0
+        step_length = 1.0
         previous = np.zeros((size, size))
         reached = np.inf
         with Progress("Newton steps") as bar:
             for iteration in range(1, max_iter + 1):
-                sources = np.tensordot(matrix, history, 1)
+                sources = np.tensordot(matrix, lagged, 1)
                 gram = lag_covariances(sources)
-                if iteration <= _ORDERS_FREE_FOR:
+                if iteration <= _ORDER_SELECTION_STEPS:
                     orders = best_orders(gram, rows - order)
                 step = newton_step(sources, gram, orders)
                 reached = float(np.abs(step).max())
                 if reached <= tol:
                     break
-                # The score is refitted at each step, which can overshoot: slow down on a reversal.
-                pace = pace / 2 if np.vdot(step, previous) < 0 else min(1.0, pace * 1.25)
-                matrix = matrix - min(pace, _LONGEST_STEP / reached) * step @ matrix
+                # The score is refitted at each step, which can overshoot: halve it on a reversal.
+                step_length = (
+                    step_length / 2 if np.vdot(step, previous) < 0 else min(1.0, step_length * 1.25)
+                )
+                matrix = matrix - min(step_length, _LONGEST_STEP / reached) * step @ matrix
                 matrix /= np.linalg.norm(matrix, axis=1, keepdims=True)
                 previous = step
                 bar.advance(state=f"size {reached:.1g}; ends at {tol:g} or step {max_iter}")
         return Solution(matrix, iteration, reached, reached <= tol)
 
 
-def _start(white: Floats, history: Floats) -> Floats:
+def _initial_rotation(white: Floats, lagged: Floats) -> Floats:
     """Return SOBI's rotation, with JADE's among the sources that have no autocorrelation.
 
     SOBI leaves those in an arbitrary mixture, from which Newton's method can reach a false optimum.
     """
     lags = range(1, min(_START_LAGS, len(white) // 3) + 1)
     matrix = joint_diagonaliser(lagged_covariances(white, lags), 1e-8, 1000).matrix
-    gram = lag_covariances(np.tensordot(matrix, history, 1))
-    is_white = best_orders(gram, history.shape[2]) == 0
+    gram = lag_covariances(np.tensordot(matrix, lagged, 1))
+    is_white = best_orders(gram, lagged.shape[2]) == 0
     if (count := int(is_white.sum())) > 1:
         seconds, numbers = cumulant_cost(len(white), count, 1, 1000)
         job = f"InnovationICA with {count:,} components that have no autocorrelation"
@@ -163,8 +165,8 @@ def newton_step(sources: Floats, gram: Floats, orders: np.ndarray) -> Floats:
 
     `sources` has shape (source, lag, time). With u_ij source j after source i's filter, and psi_i
     the score of the innovation u_ii, the gradient is the mean of psi_i u_ij. For independent
-    sources the Hessian falls apart into a 2 x 2 block for each pair. With g the gradient and h the
-    curvature, ``[[h_ij, 1], [1, h_ji]] (E_ij, E_ji) = (g_ij, g_ji)``.
+    sources the Hessian is block diagonal, with a 2 x 2 block for each pair. With g the gradient
+    and h the curvature, ``[[h_ij, 1], [1, h_ji]] (E_ij, E_ji) = (g_ij, g_ji)``.
 
     References
     ----------
@@ -209,10 +211,10 @@ def _filtered_sources(sources: Floats, gram: Floats, orders: np.ndarray) -> Floa
 
 
 def _fitted_scores(innovations: Floats) -> tuple[Floats, Floats]:
-    """Return each row's score, projected on the basis, and the mean of the score's slope.
+    """Return each row's score, projected on the basis, and its Fisher information E[psi'].
 
     Integration by parts gives E[psi f] = E[f'], so the projection needs no density. On the
-    basis b, it is ``psi = b' inv(E[b b']) E[db / de]``.
+    basis b, it is ``psi = b' inv(E[b b']) E[db / de]`` (Pham and Garat, 1997).
     """
     squares = innovations**2
     bounded = np.tanh(2 * innovations)

@@ -30,18 +30,18 @@ def check_fitted(separator: object) -> None:
 
 def check_data(data: Data, in_time: bool) -> Checked:
     """Check a table of series, as `check_table` does."""
-    if (plain := _plain(data)) is not None:
+    if (plain := _if_plain_floats(data)) is not None:
         return plain
     if sparse.issparse(data):
         raise InputError("The data are sparse, and centring would fill them: pass data.toarray().")
     try:
         return check_table(data, in_time)
     except InputError as error:
-        raise _with_usual_words(error, data) from None
+        raise _with_sklearn_wording(error, data) from None
 
 
-def _plain(data: Data) -> Checked | None:
-    """Take finite floats in successive rows as they are. The full check outlasts a small fit."""
+def _if_plain_floats(data: Data) -> Checked | None:
+    """Accept evenly spaced, finite floats at once: the full check is slower than a small fit."""
     is_frame = type(data) is pd.DataFrame
     if is_frame:
         index = data.index
@@ -82,7 +82,7 @@ def read_columns(
     return values, checked.index if checked.is_pandas else None
 
 
-def _with_usual_words(error: InputError, data: Data) -> InputError:
+def _with_sklearn_wording(error: InputError, data: Data) -> InputError:
     message = str(error)
     if "is not a real number" in message:
         if np.asarray(data).dtype.kind == "c":

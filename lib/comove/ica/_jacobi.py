@@ -56,9 +56,10 @@ def _sweep(
 ) -> tuple[int, float]:
     """Rotate each plane in turn, until no angle of a sweep exceeds `tol`.
 
-    After a turn by theta, M_pp - M_qq is (cos 2 theta, sin 2 theta) . (M_pp - M_qq, 2 M_pq). Its
-    sum of squares over the matrices is a 2 x 2 quadratic form, whose top eigenvector gives theta.
-    Only the upper triangles of the `stack`, shape (r, r, K), are kept up to date.
+    A Givens rotation by theta makes M_pp - M_qq equal to (cos 2 theta, sin 2 theta) . (M_pp - M_qq,
+    2 M_pq). Its sum of squares over the matrices is a 2 x 2 quadratic form, whose top eigenvector
+    gives theta (Cardoso and Souloumiac, 1996). Only the upper triangles of the `stack`, shape
+    (r, r, K), are kept up to date.
     """
     size, _, count = stack.shape
     sweeps = 0
@@ -68,12 +69,16 @@ def _sweep(
         largest = 0.0
         for p in range(size - 1):
             for q in range(p + 1, size):
-                along, across = 0.0, 0.0
+                cos_term, sin_term = 0.0, 0.0
                 for k in range(count):
-                    gap, off = stack[p, p, k] - stack[q, q, k], 2 * stack[p, q, k]
-                    along += gap * gap - off * off
-                    across += 2 * gap * off
-                angle = np.arctan2(across, along) / 4 if np.hypot(across, along) > flat else 0.0
+                    difference, off = stack[p, p, k] - stack[q, q, k], 2 * stack[p, q, k]
+                    cos_term += difference * difference - off * off
+                    sin_term += 2 * difference * off
+                angle = (
+                    np.arctan2(sin_term, cos_term) / 4
+                    if np.hypot(sin_term, cos_term) > flat
+                    else 0.0
+                )
                 largest = max(largest, abs(angle))
                 if abs(angle) > tol:
                     cos, sin = np.cos(angle), np.sin(angle)
@@ -81,13 +86,13 @@ def _sweep(
                         first, second = rotation[p, i], rotation[q, i]
                         rotation[p, i] = cos * first + sin * second
                         rotation[q, i] = cos * second - sin * first
-                    _turn(stack, p, q, cos, sin)
+                    _rotate(stack, p, q, cos, sin)
     return sweeps, largest
 
 
 @compiled
-def _turn(stack: Floats, p: int, q: int, cos: float, sin: float) -> None:
-    """Turn rows and columns p and q of every matrix, for p < q."""
+def _rotate(stack: Floats, p: int, q: int, cos: float, sin: float) -> None:
+    """Rotate rows and columns p and q of every matrix, for p < q."""
     size, _, count = stack.shape
     for i in range(size):
         if i not in (p, q):
@@ -97,8 +102,8 @@ def _turn(stack: Floats, p: int, q: int, cos: float, sin: float) -> None:
                 with_p[k] = cos * first + sin * second
                 with_q[k] = cos * second - sin * first
     for k in range(count):
-        gap, off = stack[p, p, k] - stack[q, q, k], stack[p, q, k]
-        moved = sin * (2 * cos * off - sin * gap)
-        stack[p, p, k] += moved
-        stack[q, q, k] -= moved
-        stack[p, q, k] = off - sin * (cos * gap + 2 * sin * off)
+        difference, off = stack[p, p, k] - stack[q, q, k], stack[p, q, k]
+        transfer = sin * (2 * cos * off - sin * difference)
+        stack[p, p, k] += transfer
+        stack[q, q, k] -= transfer
+        stack[p, q, k] = off - sin * (cos * difference + 2 * sin * off)

@@ -126,8 +126,8 @@ class FOTBI(Separator):
 
     The method's authors do not say which matrices they use. Here, for each lag k and pair
     (p, q), entry (i, j) is ``cum(z_i(t), z_j(t + k), z_p(t), z_q(t))``, symmetrised. Like `JADE`,
-    it needs all sources but one to be non-Gaussian: memory adds to that clue, and cannot replace
-    it. See `Separator` for the methods and attributes.
+    it needs all sources but one to be non-Gaussian: autocorrelation helps, but cannot replace that
+    assumption. See `Separator` for the methods and attributes.
 
     Parameters
     ----------
@@ -145,9 +145,9 @@ class FOTBI(Separator):
     Warnings
     --------
     ``definition="reconstruction"`` is inconsistent: its matrices are not diagonal at the true
-    sources. For heavy-tailed sources with like memory it can converge to the worst possible
-    rotation, however long the sample, and still report ``converged_``. Use it only to compare
-    with the paper.
+    sources. For heavy-tailed sources with similar autocorrelations it can converge to the worst
+    possible rotation, however long the sample, and still report ``converged_``. Use it only to
+    compare with the paper.
 
     References
     ----------
@@ -188,9 +188,9 @@ class FOTBI(Separator):
 
 def cumulant_cost(rows: int, count: int, lags: int, max_iter: int) -> Cost:
     """Estimate what it takes to make the fourth-order matrices, and then to diagonalise them."""
-    making = fourth_order_cost(rows, count, lags)
-    turning = diagonalising_cost(count * (count + 1) // 2, count, max_iter)
-    return Cost(making.seconds + turning.seconds, max(making.numbers, turning.numbers))
+    cumulants = fourth_order_cost(rows, count, lags)
+    sweeps = diagonalising_cost(count * (count + 1) // 2, count, max_iter)
+    return Cost(cumulants.seconds + sweeps.seconds, max(cumulants.numbers, sweeps.numbers))
 
 
 def _lag_count(lags: int | Iterable[int], first: int, rows: int) -> int:

@@ -1,4 +1,4 @@
-"""SOBI as a widely copied MATLAB program computes it, and two slips that a copy could make."""
+"""SOBI as a widely copied MATLAB program computes it, and two errors that a copy could make."""
 
 from functools import reduce
 from itertools import combinations
@@ -16,7 +16,7 @@ class MatlabSOBI(Separator):
     """SOBI with the choices of Belouchrani and Cichocki's ``sobi.m``, to test a published table.
 
     The lagged covariances are not symmetrised, and each is multiplied by its Frobenius norm. A
-    turn is skipped if its sine is below ``1 / (100 sqrt(N))``.
+    rotation is skipped if its sine is below ``1 / (100 sqrt(N))``.
 
     Parameters
     ----------
@@ -25,7 +25,7 @@ class MatlabSOBI(Separator):
         Lags 1 to this. The program's default is 4, and None is that of its EEGLAB version: a
         third of the sample, and at most 100.
     slip : {"none", "transposed", "reversed"}
-        A deliberate error: apply the rotation's transpose, or multiply its turns in reverse order.
+        A deliberate error: apply the rotation's transpose, or multiply its factors in reverse.
     """
 
     _uses_time = True
@@ -45,7 +45,7 @@ class MatlabSOBI(Separator):
         matrices *= np.linalg.norm(matrices, axis=(1, 2), keepdims=True)
 
         threshold = 1 / (100 * np.sqrt(rows))
-        turns: list[Floats] = []
+        rotations: list[Floats] = []
         sweeps, largest = 0, np.inf
         while sweeps < _MOST_SWEEPS and largest > threshold:
             sweeps, largest = sweeps + 1, 0.0
@@ -54,24 +54,27 @@ class MatlabSOBI(Separator):
                 cos, sin = np.cos(angle), np.sin(angle)
                 largest = max(largest, abs(sin))
                 if abs(sin) > threshold:
-                    turn = np.eye(size)
-                    turn[[p, p, q, q], [p, q, p, q]] = cos, -sin, sin, cos
-                    matrices = turn.T @ matrices @ turn
-                    turns.append(turn)
-        basis = reduce(np.matmul, turns[::-1] if slip == "reversed" else turns, np.eye(size))
+                    givens = np.eye(size)
+                    givens[[p, p, q, q], [p, q, p, q]] = cos, -sin, sin, cos
+                    matrices = givens.T @ matrices @ givens
+                    rotations.append(givens)
+        basis = reduce(
+            np.matmul, rotations[::-1] if slip == "reversed" else rotations, np.eye(size)
+        )
         rotation = basis if slip == "transposed" else basis.T
         return Solution(rotation, sweeps, largest, largest <= threshold)
 
 
 def _angle(matrices: Floats, p: int, q: int) -> float:
-    """Return the turn in one plane.
+    """Return the angle of the Givens rotation in one plane.
 
-    The program allows complex turns. On real matrices the best is either real, or purely imaginary
-    and then skipped. That happens where the antisymmetric part outweighs what a real turn can gain.
+    The program allows complex rotations. On real matrices the best is either real, or purely
+    imaginary and then skipped. It is imaginary where the antisymmetric part outweighs what a real
+    rotation can gain.
     """
-    gap = matrices[:, p, p] - matrices[:, q, q]
+    difference = matrices[:, p, p] - matrices[:, q, q]
     off = matrices[:, p, q] + matrices[:, q, p]
     skew = matrices[:, p, q] - matrices[:, q, p]
-    along, across = gap @ gap - off @ off, 2 * gap @ off
-    top_eigenvalue = (gap @ gap + off @ off + np.hypot(along, across)) / 2
-    return 0.0 if skew @ skew > top_eigenvalue else float(np.arctan2(across, along) / 4)
+    cos_term, sin_term = difference @ difference - off @ off, 2 * difference @ off
+    top_eigenvalue = (difference @ difference + off @ off + np.hypot(cos_term, sin_term)) / 2
+    return 0.0 if skew @ skew > top_eigenvalue else float(np.arctan2(sin_term, cos_term) / 4)

@@ -39,7 +39,9 @@ def fourth_order(white: Floats, lags: Sequence[int], true_cumulant: bool) -> Flo
     def entries_at(lag: int) -> Floats:
         mixed = _pair_products(series, lag) if lag else products
         moments = products[:, : rows - lag] @ mixed.T / (rows - lag)
-        return _less_gaussian(moments, _lagged(white, lag) if true_cumulant else np.eye(size))
+        return _subtract_gaussian_part(
+            moments, _lagged(white, lag) if true_cumulant else np.eye(size)
+        )
 
     if len(lags) == 1:
         return _as_matrices(entries_at(lags[0]), size)
@@ -75,7 +77,7 @@ def _pair_products(series: Floats, lag: int) -> Floats:
 
 
 @compiled
-def _less_gaussian(moments: Floats, c: Floats) -> Floats:
+def _subtract_gaussian_part(moments: Floats, c: Floats) -> Floats:
     """Turn moments, by pair (p, q) and pair (i, j), into weighted cumulants, in place."""
     size = len(c)
     pairs = [(p, q) for p in range(size) for q in range(p, size)]

@@ -1,4 +1,4 @@
-"""Ask how many of a mixture's sources have any memory."""
+"""Test how many of a mixture's sources are autocorrelated."""
 
 from dataclasses import dataclass, field
 
@@ -22,7 +22,7 @@ class NoiseTest:
     Attributes
     ----------
     n_sources : int
-        The least number of sources with memory that is not rejected, or M if all are.
+        The least number of autocorrelated sources that is not rejected, or M if all are.
     table : DataFrame
         For each number of ``sources`` from 0 to M - 1, the test that all the others are white
         noise: its ``statistic``, degrees of freedom ``df``, and ``pvalue``.
@@ -41,8 +41,8 @@ def noise_test(data: Data, lags: int = 12, alpha: float = 0.05) -> NoiseTest:
     products in it. Their sum is chi-squared with ``lags (M - k) (M - k + 1) / 2`` degrees of
     freedom. R multiplies by N at every lag, which rejects too often if there are many series.
 
-    It counts sources with memory, and not sources that series share: for those, see
-    `comove.factors`. Differences of white noise have memory too.
+    It counts autocorrelated sources, and not sources that series share: for those, see
+    `comove.factors`. Differences of white noise are autocorrelated too.
 
     Parameters
     ----------
@@ -91,9 +91,9 @@ def noise_test(data: Data, lags: int = 12, alpha: float = 0.05) -> NoiseTest:
     order = np.argsort(-np.diag(squares))
     statistics = [squares[np.ix_(order[k:], order[k:])].sum() for k in range(width)]
     noises = width - np.arange(width)
-    freedom = lags * noises * (noises + 1) // 2
-    pvalues = chi2.sf(statistics, freedom)
+    df = lags * noises * (noises + 1) // 2
+    pvalues = chi2.sf(statistics, df)
 
-    columns = {"statistic": statistics, "df": freedom, "pvalue": pvalues}
+    columns = {"statistic": statistics, "df": df, "pvalue": pvalues}
     table = pd.DataFrame(columns, pd.RangeIndex(width, name="sources"))
     return NoiseTest(int(np.argmax(np.r_[pvalues > alpha, True])), table)

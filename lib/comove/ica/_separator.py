@@ -20,7 +20,7 @@ class ConvergenceWarning(exceptions.ConvergenceWarning):  # type: ignore[misc]
 
 
 class Solution(NamedTuple):
-    """A matrix whose rows have unit length and separate white data, and how it was reached."""
+    """The unmixing matrix of white data, with rows of unit length, and the iteration's end."""
 
     matrix: Floats
     iterations: int

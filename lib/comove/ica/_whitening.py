@@ -67,28 +67,28 @@ def whiten(data: Checked, count: int) -> Whitened:
     centred = (values - mean[:, None]).T
     norms = np.linalg.norm(centred / ranges, axis=0)
     scales = norms / np.sqrt(len(centred)) * ranges
-    standard = centred / ranges / norms
-    _, lengths, axes = np.linalg.svd(standard, full_matrices=False)
-    floor = max(_SMALLEST_DIRECTION * lengths[0], _ROUNDING * (sizes / scales).max())
-    rank = max(int((lengths > floor).sum()), 1)
+    standardised = centred / ranges / norms
+    _, singular_values, axes = np.linalg.svd(standardised, full_matrices=False)
+    tolerance = max(_SMALLEST_DIRECTION * singular_values[0], _ROUNDING * (sizes / scales).max())
+    rank = max(int((singular_values > tolerance).sum()), 1)
     if count > rank:
-        column = _first_dependent_column(standard, floor)
+        column = _first_dependent_column(standardised, tolerance)
         raise InputError(
             f"{data.describe(column)} is a combination of the columns before it, as a total is of "
             f"its parts, so the data hold {rank} components and not {count}: drop it, or set "
             f"n_components={rank}."
         )
-    # These whiten the standardised columns. A turn gives the components of the data's own units.
-    standard_unmixing = axes[:rank] / lengths[:rank, None]
-    loadings = lengths[:rank, None] * axes[:rank] * scales
-    turn = np.linalg.svd(loadings, full_matrices=False).U[:, :count]
-    unmixing = turn.T @ standard_unmixing / scales
-    mixing = loadings.T @ turn
+    # These whiten the standardised columns. A rotation gives the components in the data's units.
+    standard_unmixing = axes[:rank] / singular_values[:rank, None]
+    loadings = singular_values[:rank, None] * axes[:rank] * scales
+    rotation = np.linalg.svd(loadings, full_matrices=False).U[:, :count]
+    unmixing = rotation.T @ standard_unmixing / scales
+    mixing = loadings.T @ rotation
     return Whitened(centred @ unmixing.T, mean, unmixing, mixing, scales)
 
 
 def _first_dependent_column(matrix: Floats, tolerance: float) -> int:
-    def is_reached(column: int) -> bool:
+    def is_rank_deficient(column: int) -> bool:
         return bool(np.linalg.matrix_rank(matrix[:, : column + 1], tolerance) <= column)
 
-    return bisect_left(range(matrix.shape[1] - 1), True, key=is_reached)
+    return bisect_left(range(matrix.shape[1] - 1), True, key=is_rank_deficient)

@@ -1,4 +1,4 @@
-"""A small chart for each series, whose words are the page's own text.
+"""A small chart for each series, with its labels as HTML text outside the picture.
 
 The browser has fonts for every script, and Matplotlib for few. So no name goes into a picture.
 """
@@ -53,8 +53,10 @@ class Cards:
             f'<div class="cards tex2jax_ignore mathjax_ignore"><style>{style}</style>'
             f"{legend}{''.join(shown)}</div>"
         )
-        has_still = self.for_print and self.charts
-        return {"text/html": page} | ({"image/png": self._still()} if has_still else {})
+        has_static_picture = self.for_print and self.charts
+        return {"text/html": page} | (
+            {"image/png": self._static_picture()} if has_static_picture else {}
+        )
 
     def _card(self, name: Hashable, key: dict[str, str]) -> str:
         """Return one series' HTML, and add what it draws to the key."""
@@ -85,7 +87,7 @@ class Cards:
         alt = html.escape(f"{name} against time: {drawn}.")
         return f'<img alt="{alt}" src="data:image/png;base64,{_encoded(figure, _CARD_DPI)}">'
 
-    def _still(self) -> str:
+    def _static_picture(self) -> str:
         """Return all the charts as one picture, with their names in it."""
         columns = min(2, len(self.charts))
         rows = -(-len(self.charts) // columns)

@@ -21,7 +21,7 @@ _TIES = {
 
 
 def explore_rotations(turned: pd.DataFrame) -> Explorer:
-    """Let the reader turn two whitened series, and watch what ties them.
+    """Let the reader rotate two whitened series, and watch their dependence.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ from comove.plots._style import grid_of_axes
 
 
 def heterogeneity(matrix: Data) -> Figure:
-    """Draw how badly the shapes of each base stretch fit each test stretch: darker is worse.
+    """Draw how badly each base stretch's subspace fits each test stretch: darker is worse.
 
     A lasting change makes two light blocks on the diagonal. A passing one makes a dark upright
     band.

@@ -32,7 +32,7 @@ _KEY_INCHES = 0.62  # a legend's sample, and the space round it
 _LEGEND_ROW_INCHES = 0.21
 _LONGEST_ROW_NAME = 22
 _TICK_GAP = 12  # pixels
-_TOUCH = 4  # pixels by which the boxes of two texts may overlap while their ink does not
+_ALLOWED_OVERLAP = 4  # pixels by which the boxes of two texts may overlap while their ink does not
 _NUMBER = re.compile(r"[−-]?[\d.,]+%?|\$.*\$|[A-Z][a-z]{2}")
 
 
@@ -52,12 +52,13 @@ def _picture(figure: Figure, width: float | None = None) -> bytes | None:
     plt.close(figure)  # A copy joins pyplot's open figures, and a notebook would show it.
     canvas: Any = FigureCanvasAgg(figure)
     figure.set_dpi(_DPI)
-    with warnings.catch_warnings(record=True) as complaints:
-        warnings.simplefilter("always", UserWarning)  # Such as that the panels have no room.
+    with warnings.catch_warnings(record=True) as caught:
+        # Matplotlib warns when the layout leaves the panels no room.
+        warnings.simplefilter("always", UserWarning)
         if width:
             _squeeze(figure, width)
         canvas.draw()
-    if any(each.category is UserWarning for each in complaints) or not _is_clear(figure):
+    if any(each.category is UserWarning for each in caught) or not _has_no_overlap(figure):
         return None
     imsave(content := io.BytesIO(), canvas.buffer_rgba(), format="png")
     return content.getvalue()
@@ -65,7 +66,7 @@ def _picture(figure: Figure, width: float | None = None) -> bytes | None:
 
 def _can_be_squeezed(figure: Figure) -> bool:
     is_flexible = isinstance(figure.get_layout_engine(), ConstrainedLayoutEngine)
-    # A copy of a note that a function places would still stand where the original does.
+    # An annotation that a callable positions would keep the original figure's position.
     notes = [text for axes in figure.axes for text in axes.texts]
     is_tied = any(callable(getattr(note, "xycoords", None)) for note in notes)
     return is_flexible and not is_tied and figure.get_figwidth() > _ROOMIER
@@ -86,7 +87,7 @@ def _squeeze(figure: Figure, width: float) -> None:
     if all(axes.get_aspect() != "auto" or axes.get_box_aspect() for axes in panels):
         height *= 0.8  # Panels of a fixed shape lose height with their width.
     for legend in list(figure.legends):
-        height += _LEGEND_ROW_INCHES * _restack(figure, legend, width)
+        height += _LEGEND_ROW_INCHES * _reflow_legend(figure, legend, width)
     figure.set_size_inches(width, height)
     for text in figure.texts:
         _wrap(text, width if not text.get_rotation() else height)
@@ -94,17 +95,17 @@ def _squeeze(figure: Figure, width: float) -> None:
         _wrap_names(axes, (width - 0.5) / _columns(figure) - 0.2)
     engine: Any = figure.get_layout_engine()
     engine.execute(figure)
-    turned = [_part_ticks(axes.xaxis) for axes in figure.axes if axes.axison]
-    if not any(turned):
+    rotated = [_separate_ticks(axes.xaxis) for axes in figure.axes if axes.axison]
+    if not any(rotated):
         figure.set_layout_engine("none")  # The layout is the slow step, and it still holds.
 
 
 def _wrap(text: Text, inches: float) -> None:
     letters = int(inches / _LETTER_INCHES * 10 / float(text.get_fontsize()))
-    text.set_text(_folded(text.get_text(), letters))
+    text.set_text(_wrapped(text.get_text(), letters))
 
 
-def _folded(words: str, letters: int) -> str:
+def _wrapped(words: str, letters: int) -> str:
     if "$" in words or not words.strip():
         return words
     lines = (textwrap.fill(x, max(letters, 8), break_long_words=False) for x in words.split("\n"))
@@ -112,12 +113,13 @@ def _folded(words: str, letters: int) -> str:
 
 
 def _wrap_names(axes: Axes, inches: float) -> None:
-    """Fold a panel's titles and its long row names."""
+    """Wrap a panel's titles and its long row names."""
     names = [label.get_text() for label in axes.get_yticklabels()]
-    words = [name for name in names if not name.startswith("$")]  # A power's formula prints short.
+    # The TeX of a power is long, but it renders short.
+    words = [name for name in names if not name.startswith("$")]
     longest = max(map(len, words), default=0)
     if longest > _LONGEST_ROW_NAME:
-        axes.set_yticks(axes.get_yticks(), [_folded(name, _LONGEST_ROW_NAME) for name in names])
+        axes.set_yticks(axes.get_yticks(), [_wrapped(name, _LONGEST_ROW_NAME) for name in names])
     for text in [*_titles(axes), axes.xaxis.label]:
         if text.get_in_layout():
             _wrap(text, inches)
@@ -128,7 +130,7 @@ def _titles(axes: Axes) -> list[Text]:
     return [text for text in texts if text not in axes.texts]
 
 
-def _restack(figure: Figure, legend: Legend, width: float) -> int:
+def _reflow_legend(figure: Figure, legend: Legend, width: float) -> int:
     """Give a legend as many columns as fit, and return about how many rows it gains."""
     labels = [text.get_text() for text in legend.get_texts()]
     inches = legend.get_window_extent().width / figure.dpi
@@ -143,8 +145,8 @@ def _restack(figure: Figure, legend: Legend, width: float) -> int:
     return -(-len(labels) // columns) - 1
 
 
-def _part_ticks(axis: Axis) -> bool:
-    """Leave out numbers that touch, or turn names that do. Return whether any were turned."""
+def _separate_ticks(axis: Axis) -> bool:
+    """Thin out overlapping numeric ticks, or rotate named ones. Say if any were rotated."""
     labels = _shown_ticks(axis)
     boxes = [label.get_window_extent().padded(_TICK_GAP / 2) for label in labels]
 
@@ -170,7 +172,7 @@ def _shown_ticks(axis: Axis) -> list[Text]:
     return [each for each in labels if each.get_text() and low <= each.get_position()[side] <= high]
 
 
-def _is_clear(figure: Figure) -> bool:
+def _has_no_overlap(figure: Figure) -> bool:
     """Say if every text is inside the picture, and covers no other."""
     texts = [*figure.texts, *(text for legend in figure.legends for text in legend.get_texts())]
     for axes in figure.findobj(Axes):
@@ -180,7 +182,7 @@ def _is_clear(figure: Figure) -> bool:
         for axis in (axes.xaxis, axes.yaxis) if axes.axison else ():
             texts += [axis.label, *_shown_ticks(axis)]
     shown = [text for text in texts if text.get_visible() and text.get_text().strip()]
-    boxes = [text.get_window_extent().padded(-_TOUCH) for text in shown]
+    boxes = [text.get_window_extent().padded(-_ALLOWED_OVERLAP) for text in shown]
     if not all(figure.bbox.contains(*corner) for box in boxes for corner in box.get_points()):
         return False
     # The box of a slanted text is mostly empty.

@@ -1,4 +1,4 @@
-"""How sturdy each verdict is: its numbers under every reading of the paper."""
+"""The robustness of each verdict: its numbers under every interpretation of the paper."""
 
 import textwrap
 from functools import partial

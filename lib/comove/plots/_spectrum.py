@@ -59,7 +59,7 @@ def eigenvectors(model: SSA | MSSA, count: int = 12) -> Figure:
 
 
 def eigenvector_pairs(model: SSA | MSSA, count: int = 12) -> Figure:
-    """Draw each eigenvector against the next: a pair that holds one wave traces a polygon.
+    """Draw each eigenvector against the next: a pair that holds a sinusoid traces a polygon.
 
     Parameters
     ----------

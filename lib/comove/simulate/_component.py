@@ -11,7 +11,7 @@ from comove._compute.sizes import check_size
 
 
 class Component(ABC):
-    """A random process. A stationary one starts in its steady state, and any other at zero."""
+    """A random process. A stationary one starts from its own distribution, any other at zero."""
 
     def sample(self, length: int, random_state: RandomState = None) -> Floats:
         """Draw one path.

@@ -107,5 +107,5 @@ class Experiment:
 
 @lru_cache
 def _index(names: tuple[str, ...]) -> pd.Index:
-    """Keep the columns' names, which take longer to make than a sample does."""
+    """Cache the column index, which takes longer to make than a sample does."""
     return pd.Index(list(names))

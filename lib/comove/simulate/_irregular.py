@@ -11,8 +11,8 @@ from comove._base.errors import InputError
 from comove._base.series import Floats, check_values
 from comove.simulate._component import Component
 
-# An autoregression runs until this share of its start is left, before its first kept value.
-_FORGOTTEN = 1e-8
+# The burn-in of an autoregression lasts until its starting value has this weight.
+_START_WEIGHT = 1e-8
 _LARGEST_ROOT = 0.9999
 
 
@@ -76,6 +76,6 @@ class AR(Component):
         return float(np.abs(np.roots(self._polynomial())).max())
 
     def _draw(self, length: int, rng: np.random.Generator) -> Floats:
-        memory = np.log(_FORGOTTEN) / np.log(max(self._largest_root(), 0.5))
-        innovations = self.noise.sample(length + int(memory) + len(self.coefficients), rng)
+        burn_in = np.log(_START_WEIGHT) / np.log(max(self._largest_root(), 0.5))
+        innovations = self.noise.sample(length + int(burn_in) + len(self.coefficients), rng)
         return lfilter([1], self._polynomial(), innovations)[-length:]

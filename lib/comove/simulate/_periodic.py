@@ -1,4 +1,4 @@
-"""Cycles and seasons. All their shocks are Gaussian."""
+"""Cycles and seasonal components. All their shocks are Gaussian."""
 
 from dataclasses import dataclass
 
@@ -12,14 +12,14 @@ from comove.simulate._component import Component, shocks
 
 @dataclass(frozen=True)
 class StochasticCycle(Component):
-    """Harvey's cycle: a point in the plane that turns, shrinks and is shocked in each period.
+    """Harvey's cycle: a point in the plane that rotates, shrinks and is shocked in each period.
 
     Its autocorrelation at lag k is ``damping ** k * cos(2 pi k / period)``.
 
     Parameters
     ----------
     period : float
-        Periods per turn, at least 2.
+        The length of a cycle, at least 2.
     damping : float
         From 0 to 1. At 1 the cycle is not stationary.
     variance : float
@@ -41,15 +41,17 @@ class StochasticCycle(Component):
         real_number("variance", self.variance, 0)
 
     def _draw(self, length: int, rng: np.random.Generator) -> Floats:
-        pushes = shocks(rng, self.variance, length) + 1j * shocks(rng, self.variance, length)
+        disturbances = shocks(rng, self.variance, length) + 1j * shocks(rng, self.variance, length)
         if self.damping < 1:
-            pushes[0] /= np.sqrt(1 - self.damping**2)
-        return lfilter([1], [1, -self.damping * np.exp(-2j * np.pi / self.period)], pushes).real
+            disturbances[0] /= np.sqrt(1 - self.damping**2)
+        return lfilter(
+            [1], [1, -self.damping * np.exp(-2j * np.pi / self.period)], disturbances
+        ).real
 
 
 @dataclass(frozen=True)
 class TrigonometricSeason(Component):
-    """Harvey's season: an undamped `StochasticCycle` at each harmonic of the period, summed.
+    """Harvey's seasonal component: the sum of an undamped `StochasticCycle` at each harmonic.
 
     Parameters
     ----------

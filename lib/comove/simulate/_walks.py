@@ -34,7 +34,7 @@ class IntegratedRandomWalk(Component):
         real_number("variance", self.variance, 0)
 
     def _draw(self, length: int, rng: np.random.Generator) -> Floats:
-        return _follow_slope(rng, self.variance, 1.0, length)
+        return _integrate_slope(rng, self.variance, 1.0, length)
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class SmoothedRandomWalk(Component):
 
     def _draw(self, length: int, rng: np.random.Generator) -> Floats:
         alpha = rng.random() if self.alpha is None else self.alpha
-        return _follow_slope(rng, self.variance, alpha, length)
+        return _integrate_slope(rng, self.variance, alpha, length)
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class LocalLinearTrend(Component):
 
     def _draw(self, length: int, rng: np.random.Generator) -> Floats:
         level = shocks(rng, self.level_variance, length).cumsum()
-        return level + _follow_slope(rng, self.slope_variance, 1.0, length)
+        return level + _integrate_slope(rng, self.slope_variance, 1.0, length)
 
 
 @dataclass(frozen=True)
@@ -111,5 +111,8 @@ class SeasonalRandomWalk(Component):
         return steps.reshape(-1, self.period).cumsum(axis=0).ravel()[:length]
 
 
-def _follow_slope(rng: np.random.Generator, variance: float, alpha: float, length: int) -> Floats:
+def _integrate_slope(
+    rng: np.random.Generator, variance: float, alpha: float, length: int
+) -> Floats:
+    """Return ``y[t] = alpha y[t - 1] + slope[t - 1]``, where the slope is a random walk."""
     return lfilter([0, 1], [1, -alpha], shocks(rng, variance, length).cumsum())

@@ -1,4 +1,4 @@
-"""The errors that a forecast makes on series rebuilt from their signal and resampled residuals."""
+"""Forecast errors by a residual bootstrap: resample, add to the signal, refit and forecast."""
 
 import math
 from collections.abc import Sequence
@@ -14,8 +14,8 @@ from comove.ssa import continuation, variants
 from comove.ssa.decomposition import Eigentriples
 
 
-class Rule(NamedTuple):
-    """How to get from a decomposition to a forecast."""
+class ForecastRule(NamedTuple):
+    """The settings that take a decomposition to a forecast."""
 
     group: Sequence[int]
     steps: int
@@ -33,13 +33,13 @@ def errors(
     triples: Eigentriples,
     series: Sequence[Floats],
     starts: Sequence[int],
-    rule: Rule,
+    rule: ForecastRule,
     noise: bool,
     replications: int,
     block: int,
     rng: np.random.Generator,
 ) -> Floats:
-    """Return what happened minus what was forecast: shape (replications, M, steps)."""
+    """Return bootstrap errors, actual minus forecast: shape (replications, M, steps)."""
     window = len(triples.left)
     refitting = variants.cost_of(rule.kind, [len(y) for y in series], window, max(rule.group) + 1)
     values = len(series) * rule.steps
@@ -69,7 +69,7 @@ def errors(
 
 
 def _residuals(series: Sequence[Floats], signals: Sequence[Floats], rank: int) -> list[Floats]:
-    """Return each series less its signal, centred, and enlarged to the size of the noise."""
+    """Return the centred residuals, times ``sqrt(n / df)`` for the parameters that were fitted."""
     observations = sum(map(len, series))
     # A signal of rank r has r roots, and r weights in each series, which absorb some noise.
     parameters = rank * (1 + len(series))
@@ -88,19 +88,19 @@ def _resample(
 ) -> list[Floats]:
     """Draw N + `steps` residuals for each series, from the same periods for all of them."""
     span = max(start + len(own) for start, own in zip(starts, residuals, strict=True))
-    periods = _positions(span, span + steps, block, rng)
+    periods = _block_positions(span, span + steps, block, rng)
     drawn = []
     for start, own in zip(starts, residuals, strict=True):
         picks = periods[start : start + len(own) + steps] - start
         # Where the period drawn lies outside this series, it draws one of its own.
         is_inside = (picks >= 0) & (picks < len(own))
-        spare = _positions(len(own), len(picks), block, rng)
+        spare = _block_positions(len(own), len(picks), block, rng)
         drawn.append(own[np.where(is_inside, picks, spare)])
     return drawn
 
 
-def _positions(length: int, count: int, block: int, rng: np.random.Generator) -> np.ndarray:
-    """Draw `count` positions below `length`, in runs of `block` that wrap round the end."""
+def _block_positions(length: int, count: int, block: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw `count` positions below `length` by the circular block bootstrap."""
     firsts = rng.integers(length, size=math.ceil(count / block))
     runs = firsts[:, None] + np.arange(block)
     return runs.ravel()[:count] % length

@@ -1,4 +1,4 @@
-"""Structural change: how badly the shapes of one stretch of a series fit another."""
+"""Structural change: how badly one stretch's signal subspace fits another stretch."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ def heterogeneity(
     step: int = 1,
     scale: str | Sequence[float] | None = None,
 ) -> Data:
-    """Measure how much of each stretch of a series the shapes of each other stretch miss.
+    """Measure how much of each stretch of a series lies outside each other's signal subspace.
 
     With U the leading eigenvectors of a base stretch, and X the trajectory matrix of a test
     stretch, the index is ``|X - U U' X| ** 2 / |X| ** 2``. It runs from 0 to 1. A high level makes
@@ -36,10 +36,10 @@ def heterogeneity(
     Parameters
     ----------
     x : Series, DataFrame or array, shape (N,) or (N, M)
-        With no missing value. Several series give one matrix, for the shapes that they share.
+        With no missing value. Several series give one matrix, for the subspace that they share.
     window : int
     rank : int
-        How many shapes to learn, fewer than the window.
+        How many eigenvectors span the subspace, fewer than the window.
     base : int
         The length of the stretches from which they are learnt, longer than the window. Rssa's
         ``B`` is one less.
@@ -85,11 +85,12 @@ def heterogeneity(
     base_starts = range(0, length - base + 1, step)
 
     rows, columns = len(test_starts), len(base_starts)
-    learning = decomposition_cost([base] * len(checked.series), window, rank).seconds
+    decomposing = decomposition_cost([base] * len(checked.series), window, rank).seconds
     products = len(checked.series) * rank * (length - window + 1) * (window + 30)
-    trying = 3e-10 * (products + rows * (test - window + 1))
+    projecting = 3e-10 * (products + rows * (test - window + 1))
     job = f"A heterogeneity matrix of {rows:,} by {columns:,}"
-    check_size(job, "raise step", seconds=columns * (learning + trying), numbers=2 * rows * columns)
+    seconds = columns * (decomposing + projecting)
+    check_size(job, "raise step", seconds=seconds, numbers=2 * rows * columns)
 
     values = np.array(checked.series) / scales_of(checked, scale)[:, None]
     values /= np.abs(values).max() or 1.0  # In this unit, no square overflows.
@@ -99,9 +100,9 @@ def heterogeneity(
     index = np.zeros((rows, columns))
     with Progress("Heterogeneity", columns) as progress:
         for column, start in enumerate(base_starts):
-            fitted_squares = _fitted_squares(values, values[:, start : start + base], window, rank)
-            missed = total - _running_sums(fitted_squares, windows_in_test, step)
-            np.divide(missed.clip(0), total, out=index[:, column], where=total > 0)
+            projected = _projected_squares(values, values[:, start : start + base], window, rank)
+            residual = total - _running_sums(projected, windows_in_test, step)
+            np.divide(residual.clip(0), total, out=index[:, column], where=total > 0)
             progress.advance()
     if not checked.is_pandas:
         return index
@@ -109,15 +110,15 @@ def heterogeneity(
     return pd.DataFrame(index, tests, checked.index[base_starts].rename("base"))
 
 
-def _fitted_squares(values: Floats, stretch: Floats, window: int, rank: int) -> Floats:
+def _projected_squares(values: Floats, stretch: Floats, window: int, rank: int) -> Floats:
     """Return ``|U' x| ** 2`` for each window x, summed over the series, which are rows here."""
     triples = decompose(list(stretch), window, rank)
     # A stretch of lower rank leaves the last eigenvectors arbitrary.
     is_used = triples.singular_values > _ROUNDING * triples.singular_values[0]
     squares = np.zeros(values.shape[1] - window + 1)
-    for shape in triples.left.T[is_used]:
+    for eigenvector in triples.left.T[is_used]:
         for y in values:
-            squares += np.correlate(y, shape) ** 2
+            squares += np.correlate(y, eigenvector) ** 2
     return squares
 
 

@@ -42,8 +42,8 @@ def recurrence(blocks: Sequence[Floats]) -> Floats:
     _check_verticality(blocks)
     last = _last_rows(blocks)
     earlier = np.vstack([block[:-1] for block in blocks])
-    rule = np.linalg.solve(np.eye(len(blocks)) - last @ last.T, last @ earlier.T)
-    return np.asarray(rule, dtype=np.float64)
+    coefficients = np.linalg.solve(np.eye(len(blocks)) - last @ last.T, last @ earlier.T)
+    return np.asarray(coefficients, dtype=np.float64)
 
 
 def continue_series(triples: Eigentriples, steps: int, method: str, direction: str) -> list[Floats]:
@@ -62,11 +62,14 @@ def continue_series(triples: Eigentriples, steps: int, method: str, direction: s
     right = triples.right
     with np.errstate(over="ignore", invalid="ignore"):
         if method == "recurrent" and direction == "column":
-            rule = recurrence([left])
-            paths = [_recur(rule, [y], [len(left)], steps)[0] for y in triples.reconstruction()]
+            coefficients = recurrence([left])
+            paths = [
+                _apply_recurrence(coefficients, [y], [len(left)], steps)[0]
+                for y in triples.reconstruction()
+            ]
         elif method == "recurrent":
             widths = [len(v) for v in right]
-            paths = _recur(recurrence(right), triples.reconstruction(), widths, steps)
+            paths = _apply_recurrence(recurrence(right), triples.reconstruction(), widths, steps)
         elif direction == "column":
             readout = _vector_readouts([left], steps)[0]
             paths = [readout @ (sigma * v[-1]) for v in right]
@@ -92,15 +95,15 @@ def _check_verticality(blocks: Sequence[Floats]) -> None:
         )
 
 
-def _recur(
-    rule: Floats, series: Sequence[Floats], widths: Sequence[int], steps: int
+def _apply_recurrence(
+    coefficients: Floats, series: Sequence[Floats], widths: Sequence[int], steps: int
 ) -> list[Floats]:
-    """Apply the recurrence `steps` times, feeding each forecast back in."""
+    """Apply the linear recurrence relation `steps` times, feeding each forecast back in."""
     lags = [width - 1 for width in widths]
     paths = [np.append(y[-k:], np.empty(steps)) for y, k in zip(series, lags, strict=True)]
     for step in counted("Forecast", steps):
         recent = [path[step : step + k] for path, k in zip(paths, lags, strict=True)]
-        forecasts = rule @ np.concatenate(recent)
+        forecasts = coefficients @ np.concatenate(recent)
         for path, k, forecast in zip(paths, lags, forecasts, strict=True):
             path[k + step] = forecast
     return [path[-steps:] for path in paths]
@@ -109,8 +112,8 @@ def _recur(
 def _vector_readouts(blocks: Sequence[Floats], steps: int) -> list[Floats]:
     """For each block, the (steps, r) matrix from the newest vector's coordinates to forecasts.
 
-    One step takes coordinates c to P c. The shift P, shape (r, r), regresses the basis without its
-    first row on the basis without its last.
+    One step takes coordinates c to P c. The shift matrix P, shape (r, r), is the least-squares
+    solution of ``U[:-1] P = U[1:]``, as in ESPRIT.
     """
     _check_verticality(blocks)
     earlier = np.vstack([block[:-1] for block in blocks])

@@ -81,7 +81,7 @@ def decompose(series: Sequence[Floats], window: int, count: int) -> Eigentriples
         announce(job, seconds)
         left, sigma, right = np.linalg.svd(embed(series, window), full_matrices=False)
     order = np.argsort(-sigma, kind="stable")[:count]
-    return signed(left[:, order], sigma[order], right[order].T, widths)
+    return with_fixed_signs(left[:, order], sigma[order], right[order].T, widths)
 
 
 def decomposition_cost(lengths: Sequence[int], window: int, count: int | None = None) -> Cost:
@@ -101,7 +101,9 @@ def _is_iterative(shape: tuple[int, int], count: int) -> bool:
     return is_large and count <= min(shape) // 5
 
 
-def signed(left: Floats, sigma: Floats, right: Floats, widths: Sequence[int]) -> Eigentriples:
+def with_fixed_signs(
+    left: Floats, sigma: Floats, right: Floats, widths: Sequence[int]
+) -> Eigentriples:
     """Make each left vector's largest entry positive, and split the right ones by series."""
     largest_rows = np.abs(left).argmax(axis=0)
     signs = np.sign(left[largest_rows, np.arange(len(sigma))])

@@ -6,9 +6,9 @@ from comove._base.arguments import real_number, whole_number
 from comove._base.notices import carries_notices, notify
 from comove._base.series import Data, check_many
 from comove._compute.progress import Progress
+from comove.ssa.convergence import has_converged, not_converged
 from comove.ssa.decomposition import decompose
 from comove.ssa.embedding import check_window
-from comove.ssa.settling import has_settled, not_settled
 from comove.ssa.variants import most_components, scales_of
 
 
@@ -77,10 +77,10 @@ def cadzow(
             before = signal
             signal = decompose(before, window, rank).reconstruction()
             progress.advance()
-            is_settled = has_settled(before, signal, scaled, tol)
-            if is_settled:
+            converged = has_converged(before, signal, scaled, tol)
+            if converged:
                 break
-    if not is_settled:
+    if not converged:
         remedy = f"its rank is still above {rank}. Raise max_iter, or bring the window nearer half"
-        notify(not_settled("The signal", max_iter, f"{remedy} the series"))
+        notify(not_converged("The signal", max_iter, f"{remedy} the series"))
     return checked.like_input([y * size for y, size in zip(signal, scales, strict=True)])

@@ -1,4 +1,4 @@
-"""Fill missing values with what the series' own shapes imply."""
+"""Fill missing values by iterated reconstruction (Kondrashov and Ghil, 2006)."""
 
 from collections.abc import Sequence
 
@@ -70,9 +70,7 @@ def fill_gaps(
     )
 
     gaps = [np.isnan(y) for y in checked.series]
-    filled = [
-        _with_straight_lines(y) / size for y, size in zip(checked.series, scales, strict=True)
-    ]
+    filled = [_interpolated(y) / size for y, size in zip(checked.series, scales, strict=True)]
     tolerances = np.array([_TOLERANCE * (np.ptp(y) or np.abs(y).max()) for y in filled])
     with Progress("Rounds of filling") as bar:
         for lower_rank in np.repeat(range(1, rank), _ROUNDS_AT_LOWER_RANKS).tolist():
@@ -93,7 +91,7 @@ def fill_gaps(
     return checked.like_input(completed)
 
 
-def _with_straight_lines(y: Floats) -> Floats:
+def _interpolated(y: Floats) -> Floats:
     observed = np.flatnonzero(~np.isnan(y))
     return np.interp(np.arange(len(y)), observed, y[observed])
 

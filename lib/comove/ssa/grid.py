@@ -121,8 +121,8 @@ def grid_search(
         Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
     direction : {"column", "row"}
         As in `comove.MSSA.forecast`. Only ``"row"`` lets a partner's latest values enter the
-        target's forecast. Its rule looks N - L periods back, so its windows go up to one less than
-        the shortest training length, and the longest have the shortest memory. Its ranks also stop
+        target's forecast. Its recurrence has N - L lags, so its windows go up to one less than
+        the shortest training length, and the longest have the fewest lags. Its ranks also stop
         at the number of lags of all series together, at the first origin.
 
     Returns

@@ -1,4 +1,4 @@
-"""Decide which components belong together, and what to call them."""
+"""Group eigentriples by their w-correlations, and classify them by their frequencies."""
 
 from collections.abc import Sequence
 
@@ -51,14 +51,14 @@ def clusters(group: Eigentriples, count: int | None) -> list[list[int]]:
     return [np.flatnonzero(labels == label).tolist() for label in dict.fromkeys(labels)]
 
 
-def sort_components(
+def classify_components(
     triples: Eigentriples,
     series: Sequence[Floats],
     period: int,
     cycle: tuple[float, float] | None,
     joined: bool,
 ) -> dict[str, list[int]]:
-    """Name each component, or if `joined` each cluster, by where its power lies."""
+    """Name each component, or if `joined` each cluster, by the frequency band with most power."""
     window = len(triples.left)
     sigma = triples.singular_values
     if cycle is None:
@@ -68,26 +68,26 @@ def sort_components(
     else:
         cycle = number_range("cycle", cycle, 2)
     size = max(np.abs(y).max() for y in series) or 1.0
-    floor = size * _noise_floor([y / size for y in series], window, period)
-    strong = np.flatnonzero(sigma > max(floor, _ROUNDING * sigma.max())).tolist()
+    threshold = size * _noise_threshold([y / size for y in series], window, period)
+    strong = np.flatnonzero(sigma > max(threshold, _ROUNDING * sigma.max())).tolist()
     signal = triples.select(strong)
     parts = [part / size for part in signal.elementary()]
-    judged_together = clusters(signal, None) if joined else [[i] for i in range(len(strong))]
+    groups_to_name = clusters(signal, None) if joined else [[i] for i in range(len(strong))]
     names = ["noise"] * len(sigma)
-    for members in judged_together:
+    for members in groups_to_name:
         power = np.zeros(len(NAMES))
         for part in parts:
             reconstruction = part[:, members].sum(axis=1)
-            power += _bands(reconstruction, window, period, cycle)
+            power += _band_powers(reconstruction, window, period, cycle)
         for i in members:
-            names[strong[i]] = _name(power)
+            names[strong[i]] = _dominant_band(power)
     groups: dict[str, list[int]] = {name: [] for name in NAMES}
     for component, name in enumerate(names):
         groups[name].append(component)
     return groups
 
 
-def _bands(y: Floats, window: int, period: int, cycle: tuple[float, float]) -> Floats:
+def _band_powers(y: Floats, window: int, period: int, cycle: tuple[float, float]) -> Floats:
     """Return a series' power in each band, in the order of `NAMES`."""
     # The cosine transform does not join the series' ends, so a trend leaks little into others.
     power = fft.dct(y, norm="ortho") ** 2
@@ -103,7 +103,7 @@ def _bands(y: Floats, window: int, period: int, cycle: tuple[float, float]) -> F
     return np.bincount(band, power, len(NAMES)).astype(float)
 
 
-def _name(power: Floats) -> str:
+def _dominant_band(power: Floats) -> str:
     trend, season, cycle, rest = power
     # A slow component that straddles the border of trend and cycle is still not noise.
     if trend + cycle >= max(season, rest):
@@ -111,12 +111,12 @@ def _name(power: Floats) -> str:
     return "season" if season >= rest else "noise"
 
 
-def _noise_floor(series: Sequence[Floats], window: int, period: int) -> float:
+def _noise_threshold(series: Sequence[Floats], window: int, period: int) -> float:
     """Return a singular value that white noise, at the series' own level, seldom exceeds."""
     widths = [len(y) - window + 1 for y in series]
     variance = np.average([_noise_variance(y, period) for y in series], weights=widths)
     short, long = sorted([window, sum(widths)])
-    # The edge for a matrix of independent entries, widened because a Hankel matrix repeats them.
+    # The Marchenko-Pastur edge, widened by log(short) because a Hankel matrix repeats its entries.
     return float(np.sqrt(variance * long) * (1 + np.sqrt(short / long * np.log(short))))
 
 
@@ -124,8 +124,8 @@ def _noise_variance(y: Floats, period: int) -> float:
     """Take the level of the noise from the median of the periodogram, which ignores peaks."""
     seasons = period if len(y) >= 2 * period + 2 else 1
     # Regress on a mean for each season and on time, by taking the means out of both first.
-    values = _less_seasonal_means(y, seasons)
-    time = _less_seasonal_means(np.arange(len(y)), seasons)
+    values = _without_seasonal_means(y, seasons)
+    time = _without_seasonal_means(np.arange(len(y)), seasons)
     rest = values - time * (values @ time) / (time @ time)
     degrees_of_freedom = len(y) - seasons - 1
 
@@ -136,7 +136,7 @@ def _noise_variance(y: Floats, period: int) -> float:
     return float(level * len(y) / degrees_of_freedom)
 
 
-def _less_seasonal_means(values: np.ndarray, period: int) -> Floats:
+def _without_seasonal_means(values: np.ndarray, period: int) -> Floats:
     season = np.arange(len(values)) % period
     means = np.bincount(season, values) / np.bincount(season)
     return values - means[season]

@@ -5,7 +5,7 @@ the series to forecast as rows, of which the last 2L - 2 observations count; and
 to L - 1, in increasing order. They return an array of shape (series, steps, ranks).
 `comove.ssa.continuation` has the same forecasts for a single rank.
 
-They work on eight ranks at a time, one in each lane.
+They work on eight ranks at a time, one in each lane of a vector register (SIMD).
 """
 
 import numpy as np
@@ -30,19 +30,21 @@ def _windows(series: Floats, window: int, count: int) -> Floats:
 
 
 @compiled
-def _add_tails(windows: Floats, shapes: Floats, scores: Floats, path: Floats, sums: Floats) -> None:
+def _reconstruct_tails(
+    windows: Floats, eigenvectors: Floats, scores: Floats, path: Floats, sums: Floats
+) -> None:
     """Put the last L - 1 reconstructed values at the next eight ranks in the first rows of `path`.
 
-    `shapes` holds their eigenvectors, and `sums` those values' diagonal sums at the rank before.
-    Only the last L - 1 `windows` reach them. `shapes` ends in three rows of zeros.
+    `eigenvectors` has those ranks' columns, and ends in three rows of zeros. `sums` holds the sums
+    of the antidiagonals at the rank before, to which only the last L - 1 `windows` contribute.
     """
     lags = len(windows)
-    multiply(windows, shapes, scores)
+    multiply(windows, eigenvectors, scores)
     for t in range(0, lags, 4):  # Four diagonals at a time, which share their loads.
         first = second = third = fourth = spread(0.0)
-        a, b, c = load(shapes, t + 1), load(shapes, t + 2), load(shapes, t + 3)
+        a, b, c = load(eigenvectors, t + 1), load(eigenvectors, t + 2), load(eigenvectors, t + 3)
         for k in range(lags - t):
-            score, d = load(scores, lags - 1 - k), load(shapes, t + 4 + k)
+            score, d = load(scores, lags - 1 - k), load(eigenvectors, t + 4 + k)
             first, second = first + a * score, second + b * score
             third, fourth = third + c * score, fourth + d * score
             a, b, c = b, c, d
@@ -68,7 +70,7 @@ def _accumulate(terms: Floats, sums: Floats) -> None:
 
 @compiled
 def recurrent_forecasts(basis: Floats, known: Floats, steps: int, ranks: np.ndarray) -> Floats:
-    """Forecast by the recurrence, whose coefficients are running sums over the ranks.
+    """Forecast by the linear recurrence relation, whose coefficients are sums over the ranks.
 
     At rank r they are ``sum_j pi_j u_j[:-1] / (1 - sum_j pi_j ** 2)`` over j up to r, where pi_j is
     the last entry of the eigenvector u_j.
@@ -82,7 +84,7 @@ def recurrent_forecasts(basis: Floats, known: Floats, steps: int, ranks: np.ndar
     all_gains = gains_by_rank(basis[lags])
     forecasts = np.empty((len(known), steps, len(ranks)))
     windows = [_windows(y, lags + 1, lags) for y in known]
-    shapes, scores, rules = zero_rows(lags + 4), zero_rows(lags), zero_rows(lags)
+    eigenvectors, scores, coefficients = zero_rows(lags + 4), zero_rows(lags), zero_rows(lags)
     path, gains = zero_rows(lags + steps + 3), zero_rows(1)
     sums = np.zeros((1 + len(known), lags))
     start = 0
@@ -91,17 +93,21 @@ def recurrent_forecasts(basis: Floats, known: Floats, steps: int, ranks: np.ndar
             j = min(low + lane, lags - 1)
             gains[0, lane] = all_gains[j]
             for i in range(lags + 1):
-                shapes[i, lane] = basis[i, j]
+                eigenvectors[i, lane] = basis[i, j]
         for i in range(lags):
-            store(rules, i, load(shapes, i) * load(shapes, lags))
-        _accumulate(rules, sums[0])
+            store(coefficients, i, load(eigenvectors, i) * load(eigenvectors, lags))
+        _accumulate(coefficients, sums[0])
         end = start
         while end < len(ranks) and ranks[end] <= low + LANES:
             end += 1
         for m in range(len(known)):
-            _add_tails(windows[m], shapes, scores, path, sums[1 + m])
+            _reconstruct_tails(windows[m], eigenvectors, scores, path, sums[1 + m])
             for step in range(steps if end > start else 0):
-                store(path, lags + step, inner_products(rules, path[step:], lags) * load(gains, 0))
+                store(
+                    path,
+                    lags + step,
+                    inner_products(coefficients, path[step:], lags) * load(gains, 0),
+                )
                 for b in range(start, end):
                     forecasts[m, step, b] = path[lags + step, ranks[b] - 1 - low]
         start = end

@@ -16,7 +16,7 @@ _TOLERANCE = 1e-10
 _ROUNDING = 2.0**-52
 _ORTHOGONAL = 1e-14
 _MOST_RESTARTS = 1000
-_PIECE = 1000
+_BLOCK_COLUMNS = 1000
 
 
 def basis_size(count: int) -> int:
@@ -31,14 +31,14 @@ def leading_triples(
 
     Lanczos bidiagonalisation adds a vector to each of two bases, so that ``A' P = Q B`` for a small
     matrix B, whose singular vectors approach A's. When the bases are full, they restart from the
-    best approximations so far: the thick restart. Only P, of the shorter side, is kept orthogonal.
+    leading Ritz vectors: the thick restart. Only P, of the shorter side, is reorthogonalised.
     """
     if shape[0] > shape[1]:
         right, sigma, left = leading_triples(transpose_times, times, shape[::-1], count)
         return left.T, sigma, right.T
     left, projections = _leading_vectors(times, transpose_times, shape, count)
-    right, sigma, turn = np.linalg.svd(projections.T, full_matrices=False)
-    return (turn @ left).T, sigma, right.T
+    right, sigma, rotation = np.linalg.svd(projections.T, full_matrices=False)
+    return (rotation @ left).T, sigma, right.T
 
 
 def _leading_vectors(
@@ -51,7 +51,7 @@ def _leading_vectors(
     tested = range(size, 2 * count, -max(5, count // 4))
     rng = np.random.default_rng(0)
     p, q, b = np.empty((size + 1, shape[0])), np.empty((size, shape[1])), np.zeros((size, size + 1))
-    p[0], _ = _orthogonal_part(rng.standard_normal(shape[0]), p[:0], rng)
+    p[0], _ = _reorthogonalise(rng.standard_normal(shape[0]), p[:0], rng)
     first = 0
     with Progress("Lanczos steps") as bar:
         for _ in range(_MOST_RESTARTS):
@@ -62,17 +62,19 @@ def _leading_vectors(
                 np.divide(new, b[j, j] or 1.0, out=q[j])
                 new = times(q[j])
                 new -= b[j, j] * p[j]
-                p[j + 1], b[j, j + 1] = _orthogonal_part(new, p[: j + 1], rng)
+                p[j + 1], b[j, j + 1] = _reorthogonalise(new, p[: j + 1], rng)
                 bar.advance()
                 if j + 1 in tested:
-                    of_q, sigma, of_p = np.linalg.svd(b[: j + 1, : j + 1])
-                    residuals = b[j, j + 1] * of_q[j]
+                    q_weights, sigma, p_weights = np.linalg.svd(b[: j + 1, : j + 1])
+                    residuals = b[j, j + 1] * q_weights[j]
                     allowed = np.maximum(_TOLERANCE * sigma, _ROUNDING * sigma[0])
                     if (np.abs(residuals) <= allowed)[:count].all():
-                        return of_p[:count] @ p[: j + 1], (of_q * sigma).T[:count] @ q[: j + 1]
-            _recombine(p[:size], of_p[:kept])
+                        return p_weights[:count] @ p[: j + 1], (q_weights * sigma).T[:count] @ q[
+                            : j + 1
+                        ]
+            _recombine(p[:size], p_weights[:kept])
             p[kept] = p[size]
-            _recombine(q, of_q.T[:kept])
+            _recombine(q, q_weights.T[:kept])
             b[:] = 0
             b[:kept, :kept] = np.diag(sigma[:kept])
             b[:kept, kept] = residuals[:kept]
@@ -81,16 +83,16 @@ def _leading_vectors(
 
 
 def _recombine(basis: Floats, weights: Floats) -> None:
-    """Overwrite the first rows with ``weights @ basis``, in pieces that stay in the cache."""
-    for first in range(0, basis.shape[1], _PIECE):
-        piece = basis[:, first : first + _PIECE]
-        piece[: len(weights)] = weights @ piece
+    """Overwrite the first rows with ``weights @ basis``, in blocks that stay in the cache."""
+    for first in range(0, basis.shape[1], _BLOCK_COLUMNS):
+        block = basis[:, first : first + _BLOCK_COLUMNS]
+        block[: len(weights)] = weights @ block
 
 
-def _orthogonal_part(
+def _reorthogonalise(
     vector: Floats, basis: Floats, rng: np.random.Generator
 ) -> tuple[Floats, float]:
-    """Return the direction and the length of what the rows of `basis` leave of a vector."""
+    """Remove the rows of `basis` by repeated Gram-Schmidt; return the unit vector and norm."""
     before = float(np.linalg.norm(vector))
     for _ in range(3):
         overlaps = basis @ vector
@@ -101,4 +103,4 @@ def _orthogonal_part(
         if length > before / 2:  # Otherwise much of what is left may be rounding.
             return vector / length, length
         before = length
-    return _orthogonal_part(rng.standard_normal(len(vector)), basis, rng)[0], 0.0
+    return _reorthogonalise(rng.standard_normal(len(vector)), basis, rng)[0], 0.0

@@ -23,7 +23,7 @@ class SSA(Separable):
     n_components : int, optional
         Keep only this many leading components. For a long window the others are never computed.
     kind : {"basic", "toeplitz", "centred", "double-centred"}
-        ``"toeplitz"`` takes the shapes from the autocovariances, which suits only a stationary
+        ``"toeplitz"`` takes eigenvectors of the autocovariances, which suits only a stationary
         series with a mean of zero. ``"centred"`` makes the mean window component 0, and
         decomposes the rest. ``"double-centred"`` also makes each window's mean component 1, so
         that the two hold a straight line exactly. These three always form the whole matrix.

@@ -1,4 +1,4 @@
-"""Split a sum of components in new ways, where the singular value decomposition mixes them."""
+"""DerivSSA and Iterative Oblique SSA, which separate components that the SVD has mixed."""
 
 from collections.abc import Sequence
 
@@ -7,20 +7,20 @@ import numpy as np
 from comove._base.errors import InputError
 from comove._base.series import Floats
 from comove._compute.progress import Progress
+from comove.ssa.convergence import has_converged
 from comove.ssa.decomposition import Eigentriples, decompose
-from comove.ssa.settling import has_settled
 
 # Each group's singular values are kept this many times the next group's, so that no two tie.
 _MARGIN = 2
 _ROUNDING = 1e-13
 
 
-def by_speed(signal: Eigentriples) -> Eigentriples:
+def derivative_ssa(signal: Eigentriples) -> Eigentriples:
     """Return the terms of DerivSSA, the fastest first. `signal` must be orthonormal.
 
     For any rotation T, ``U diag(sigma) V'`` equals ``(U diag(sigma) T) (V T)'``. With D holding
-    the differences of V from each row to the next, T is the eigenvectors of ``D' D``. A wave of
-    frequency omega has the eigenvalue ``4 sin(omega / 2) ** 2``, whatever its size.
+    the differences of V from each row to the next, T is the eigenvectors of ``D' D``. A sinusoid
+    of frequency omega has the eigenvalue ``4 sin(omega / 2) ** 2``, whatever its amplitude.
 
     References
     ----------
@@ -34,17 +34,17 @@ def by_speed(signal: Eigentriples) -> Eigentriples:
     return Eigentriples(left, np.ones(len(rotation)), right)
 
 
-def by_iteration(
+def iterative_oblique_ssa(
     signal: Eigentriples, groups: Sequence[Eigentriples], max_iter: int, tol: float
 ) -> tuple[Eigentriples, bool]:
-    """Return the terms of Iterative Oblique SSA, group after group, and whether they settled.
+    """Return the terms of Iterative Oblique SSA, group after group, and whether they converged.
 
-    `signal` is the orthonormal form of the sum of `groups`. Each round takes the leading shapes of
-    each group's own reconstruction, and splits `signal` along them.
+    `signal` is the orthonormal form of the sum of `groups`. Each iteration takes the leading
+    singular vectors of each group's reconstruction as the axes of an oblique SVD of `signal`.
 
     References
     ----------
-    Golyandina and Shlemov (2015), as in `by_speed`: the algorithm with sigma-correction.
+    Golyandina and Shlemov (2015), as in `derivative_ssa`: the algorithm with sigma-correction.
     """
     window = len(signal.left)
     ranks = [len(group.singular_values) for group in groups]
@@ -53,25 +53,27 @@ def by_iteration(
     parts = [group.reconstruction() for group in groups]
     with Progress("Rounds of Oblique SSA") as progress:
         for _ in range(max_iter):
-            shapes = [decompose(y, window, rank) for y, rank in zip(parts, ranks, strict=True)]
-            terms = _oblique_svd(signal, *_spaced_axes(shapes))
+            decompositions = [
+                decompose(y, window, rank) for y, rank in zip(parts, ranks, strict=True)
+            ]
+            terms = _oblique_svd(signal, *_sigma_corrected_axes(decompositions))
             before = parts
             parts = [terms.select(own.tolist()).reconstruction() for own in positions]
             progress.advance()
-            if all(has_settled(*pair, whole, tol) for pair in zip(before, parts, strict=True)):
+            if all(has_converged(*pair, whole, tol) for pair in zip(before, parts, strict=True)):
                 return terms, True
     return terms, False
 
 
-def _spaced_axes(shapes: Sequence[Eigentriples]) -> tuple[Floats, Floats]:
-    """Put all groups' singular vectors side by side, shapes (L, r) and (K, r), stretched.
+def _sigma_corrected_axes(decompositions: Sequence[Eigentriples]) -> tuple[Floats, Floats]:
+    """Return all groups' singular vectors, shapes (L, r) and (K, r), with the sigma-correction.
 
     Longer axes give smaller coordinates. So a group's are stretched until its singular values lie
     well below those of the group before, and sorting the terms by size cannot mix the groups.
     """
     left_axes, right_axes = [], []
     ceiling = np.inf
-    for own in shapes:
+    for own in decompositions:
         sigma = own.singular_values
         if sigma[-1] <= _ROUNDING * sigma[0]:
             raise _inseparable()

@@ -16,9 +16,9 @@ from comove._compute.sizes import check_size
 from comove.ssa.embedding import check_window
 from comove.ssa.variants import lag_products
 
-_FEWEST = 20
+_LEAST_LENGTH = 20
 _BATCH = 200
-_MOST_PERSISTENT = 0.999
+_LARGEST_COEFFICIENT = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +32,9 @@ class RedNoiseTest:
     persistence : float
         The fitted autoregressive coefficient.
     table : DataFrame
-        One row per shape, the slowest first: its ``period``, the series' ``power`` along it, the
+        One row per cosine, the slowest first: its ``period``, the series' ``power`` along it, the
         power ``expected`` of the fitted noise, the ``limit`` above which it is ``significant``, and
-        its ``pvalue``. Limits and p-values allow for the search over all shapes.
+        its ``pvalue``. Limits and p-values allow for the search over all periods.
     """
 
     pvalue: float
@@ -53,7 +53,7 @@ def red_noise_test(
     """Test a series for waves, against a first-order autoregression with the same persistence.
 
     The series' lag covariances are projected on cosines, which are close to red noise's own
-    eigenvectors. Its own eigenvectors would flatter it, as they are chosen to catch its power.
+    eigenvectors. Its own eigenvectors would bias the test, as they maximise its power.
     Simulated red noise goes through the same steps, the fit included.
 
     Parameters
@@ -61,7 +61,7 @@ def red_noise_test(
     series : Series or array, shape (N,)
         Remove a trend or a season first: either would count as signal, and distort the fit.
     window : int
-        The number of lags and of shapes. A longer one tells closer periods apart.
+        The number of lags. A longer one tells closer periods apart.
     alpha : float
         The chance of finding any wave in red noise.
     replications : int
@@ -93,8 +93,10 @@ def red_noise_test(
     checked = check_one(series)
     y = checked.series[0]
     window = check_window(window, checked)
-    if len(y) < _FEWEST or not np.ptp(y):
-        raise InputError(f"The test needs a series that varies, of at least {_FEWEST} values.")
+    if len(y) < _LEAST_LENGTH or not np.ptp(y):
+        raise InputError(
+            f"The test needs a series that varies, of at least {_LEAST_LENGTH} values."
+        )
     count = whole_number("replications", replications, 19)
     rng = generator(random_state)
     if not 1 / (count + 1) <= real_number("alpha", alpha, 0, 0.5):
@@ -105,16 +107,16 @@ def red_noise_test(
         seconds=count * (1e-7 * len(y) + 2e-10 * window**2),
         numbers=8 * window**2 + 4 * count * window + 7 * min(count, _BATCH) * len(y),
     )
-    # For a shape b and autocovariances c, the power b' C b is a weighted sum of the c.
-    shapes = fft.idct(np.eye(window), norm="ortho")[1:]
-    weights = lag_products(shapes, window) * np.r_[1, np.full(window - 1, 2)]
+    # For a basis vector b and autocovariances c, the power b' C b is a weighted sum of the c.
+    cosines = fft.idct(np.eye(window), norm="ortho")[1:]
+    weights = lag_products(cosines, window) * np.r_[1, np.full(window - 1, 2)]
     size = np.ptp(y)
     (power,), (expected,), (persistence,) = _spectra(y[None] / size, weights)
     observed_excess = np.log(power / expected)
     batches = []
     for batch in counted("Replications", math.ceil(count / _BATCH)):
         shocks = rng.standard_normal((min(_BATCH, count - batch * _BATCH), len(y)))
-        shocks[:, 0] /= np.sqrt(1 - persistence**2)  # Start in the steady state.
+        shocks[:, 0] /= np.sqrt(1 - persistence**2)  # Start from the stationary distribution.
         red_noise = lfilter([1], [1, -persistence], shocks)
         own, fitted, _ = _spectra(red_noise, weights)
         batches.append(np.log(own / fitted))
@@ -124,7 +126,7 @@ def red_noise_test(
     spread = simulated_excess.std(axis=0)
     observed_scores = (observed_excess - centre) / spread
     simulated_scores = (simulated_excess - centre) / spread
-    # Each shape is compared with each simulation's best one, which allows for the search.
+    # Comparing with each simulation's maximum corrects for testing many periods at once.
     largest = np.sort(simulated_scores.max(axis=1))[::-1]
     as_large = np.count_nonzero(largest[:, None] >= observed_scores, axis=0)
     pvalues = (1 + as_large) / (count + 1)
@@ -141,16 +143,18 @@ def red_noise_test(
 
 
 def _spectra(rows: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return each row's power by shape, that of its fitted red noise, and its persistence.
+    """Return each row's power along each cosine, that of its fitted AR(1), and the coefficient.
 
-    For `rows` of shape (n, N) and `weights` of shape (shapes, L), the first two have shape (n,
-    shapes) and the last (n,).
+    For `rows` of shape (n, N) and `weights` of shape (L - 1, L), the first two have shape
+    (n, L - 1) and the last (n,).
     """
     length = rows.shape[1]
     lags = np.arange(weights.shape[1])
     covariances = lag_products(rows - rows.mean(axis=1, keepdims=True), len(lags)) / length
     first = covariances[:, 1] / covariances[:, 0]
     # The first autocorrelation is too low by about (1 + 4 phi) / N.
-    persistence = np.clip(first + (1 + 4 * first) / length, -_MOST_PERSISTENT, _MOST_PERSISTENT)
+    persistence = np.clip(
+        first + (1 + 4 * first) / length, -_LARGEST_COEFFICIENT, _LARGEST_COEFFICIENT
+    )
     fitted = covariances[:, :1] * persistence[:, None] ** lags * (1 - lags / length)
     return np.maximum(covariances @ weights.T, 1e-300), fitted @ weights.T, persistence

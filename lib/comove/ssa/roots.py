@@ -1,4 +1,4 @@
-"""ESPRIT: the periods and damping of the waves that span a subspace."""
+"""ESPRIT: the periods and damping of the damped sinusoids that span a subspace."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pandas as pd
 from comove._base.errors import InputError
 from comove._base.series import Floats
 
-# Rounding parts a double root, such as a straight line's, into a pair about this far apart.
+# Rounding splits a double root, such as a straight line's, into a pair about this far apart.
 _REAL = 1e-6
 
 
@@ -14,7 +14,7 @@ def roots_table(basis: Floats) -> pd.DataFrame:
     """Describe the eigenvalues of the matrix that shifts the subspace by one period.
 
     For a basis U of shape (L, r), the shift P solves ``U[:-1] P = U[1:]`` by least squares. A root
-    ``rho exp(i omega)`` stands for the wave ``rho ** t cos(omega t + phi)``.
+    ``rho exp(i omega)`` stands for the sinusoid ``rho ** t cos(omega t + phi)``.
 
     References
     ----------

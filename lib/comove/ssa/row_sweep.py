@@ -19,7 +19,7 @@ from comove.ssa.verticality import VERTICALITY_MARGIN
 
 
 def row_ranks(sweep: Sweep, windows: np.ndarray) -> np.ndarray:
-    """Return the highest rank to try: below the window, and at most the rule's number of lags."""
+    """Return the highest rank to try: below the window, and at most the recurrence's lags."""
     known = sweep.known(0)
     return np.minimum(windows - 1, sum(map(len, known)) - len(known) * windows)
 

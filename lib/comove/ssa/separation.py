@@ -1,4 +1,4 @@
-"""Part the movements that a fitted SSA or MSSA has mixed."""
+"""Separate the signals that a fitted SSA or MSSA has mixed."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -11,8 +11,8 @@ from comove._base.errors import InputError
 from comove._base.notices import Notice, notify
 from comove._base.series import Data
 from comove.ssa import oblique
+from comove.ssa.convergence import not_converged
 from comove.ssa.decomposition import Eigentriples
-from comove.ssa.settling import not_settled
 from comove.ssa.spectrum import Group, Spectrum
 
 _ROUNDING = 1e-12
@@ -85,16 +85,16 @@ class Separable(Spectrum):
         pooled = [i for indices in named.values() for i in indices]
         signal = self._signal(pooled)
         if method == "derivative":
-            parts = self._parts_from(oblique.by_speed(signal), sorted(pooled), named)
-            notices = _fast_trend(named.get("trend", ()), pooled)
+            parts = self._parts_from(oblique.derivative_ssa(signal), sorted(pooled), named)
+            notices = _trend_order_notices(named.get("trend", ()), pooled)
         else:
             guesses = [self._triples.select(indices) for indices in named.values() if indices]
-            terms, is_settled = oblique.by_iteration(signal, guesses, max_iter, tol)
+            terms, converged = oblique.iterative_oblique_ssa(signal, guesses, max_iter, tol)
             parts = self._parts_from(terms, pooled, named)
-            notices = _exchanges(unchanged, parts, [name for name in named if named[name]])
-            if not is_settled:
+            notices = _swap_notices(unchanged, parts, [name for name in named if named[name]])
+            if not converged:
                 remedy = "raise max_iter, or check that each group can hold one whole movement"
-                notices.append(not_settled("The parts", max_iter, remedy))
+                notices.append(not_converged("The parts", max_iter, remedy))
         notify(*notices)
         if notices and self._data.is_pandas:
             for part in parts.values():
@@ -132,8 +132,8 @@ class Separable(Spectrum):
         return renewed.parts({name: map(order.index, own) for name, own in named.items()})
 
 
-def _fast_trend(trend: Sequence[int], pooled: Sequence[int]) -> list[Notice]:
-    """Tell if DerivSSA is about to give the name "trend" to fast components."""
+def _trend_order_notices(trend: Sequence[int], pooled: Sequence[int]) -> list[Notice]:
+    """Give notice if DerivSSA is about to give the name "trend" to fast components."""
     slowest = sorted(pooled)[len(pooled) - len(trend) :]
     if sorted(trend) == slowest:
         return []
@@ -144,10 +144,10 @@ def _fast_trend(trend: Sequence[int], pooled: Sequence[int]) -> list[Notice]:
     return [Notice(text, "odd")]
 
 
-def _exchanges(
+def _swap_notices(
     before: Mapping[str, Data], after: Mapping[str, Data], names: Sequence[str]
 ) -> list[Notice]:
-    """Tell of each part that has ended much nearer to another group's first guess than its own."""
+    """Report each part that ends much nearer to another group's starting value than its own."""
 
     def distance(part: str, guess: str) -> float:
         difference = np.asarray(after[part]) - np.asarray(before[guess])

@@ -127,7 +127,7 @@ class Spectrum(Clonable):
         self._check_fitted()
         joined = one_of("by", by, ("frequency", "wcorr")) == "wcorr"
         season = dates.seasonal_period(self._data.index, period, default=1)
-        return grouping.sort_components(self._triples, self._scaled, season, cycle, joined)
+        return grouping.classify_components(self._triples, self._scaled, season, cycle, joined)
 
     def parts(self, groups: Mapping[str, Group] | None = None) -> dict[str, Data]:
         """Split the data into named parts that add up to them.
@@ -251,8 +251,10 @@ class Spectrum(Clonable):
     def _in_units(self, series: Sequence[Floats]) -> list[Floats]:
         return [y * scale for y, scale in zip(series, self._scales, strict=True)]
 
-    def _rule(self, horizon: int, rank: Group, method: str, direction: str) -> bootstrap.Rule:
-        rule = bootstrap.Rule(
+    def _rule(
+        self, horizon: int, rank: Group, method: str, direction: str
+    ) -> bootstrap.ForecastRule:
+        rule = bootstrap.ForecastRule(
             self._indices("rank", rank),
             whole_number("horizon", horizon, 1),
             one_of("method", method, continuation.METHODS),
@@ -264,12 +266,12 @@ class Spectrum(Clonable):
         check_horizon(rule.steps, len(self._scaled), max(lags, kept**2), kept)
         return rule
 
-    def _forecast(self, rule: bootstrap.Rule) -> Data:
+    def _forecast(self, rule: bootstrap.ForecastRule) -> Data:
         return self._data.like_future(self._in_units(rule.forecast(self._triples)))
 
     def _intervals(
         self,
-        rule: bootstrap.Rule,
+        rule: bootstrap.ForecastRule,
         level: float | Iterable[float],
         noise: bool,
         replications: int,

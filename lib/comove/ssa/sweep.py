@@ -43,27 +43,28 @@ class Sweep:
 
         The first h - 1 test periods have no forecast at horizon h, and hold NaN. A search can pass
         the RMSEs `to_beat`, of shape (methods, targets, horizons). A sum of squares only grows, so
-        a rank that already exceeds them all is given up, and its later errors are NaN too.
+        a rank that already exceeds them all is pruned, and its later errors are NaN too.
         """
         size = self.test_size
         horizons = np.array(self.horizons)
         shape = (len(self.methods), self.targets, window - 1, len(horizons))
         errors = np.full((*shape, size), np.nan)
-        spent = np.zeros(shape)
+        sse_shares = np.zeros(shape)
         limits = np.full((*shape[:2], len(horizons)), np.inf) if to_beat is None else to_beat
         running = [
-            (KERNELS[name], errors[m], spent[m], limits[m]) for m, name in enumerate(self.methods)
+            (KERNELS[name], errors[m], sse_shares[m], limits[m])
+            for m, name in enumerate(self.methods)
         ]
         ranks = [np.arange(1, window)] * len(running)
         # The targets' last months: all that the forecasts start from or are scored on.
-        ends = np.array([y[2 - 2 * window - size :] for y in self.series[: self.targets]])
+        tails = np.array([y[2 - 2 * window - size :] for y in self.series[: self.targets]])
         for origin, basis in enumerate(self._bases(window, size - self.horizons[0] + 1)):
-            known = ends[:, : origin - size].copy()
+            known = tails[:, : origin - size].copy()
             steps = min(self.horizons[-1], size - origin)
-            for m, (kernel, *books) in enumerate(running):
+            for m, (kernel, *totals) in enumerate(running):
                 if len(ranks[m]):
                     paths = kernel(basis, known, steps, ranks[m])
-                    ranks[m] = _score(paths, ends, origin, horizons, ranks[m], *books)
+                    ranks[m] = _score(paths, tails, origin, horizons, ranks[m], *totals)
             if not any(map(len, ranks)):
                 break
         return errors
@@ -93,12 +94,13 @@ class Sweep:
         at_once = 1 + _NUMBERS_AT_ONCE // window**2
         origin, is_exact = 0, False
         while origin < origins:
-            bases, values = _follow(basis, values, columns[origin : origin + at_once], is_exact)
+            batch = columns[origin : origin + at_once]
+            bases, values = _update_bases(basis, values, batch, is_exact)
             yield from bases
             origin += len(bases)
             if len(bases):
                 basis = bases[-1]
-            if not is_exact and not _are_apart(values):
+            if not is_exact and not _are_separated(values):
                 matrix = embed(self.known(origin), window) * scale
                 basis, sigma, _ = np.linalg.svd(matrix, full_matrices=False)
                 basis, values, is_exact = np.ascontiguousarray(basis), sigma**2, True
@@ -114,19 +116,19 @@ class Sweep:
 
 
 @compiled
-def _follow(
+def _update_bases(
     basis: Floats, values: Floats, columns: Floats, is_exact: bool
 ) -> tuple[Floats, Floats]:
     """Add each origin's columns in turn. Return the bases, and the latest eigenvalues.
 
-    Unless the start `is_exact`, stop before the first origin whose eigenvalues are not apart.
+    Unless the start `is_exact`, stop before the first origin whose eigenvalues are not separated.
     """
     window = len(basis)
     bases = np.empty((len(columns), window, window))
     for origin in range(len(columns)):
         for m in range(columns.shape[1]):
             basis, values = add_column(basis, values, columns[origin, m])
-        if not is_exact and not _are_apart(values):
+        if not is_exact and not _are_separated(values):
             return bases[:origin], values
         for i in range(window):
             for j in range(window):
@@ -135,8 +137,8 @@ def _follow(
 
 
 @compiled
-def _are_apart(values: Floats) -> bool:
-    """Tell if falling eigenvalues are all far enough from each other, and from zero."""
+def _are_separated(values: Floats) -> bool:
+    """Say if decreasing eigenvalues differ from each other, and from 0, by the smallest gap."""
     gap = values[-1]
     for j in range(1, len(values)):
         gap = min(gap, values[j - 1] - values[j])
@@ -146,34 +148,35 @@ def _are_apart(values: Floats) -> bool:
 @compiled
 def _score(
     paths: Floats,
-    ends: Floats,
+    tails: Floats,
     origin: int,
     horizons: np.ndarray,
     ranks: np.ndarray,
     errors: Floats,
-    spent: Floats,
+    sse_shares: Floats,
     limits: Floats,
 ) -> np.ndarray:
-    """Enter one origin's errors, and return the ranks that can still beat one of the `limits`.
+    """Record one origin's errors, and return the ranks that can still beat one of the `limits`.
 
-    `spent` is each sum of squares so far, as a share of the sum that its limit allows.
+    `sse_shares` is each sum of squared errors so far, as a share of what its limit allows.
     """
     size = errors.shape[-1]
     kept = np.empty_like(ranks)
     count = 0
     for b in range(len(ranks)):
         row = ranks[b] - 1
-        has_hope = False
+        can_win = False
         for m in range(len(paths)):
             for k in range(len(horizons)):
                 period = origin + horizons[k] - 1
                 limit = limits[m, k]
                 if period < size:
-                    error = ends[m, period - size] - paths[m, horizons[k] - 1, b]
+                    error = tails[m, period - size] - paths[m, horizons[k] - 1, b]
                     errors[m, row, k, period] = error
-                    spent[m, row, k] += (error / limit) ** 2 / (size - horizons[k] + 1)
-                has_hope |= period < size - 1 and (limit == np.inf or spent[m, row, k] < 1 + 1e-9)
-        if has_hope:
+                    sse_shares[m, row, k] += (error / limit) ** 2 / (size - horizons[k] + 1)
+                is_within = limit == np.inf or sse_shares[m, row, k] < 1 + 1e-9
+                can_win |= period < size - 1 and is_within
+        if can_win:
             kept[count] = ranks[b]
             count += 1
     return kept[:count]

@@ -14,7 +14,7 @@ from comove._base.errors import InputError
 from comove._base.series import Checked, Floats
 from comove._compute.progress import announce
 from comove._compute.sizes import Cost, check_size
-from comove.ssa.decomposition import Eigentriples, decompose, decomposition_cost, signed
+from comove.ssa.decomposition import Eigentriples, decompose, decomposition_cost, with_fixed_signs
 from comove.ssa.embedding import embed
 
 _Method: TypeAlias = Callable[[Sequence[Floats], int, int], Eigentriples]
@@ -49,7 +49,7 @@ def _toeplitz(series: Sequence[Floats], window: int, count: int) -> Eigentriples
     projections = embed([scaled], window).T @ left
     sigma, right = _lengths_and_directions(projections)
     order = np.argsort(-sigma, kind="stable")[:count]
-    return signed(left[:, order], unit * sigma[order], right[:, order], [len(right)])
+    return with_fixed_signs(left[:, order], unit * sigma[order], right[:, order], [len(right)])
 
 
 def _centred(centrings: int, series: Sequence[Floats], window: int, count: int) -> Eigentriples:
@@ -85,7 +85,7 @@ def _centred(centrings: int, series: Sequence[Floats], window: int, count: int) 
     left = np.hstack([mean_left, rest_left])[:, :count]
     sigma = np.concatenate([mean_sigma, rest_sigma])[:count]
     right = np.hstack([mean_right, rest_right.T])[:, :count]
-    return signed(left, unit * sigma, right, [width])
+    return with_fixed_signs(left, unit * sigma, right, [width])
 
 
 def _lengths_and_directions(columns: Floats) -> tuple[Floats, Floats]:
@@ -103,7 +103,7 @@ def cost_of(kind: str, lengths: Sequence[int], window: int, count: int) -> Cost:
     return decomposition_cost(lengths, window, count if kind == "basic" else None)
 
 
-def _whole(
+def _with_size_check(
     kind: str, method: _Method, series: Sequence[Floats], window: int, count: int
 ) -> Eigentriples:
     """Run a method that forms the whole matrix, if that is not too large."""
@@ -117,9 +117,9 @@ def _whole(
 
 KINDS: dict[str, _Method] = {
     "basic": decompose,
-    "toeplitz": partial(_whole, "toeplitz", _toeplitz),
-    "centred": partial(_whole, "centred", partial(_centred, 1)),
-    "double-centred": partial(_whole, "double-centred", partial(_centred, 2)),
+    "toeplitz": partial(_with_size_check, "toeplitz", _toeplitz),
+    "centred": partial(_with_size_check, "centred", partial(_centred, 1)),
+    "double-centred": partial(_with_size_check, "double-centred", partial(_centred, 2)),
 }
 
 
@@ -151,7 +151,7 @@ def orthonormal(group: Eigentriples, kind: str) -> Eigentriples:
     left = q_left @ core_left
     right = q_right @ core_right.T
     rank = max(int(np.count_nonzero(sigma > _ROUNDING * sigma[0])), 1)
-    return signed(left[:, :rank], sigma[:rank], right[:, :rank], [len(right)])
+    return with_fixed_signs(left[:, :rank], sigma[:rank], right[:, :rank], [len(right)])
 
 
 def scales_of(data: Checked, scale: str | Iterable[float] | None) -> Floats:

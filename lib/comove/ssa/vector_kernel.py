@@ -38,31 +38,31 @@ def vector_forecasts(basis: Floats, known: Floats, steps: int, ranks: np.ndarray
     maps, terms = _maps_and_terms(basis, newest, most)
     products, summed = np.zeros((len(maps), terms.shape[1])), 0
     forecasts = np.empty((len(known), steps, len(ranks)))
-    found = zero_rows(len(known) * steps)
-    kept, shares, gains = zero_rows(window), zero_rows(window + steps), zero_rows(1)
+    paths = zero_rows(len(known) * steps)
+    mask, weights, gains = zero_rows(window), zero_rows(window + steps), zero_rows(1)
     for end in range((len(ranks) - 1) % LANES + 1, len(ranks) + 1, LANES):
         start = max(end - LANES, 0)
         for b in range(LANES):
             rank = ranks[min(start + b, end - 1)]
             gains[0, b] = all_gains[rank - 1]
             for j in range(window):
-                kept[j, b] = j < rank
-                shares[j, b] = 1 / window if rank < window - 1 else j == rank
+                mask[j, b] = j < rank
+                weights[j, b] = 1 / window if rank < window - 1 else j == rank
         low, top = ranks[start], ranks[end - 1]
         # A step costs under r^2 in the subspace, and 2 L (L - r) through the eigenvectors left out.
         if top * top > 3 * window * (window - low):
-            _in_complement(basis, low, newest, kept, shares, gains, found)
+            _in_complement(basis, low, newest, mask, weights, gains, paths)
         else:
-            if _takes_pairs(low, top):  # maps @ terms, both cut to the rank, is a running sum.
+            if _pairing_pays(low, top):  # maps @ terms, both cut to the rank, is a running sum.
                 _add_product(
                     _corner(maps[:, summed:], len(maps), top - summed), terms[summed:top], products
                 )
                 summed = top
             rows = _cut(maps, top, 1 + len(known), top)
-            _in_subspace(basis, rows, products, low, kept, shares, gains, found)
-        for row in range(len(found)):
+            _in_subspace(basis, rows, products, low, mask, weights, gains, paths)
+        for row in range(len(paths)):
             for b in range(end - start):
-                forecasts[row // steps, row % steps, start + b] = found[row, b]
+                forecasts[row // steps, row % steps, start + b] = paths[row, b]
     return forecasts
 
 
@@ -85,7 +85,7 @@ def _maps_and_terms(basis: Floats, newest: Floats, rank: int) -> tuple[Floats, F
 
 
 @compiled
-def _takes_pairs(low: int, top: int) -> bool:
+def _pairing_pays(low: int, top: int) -> bool:
     """Say if two steps at once save more than they cost, for the ranks from `low` to `top`."""
     return top >= 18 + 2 * (top - low)
 
@@ -96,39 +96,39 @@ def _in_subspace(
     rows: Floats,
     products: Floats,
     low: int,
-    kept: Floats,
-    shares: Floats,
+    mask: Floats,
+    weights: Floats,
     gains: Floats,
-    found: Floats,
+    paths: Floats,
 ) -> None:
-    """Run Horner's rule for one rank in each lane, and put the forecasts in `found`.
+    """Run Horner's rule for one rank in each lane, and put the forecasts in `paths`.
 
-    `kept` is 1 for the eigenvectors within a lane's rank, and `shares` weighs each term of w.
+    `mask` is 1 for the eigenvectors within a lane's rank, and `weights` weighs each term of w.
     """
-    window, top, steps = len(basis), rows.shape[1], len(shares) - len(basis)
+    window, top, steps = len(basis), rows.shape[1], len(weights) - len(basis)
     w, moved, feedback = zero_rows(2 * top), zero_rows(len(rows)), zero_rows(top)
     for j in range(top):
-        store(w, j, spread(basis[window - 1, j]) * load(kept, j) * load(gains, 0))
+        store(w, j, spread(basis[window - 1, j]) * load(mask, j) * load(gains, 0))
     multiply(rows[:top], w, feedback)  # gain pi' A
-    paired = window // 2 * 2 if _takes_pairs(low, top) else 0
+    paired = window // 2 * 2 if _pairing_pays(low, top) else 0
     if paired:
-        _in_pairs(basis, rows, products, low, feedback, kept, shares, w, moved)
-    for i in range(paired, len(shares)):
-        _add_term(basis, min(i, window - 1), load(shares, i), moved, feedback, kept, w)
+        _in_pairs(basis, rows, products, low, feedback, mask, weights, w, moved)
+    for i in range(paired, len(weights)):
+        _add_term(basis, min(i, window - 1), load(weights, i), moved, feedback, mask, w)
         multiply(rows, w, moved)
-        for m in range(len(found) // steps if i >= window else 0):
-            store(found, m * steps + i - window, load(moved, top + 1 + m))
+        for m in range(len(paths) // steps if i >= window else 0):
+            store(paths, m * steps + i - window, load(moved, top + 1 + m))
 
 
 @compiled
 def _add_term(
-    basis: Floats, i: int, share: Lanes, moved: Floats, feedback: Floats, kept: Floats, w: Floats
+    basis: Floats, i: int, weight: Lanes, moved: Floats, feedback: Floats, mask: Floats, w: Floats
 ) -> None:
     """From w A and w pi in `moved`, make the next w: ``w P + share basis[i]``."""
     along = load(moved, len(feedback))
     for j in range(len(feedback)):
-        value = load(moved, j) + along * load(feedback, j) + share * spread(basis[i, j])
-        store(w, j, value * load(kept, j))
+        value = load(moved, j) + along * load(feedback, j) + weight * spread(basis[i, j])
+        store(w, j, value * load(mask, j))
 
 
 @compiled
@@ -138,8 +138,8 @@ def _in_pairs(
     products: Floats,
     low: int,
     feedback: Floats,
-    kept: Floats,
-    shares: Floats,
+    mask: Floats,
+    weights: Floats,
     w: Floats,
     moved: Floats,
 ) -> None:
@@ -155,20 +155,20 @@ def _in_pairs(
             twice[i, top + j] = -rows[i, low + j]
     moved_terms = _cut(products[:, products.shape[1] - pairs :], top, len(rows) - top, pairs)
     for j in range(top):
-        store(w, j, load(feedback, j) * load(kept, j))
+        store(w, j, load(feedback, j) * load(mask, j))
     moved_feedback, between = zero_rows(len(rows)), zero_rows(extra + 1)
     multiply(rows, w, moved_feedback)
     later_rows = rows[low : top + 1]
     for i in range(pairs):
-        _add_term(basis, 2 * i, load(shares, 2 * i), moved, feedback, kept, w)
+        _add_term(basis, 2 * i, load(weights, 2 * i), moved, feedback, mask, w)
         multiply(later_rows, w, between)
-        share, along = load(shares, 2 * i + 1), load(between, extra)
+        weight, along = load(weights, 2 * i + 1), load(between, extra)
         for j in range(extra):
-            value = load(between, j) + share * spread(basis[2 * i + 1, low + j])
-            store(w, top + j, value * (spread(1.0) - load(kept, low + j)))
+            value = load(between, j) + weight * spread(basis[2 * i + 1, low + j])
+            store(w, top + j, value * (spread(1.0) - load(mask, low + j)))
         multiply(twice, w, moved)
         for j in range(top + 1):
-            rest = along * load(moved_feedback, j) + share * spread(moved_terms[j, i])
+            rest = along * load(moved_feedback, j) + weight * spread(moved_terms[j, i])
             store(moved, j, load(moved, j) + rest)
 
 
@@ -177,17 +177,17 @@ def _in_complement(
     basis: Floats,
     low: int,
     newest: Floats,
-    kept: Floats,
-    shares: Floats,
+    mask: Floats,
+    weights: Floats,
     gains: Floats,
-    found: Floats,
+    paths: Floats,
 ) -> None:
     """Do as `_in_subspace` does, on a vector z of length L whose coordinates there are w.
 
     With V the eigenvectors left out, a step takes z + alpha e, where e is the last axis and alpha
     makes up for the verticality, removes its part in V, and moves it down by one place.
     """
-    window, size, steps = len(basis), len(basis) - low, len(shares) - len(basis)
+    window, size, steps = len(basis), len(basis) - low, len(weights) - len(basis)
     rest, across = _corner(basis[:, low:], window, size), _corner(basis.T[low:], size, window)
     z, inside, part, scores = (
         zero_rows(window),
@@ -198,21 +198,21 @@ def _in_complement(
     projected = zero_rows(len(newest) * window)
     for m in range(len(newest)):
         for j in range(window):
-            store(scores, j, load(kept, j) * spread(newest[m, j]))
+            store(scores, j, load(mask, j) * spread(newest[m, j]))
         multiply(basis, scores, projected[m * window :])
-    for i in range(len(shares)):
+    for i in range(len(weights)):
         if i < window:
-            store(z, i, load(z, i) + load(shares, i))
+            store(z, i, load(z, i) + load(weights, i))
         for m in range(len(newest) if i >= window else 0):
-            store(found, m * steps + i - window, inner_products(z, projected[m * window :], window))
+            store(paths, m * steps + i - window, inner_products(z, projected[m * window :], window))
         multiply(across, z, inside)
         alpha = load(z, window - 1)
         for j in range(size):
-            left_out = spread(1.0) - load(kept, low + j)
+            left_out = spread(1.0) - load(mask, low + j)
             alpha = alpha - load(inside, j) * left_out * spread(rest[window - 1, j])
         alpha = alpha * load(gains, 0)
         for j in range(size):
-            left_out = spread(1.0) - load(kept, low + j)
+            left_out = spread(1.0) - load(mask, low + j)
             store(inside, j, (load(inside, j) + alpha * spread(rest[window - 1, j])) * left_out)
         multiply(rest, inside, part)
         for j in range(window - 1, 0, -1):

@@ -1,4 +1,7 @@
-"""Where a forecast ceases to exist, and how much the recurrence magnifies before that."""
+"""The verticality nu^2, which is the squared length of the last row of the eigenvectors.
+
+The linear recurrence relation has the factor 1 / (1 - nu^2), so it exists only for nu^2 < 1.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""When an iteration over series may stop, and what to say if it never does."""
+"""The stopping rule of the iterative methods, and the notice that one did not converge."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from comove._base.series import Floats
 _ROUNDING = 1e-13
 
 
-def has_settled(
+def has_converged(
     before: Sequence[Floats], after: Sequence[Floats], data: Sequence[Floats], tol: float
 ) -> bool:
     """Say whether no value has moved by more than `tol` times the range of its series in `data`."""
@@ -22,7 +22,7 @@ def has_settled(
     )
 
 
-def not_settled(subject: str, rounds: int, remedy: str) -> Notice:
+def not_converged(subject: str, rounds: int, remedy: str) -> Notice:
     """Return the notice that an iteration stopped at its limit."""
     count = "1 round" if rounds == 1 else f"{rounds:,} rounds"
     return Notice(f"{subject} had not settled after {count}: {remedy}.", "not settled")
