@@ -117,9 +117,10 @@ def test_doubt_names_the_option_that_settles_it(text, options, value):
         (gzip.compress(b"year,y\n2019,1\n2020,2", mtime=0)[:-9], "damaged"),
     ],
 )
-def test_refusals(content, words):
+def test_refusals(content, words, caplog):
     with pytest.raises(cm.InputError, match=words):
         read(content)
+    assert not caplog.records
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,8 @@ _WORDS_AND_YEAR = re.compile(
 def decode(data: bytes, encoding: str | None, say: Say) -> str:
     """Return the text of a file, with plain line ends."""
     if encoding is None:
-        decoded = UnicodeDammit(data, user_encodings=["utf-8", "cp1252"])
+        # Given no bytes at all, it logs a warning about characters that it could not decode.
+        decoded = UnicodeDammit(data or b"\n", user_encodings=["utf-8", "cp1252"])
         text, guess = decoded.unicode_markup or "", decoded.original_encoding or "utf-8"
         if not guess.startswith("utf"):
             say(f"Read the file as {guess} text. If letters look wrong, set {option('encoding')}.")
