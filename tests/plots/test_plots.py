@@ -92,3 +92,9 @@ def test_the_toolbox_plots_draw_the_models_own_numbers():
     np.testing.assert_allclose(np.hypot(*points.T), model.esprit(5)["modulus"])
     limit = cm.plots.red_noise(test).axes[0].lines[2]
     np.testing.assert_allclose(limit.get_xydata(), test.table[["period", "limit"]])
+
+
+def test_labels_that_are_dates_are_drawn_as_dates():
+    y = pd.Series([1.0, 2.0, 3.0], [201911, 201912, 202001])
+    (line,) = cm.plots.lines(y, "Index").axes[0].lines
+    assert list(line.get_xdata()) == list(pd.date_range("2019-11", periods=3, freq="MS"))

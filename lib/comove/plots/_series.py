@@ -1,6 +1,7 @@
 """Series against time."""
 
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from itertools import cycle
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
+from comove._base.frames import with_dates
 from comove.plots._style import COLOURS, PALETTE, grid_of_axes, literal, title_of
 
 
@@ -133,6 +135,8 @@ def _by_name(series: pd.DataFrame | Mapping[Hashable, pd.Series]) -> dict[Hashab
 
 
 def _times(index: pd.Index) -> pd.Index:
+    with suppress(InputError):  # Labels that are no clear dates can still be drawn in their order.
+        index = with_dates(index)
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
 
 

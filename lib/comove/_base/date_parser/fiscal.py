@@ -58,7 +58,7 @@ def in_calendar_years(
     if (still := _order(moved, size)).backwards:
         raise _refusal(column, rows, still, start, options)
     found = list(column.stamps)
-    for row, stamp in zip(rows, moved, strict=True):
+    for row, stamp in zip(rows.tolist(), moved, strict=True):
         if not exists(stamp):
             raise InputError(
                 f"In {column.place(row)}, {quote(column.labels[row])} is not in the calendar of "

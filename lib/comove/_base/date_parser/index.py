@@ -73,12 +73,13 @@ def _as_text(index: pd.Index, heading: str) -> np.ndarray | None:
         # 2019 may be a row's number, so only the likes of 201901 are dates under any name.
         firsts = (f"{number:.15g}" for number in index[:_MORE_THAN_A_MONTH])
         are_packed = all(_PACKED.fullmatch(text) and parse_label(text) for text in firsts)
-        if are_packed or (words.is_time(heading) and index.min() >= YEARS.start):
+        may_count_rows = index.dtype.kind != "f" and heading.lower() in ("period", "time")
+        is_named = words.is_time(heading) and not may_count_rows
+        if are_packed or (is_named and index.min() >= YEARS.start):
             return np.array([f"{number:.15g}" for number in index], dtype=object)
-    elif all(isinstance(label, str) for label in index) and re.search(
-        r"\d\d", index[0] + index[-1]
-    ):
-        return np.array([words.tidy(label) for label in index], dtype=object)
+    elif all(isinstance(label, str) for label in index):
+        labels = np.array([words.tidy(label) for label in index], dtype=object)
+        return labels if re.search(r"\d\d", labels[0] + labels[-1]) else None
     return None
 
 
@@ -103,7 +104,7 @@ def _dates_of(column: DateColumn) -> pd.Index:
     column = in_calendar_years(column, column.heading, _OPTIONS, unheard.append)
     calendar = calendar_of(column, np.ones(len(column.labels), bool), _OPTIONS, unheard.append)
     if (others := np.flatnonzero(calendar.positions < 0)).size:
-        usual = column.labels[calendar.positions.argmax()]
+        usual = column.labels[int(calendar.positions.argmax())]
         raise InputError(
             f"The index mixes frequencies, as in {quote(column.labels[others[0]])} and "
             f"{quote(usual)}: keep the rows of one."
