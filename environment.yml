@@ -10,7 +10,7 @@ dependencies:
       - --constraint constraints.txt
       - arch>=9
       - babel>=2.14
-      - charset-normalizer>=3.3
+      - beautifulsoup4>=4.12
       - cloudpickle>=3
       - defusedxml>=0.7
       - filelock>=3.13
@@ -29,7 +29,7 @@ dependencies:
       - myst-nb>=1.4,<2
       - nbclient>=0.10
       - nbformat>=5.10
-      - numba>=0.60
+      - numba>=0.60,<0.69
       - numba<0.63; sys_platform == 'darwin' and platform_machine == 'x86_64'
       - numpy>=2.0
       - numpydoc>=1.11,<2

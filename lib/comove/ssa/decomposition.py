@@ -8,8 +8,9 @@ import numpy as np
 from comove._base.series import Floats
 from comove._compute.progress import announce
 from comove._compute.sizes import Cost, check_size
+from comove.ssa.convolution import Trajectory
 from comove.ssa.embedding import diagonal_lengths, elementary_series, embed
-from comove.ssa.lanczos import Trajectory, basis_size, leading_triples
+from comove.ssa.lanczos import basis_size, leading_triples
 
 # Below this many rows or columns, a full decomposition is faster than an iterative one,
 # unless the matrix has very many entries.
@@ -80,7 +81,7 @@ def decompose(series: Sequence[Floats], window: int, count: int) -> Eigentriples
         announce(job, seconds)
         left, sigma, right = np.linalg.svd(embed(series, window), full_matrices=False)
     order = np.argsort(-sigma, kind="stable")[:count]
-    return signed(left[:, order], sigma[order], right[order].T, widths)
+    return with_fixed_signs(left[:, order], sigma[order], right[order].T, widths)
 
 
 def decomposition_cost(lengths: Sequence[int], window: int, count: int | None = None) -> Cost:
@@ -100,7 +101,9 @@ def _is_iterative(shape: tuple[int, int], count: int) -> bool:
     return is_large and count <= min(shape) // 5
 
 
-def signed(left: Floats, sigma: Floats, right: Floats, widths: Sequence[int]) -> Eigentriples:
+def with_fixed_signs(
+    left: Floats, sigma: Floats, right: Floats, widths: Sequence[int]
+) -> Eigentriples:
     """Make each left vector's largest entry positive, and split the right ones by series."""
     largest_rows = np.abs(left).argmax(axis=0)
     signs = np.sign(left[largest_rows, np.arange(len(sigma))])
