@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from statsmodels.tsa.filters.hp_filter import hpfilter
 from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
@@ -10,8 +11,17 @@ from comove._base.arguments import whole_number
 from comove._base.dates import seasonal_period
 from comove._base.errors import InputError
 from comove._base.series import Checked, Data, Floats, check_table
-from comove.classical._fitting import check_states, fixed_season, maximise, unit_of_change
+from comove.classical._fitting import (
+    check_states,
+    fixed_season,
+    highest_peak,
+    maximise,
+    unit_of_change,
+)
 from comove.classical._result import Decomposition, Split, assemble, check_sample
+
+# Hodrick and Prescott's lambda for starting values. It halves cycles of about 11 periods.
+_START_SMOOTHING = 10
 
 
 def common_trends(data: Data, n_trends: int = 1, *, period: int | None = None) -> Decomposition:
@@ -96,9 +106,8 @@ def dynamic_factor(
     states = len(units) + lags * count
     check_states(method, len(seasons), states, 200 * parameters, "use fewer series or factors")
     model = DynamicFactor(rest / units, k_factors=count, factor_order=lags, error_order=1)
-    # With many unlike parameters, the optimiser learns the curvature only from many steps.
-    memory = 10 if len(units) <= 4 else 100
-    fit, converged = maximise(model, method, optim_complex_step=False, m=memory)
+    start = highest_peak(model, [_smooth_start(rest / units, count, lags), model.start_params])
+    fit, converged = maximise(model, method, start_params=start, optim_complex_step=False)
     loadings = fit.filter_results.design[:, :count, 0]
     cycles = units * (loadings @ fit.smoothed_state[:count]).T
     shares = [np.corrcoef(a, b)[0, 1] ** 2 for a, b in zip(cycles.T, rest.T, strict=True)]
@@ -165,6 +174,29 @@ def _prepare(method: str, data: Data, period: int | None) -> tuple[Checked, Floa
     if np.linalg.matrix_rank(changes - changes.mean(axis=0), rtol=1e-8) < size:
         raise InputError("One series is a combination of the others: leave out a copy or a total.")
     return checked, seasons, units
+
+
+def _smooth_start(values: Floats, count: int, lags: int) -> Floats:
+    """Return `DynamicFactor`'s parameters as smoothed principal components suggest them.
+
+    The model's own start leaves the noise in the factors, and can lead to a peak at which they are
+    little else.
+    """
+    components = np.linalg.svd(values, full_matrices=False)[0][:, :count]
+    factors = np.column_stack([hpfilter(each, _START_SMOOTHING)[1] for each in components.T])
+    # Zeros on both sides make these the Yule-Walker estimates, which are stationary.
+    padded = np.pad(factors, [(0, lags), (0, 0)])
+    past = np.hstack([np.roll(padded, lag, axis=0) for lag in range(1, lags + 1)])
+    slopes = np.linalg.lstsq(past, padded)[0]
+    innovations = padded - past @ slopes
+    # The model's factors have innovations with a covariance of I.
+    root = np.linalg.cholesky(innovations.T @ innovations / len(values))
+    transition = np.linalg.solve(root, slopes.T @ np.kron(np.eye(lags), root))
+    loadings = np.linalg.lstsq(factors, values)[0]
+    errors = values - factors @ loadings
+    ar = (errors[1:] * errors[:-1]).sum(axis=0) / (errors**2).sum(axis=0)
+    variances = errors.var(axis=0) * (1 - ar**2)
+    return np.r_[(loadings.T @ root).ravel(), variances, transition.ravel(), ar]
 
 
 def _named_loadings(loadings: Floats, units: Floats) -> list[dict[str, float]]:

@@ -8,6 +8,7 @@ from scipy.ndimage import median_filter
 
 from comove._base import dates
 from comove._base.errors import InputError
+from comove._base.frames import with_dates
 from comove._base.series import Floats
 from comove.preparation import _holidays
 from comove.preparation._holidays import check_country
@@ -58,8 +59,9 @@ def calendar_regressors(index: pd.Index, country: str | None = None) -> pd.DataF
     >>> cm.classical.calendar_regressors(spring, "DE")["holidays"].tolist()
     [0.0, 0.0, 2.0, 3.0]
     """
-    dates.check_index(index)
-    return pd.DataFrame(columns_for(index, check_country(country, index)), index)
+    dated = with_dates(index)
+    dates.check_index(dated)
+    return pd.DataFrame(columns_for(dated, check_country(country, dated)), index)
 
 
 def frequency_of(index: pd.Index) -> str | None:

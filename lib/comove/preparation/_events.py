@@ -1,7 +1,6 @@
 """Read the periods that a user marks as events, from which nothing is to be learnt."""
 
 import datetime
-import re
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, TypeAlias
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from comove._base import dates
+from comove._base.date_parser.index import parse_period
 from comove._base.errors import InputError
 from comove._base.series import Floats
 from comove.preparation._calendar import periods_of
@@ -17,8 +17,6 @@ from comove.preparation._calendar import periods_of
 #: Periods such as ``"2022-10"``, and ranges such as ``"2020-03/2020-06"``.
 Events: TypeAlias = Any
 
-_PERIOD = re.compile(r"\d{4}(-?Q[1-4]|-\d\d?(-\d\d?([ T]\d\d:\d\d(:\d\d)?)?)?)?", re.IGNORECASE)
-_WEEK = re.compile(r"\d{4}-W\d\d")
 _FEWEST_LEFT = 3
 
 
@@ -70,17 +68,11 @@ def _period(end: Any, event: Any, periods: pd.PeriodIndex) -> pd.Period:
         return end
     if isinstance(end, datetime.date | np.datetime64):
         return pd.Period(pd.Timestamp(end).tz_localize(None), "D")
-    text = str(end).strip()
-    try:
-        if _WEEK.fullmatch(text):
-            return pd.Period(datetime.date.fromisoformat(f"{text}-4"), "D").asfreq("W")
-        if "Q" in text.upper() and periods.freqstr.startswith("Q") and _PERIOD.fullmatch(text):
-            return pd.Period(text, periods.freq)  # The data's own quarters may be fiscal.
-        if _PERIOD.fullmatch(text):
-            return pd.Period(text)
-    except ValueError:
-        pass
-    raise _unreadable(event)
+    # The data's own quarters may be fiscal.
+    period = parse_period(str(end), periods.freqstr if periods.freqstr[0] == "Q" else "Q")
+    if period is None:
+        raise _unreadable(event)
+    return period
 
 
 def _number(end: Any, event: Any) -> int:
