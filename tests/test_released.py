@@ -1,18 +1,14 @@
 """What a release offered keeps working. `released/` holds each one's surface and stored files."""
 
 import json
-import re
 import shutil
 
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 import comove as cm
 import surface
 from comove.chapters import declared
 from comove.datasets import registry
-from comove.publish.execute.executed import Executed
-from comove.publish.pages.earlier_labels import redirect_evidence
 from support import ROOT, monthly
 
 FOLDER = ROOT / "tests" / "released" / "0.1.0"
@@ -79,14 +75,3 @@ def test_the_released_scorecard_opens_whole(tmp_path, monkeypatch):
     opened = cm.studies.scorecard.stored()
     assert opened.claims.reset_index().to_dict("records") == written["claims"]
     assert (opened.versions, opened.checksums) == (written["versions"], written["checksums"])
-
-
-def test_each_claim_still_has_its_evidence_in_a_copy_of_the_released_chapters():
-    released = (FOLDER / "labels.txt").read_text(encoding="utf-8").split()
-    claims = cm.studies.scorecard.stored().claims
-    shown = cm.tables.verdicts(claims, "Claims.", "claims")
-    output = new_output("display_data", {"text/markdown": shown._repr_markdown_()})
-    notebook = new_notebook(cells=[new_code_cell(outputs=[output])])
-    redirect_evidence([Executed(None, notebook, [])])
-    links = re.findall(r"\(#([\w-]+)\)", output["data"]["text/markdown"])
-    assert len(links) == len(claims) and set(links) <= set(released)

@@ -131,12 +131,6 @@
     click.target.closest?.("dialog a[href]")?.closest("dialog").close();
   }
 
-  // The reference's first page keeps an anchor for each entry on the pages under it.
-  function forward() {
-    const address = document.querySelector(":target[data-forward]")?.dataset.forward;
-    if (address) location.replace(address);
-  }
-
   // The chapters write `cm.SSA`, and the search knows `comove.SSA`, perhaps from another package.
   function searchByName() {
     if (!window.Scorer) return;
@@ -156,8 +150,6 @@
 
   addEventListener("click", foldByWholeTitle, true);
   addEventListener("click", closeDrawerAfterChoice);
-  addEventListener("hashchange", forward);
-  addEventListener("load", forward);
   document.addEventListener("DOMContentLoaded", () => {
     searchByName();
     enlargeFigures();

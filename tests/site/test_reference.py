@@ -25,7 +25,7 @@ def entries():
     return [(path, entry) for path in PAGES for entry in parsed(path).select("dt.sig[id]")]
 
 
-def test_each_public_name_has_one_entry_and_an_anchor_on_a_first_page():
+def test_each_public_name_has_one_entry():
     def is_in_a_module(name):
         return inspect.ismodule(resolve(name.rpartition(".")[0]))
 
@@ -33,8 +33,6 @@ def test_each_public_name_has_one_entry_and_an_anchor_on_a_first_page():
     described = [id(resolve(name)) for name in filter(is_in_a_module, names)]
     for name in filter(is_in_a_module, public_names()):
         assert inspect.ismodule(resolve(name)) or described.count(id(resolve(name))) == 1, name
-    hubs = [parsed(SITE / "book" / name) for name in ("api.html", "machinery.html")]
-    assert set(names) <= {each["id"] for hub in hubs for each in hub.select("[data-forward]")}
 
 
 def test_each_entry_links_to_the_line_that_defines_it():
@@ -62,16 +60,6 @@ def test_a_method_in_a_cell_leads_to_its_entry_and_its_source(visit):
     entry.get_by_text("[source]").click()
     expect(page.locator("pre :target")).to_contain_text("def forecast(")
     expect(page.locator("pre :target")).to_be_in_viewport()
-
-
-@pytest.mark.parametrize(
-    ("old", "name"),
-    [("api", "comove.SSA.fit"), ("api", "the-grid-search"), ("machinery", "comove.tables.table")],
-)
-def test_a_link_to_the_undivided_reference_still_lands(visit, old, name):
-    page = visit(f"book/{old}.html#{name}")
-    page.wait_for_url(f"**/book/{old}/*.html#{name}")
-    expect(page.locator(f"[id='{name}']")).to_be_in_viewport()
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import html
 import pkgutil
 import re
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -89,30 +88,14 @@ def list_entries(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 
 def _row(app: Sphinx, page: str, part: str) -> str:
-    """Return a page's title and names, with each of its anchors as one that forwards there."""
+    """Return the HTML of a page's title and of the links to its entries."""
     address = app.builder.get_relative_uri(page, part)
-    title = app.env.titles[part].astext()
-
-    def forwarding(anchor: str) -> str:
-        return f'<span id="{anchor}" data-forward="{address}#{anchor}"></span>'
-
-    words = []
-    own = [entry for entry in entries(app.env).values() if entry.page == part]
-    for entry in own:
-        words.append(forwarding(entry.anchor))
-        if entry.kind in ("class", "data", "exception", "function"):
+    title = html.escape(app.env.titles[part].astext())
+    links = []
+    for entry in entries(app.env).values():
+        if entry.page == part and entry.kind in ("class", "data", "exception", "function"):
             # Many studies have a `run`, so theirs keep their module's name.
             kept = 2 if entry.name.startswith("comove.studies.") else 1
             name = ".".join(entry.name.split(".")[-kept:])
-            words.append(f'<a href="{address}#{entry.anchor}"><code>{name}</code></a> ')
-    sections = {nodes.make_id(text) for text in _headings(app.env.tocs[part])}
-    heading = "".join(map(forwarding, sorted(sections)))
-    return (
-        f'<dt>{heading}<a href="{address}">{html.escape(title)}</a></dt><dd>{"".join(words)}</dd>'
-    )
-
-
-def _headings(contents: nodes.Element) -> Iterator[str]:
-    for link in contents.findall(nodes.reference):
-        if not link.parent.get("skip_section_number"):  # As the entries of objects have it.
-            yield link.astext()
+            links.append(f'<a href="{address}#{entry.anchor}"><code>{name}</code></a>')
+    return f'<dt><a href="{address}">{title}</a></dt><dd>{" ".join(links)}</dd>'

@@ -18,7 +18,6 @@ from comove.publish.export.student import without_solutions
 from comove.publish.myst import TITLE, figure_of
 from comove.publish.pages import findings
 from comove.publish.pages.addresses import Addresses
-from comove.publish.pages.earlier_labels import redirect_evidence
 from comove.publish.pages.numbering import read_numbers
 from comove.publish.pages.provenance import catalogue_page
 from comove.publish.pages.tailoring import tailor
@@ -48,7 +47,6 @@ def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
     (sources / "_figures").mkdir()
     for each in done:
         tailor(each, (sources / f"{findings.PAGE}.md").is_file())
-    redirect_evidence(done)
     (sources / "_findings.txt").write_text(findings.findings_page(done), encoding="utf-8")
     for each in done:
         chapter, notebook = each.chapter, each.notebook
