@@ -27,6 +27,7 @@ dependencies:
       - matplotlib>=3.10
       - mdit-py-plugins>=0.4
       - myst-nb>=1.4,<2
+      - myst-parser>=3,<4
       - nbclient>=0.10
       - nbformat>=5.10
       - numba>=0.60

@@ -19,7 +19,7 @@ TEXTS = {path: path.read_text(encoding="utf-8") for path in [*PAGES, *CHAPTERS.v
 
 
 def fenced(path, language):
-    return [b.body for b in blocks(TEXTS[path]) if b.name == "" and b.title == language]
+    return [b.body for b in blocks(TEXTS[path]) if b.kind == "code" and b.name == language]
 
 
 def commands():

@@ -5,6 +5,9 @@ import re
 #: What precedes the type of a glued value. MyST-NB reads such outputs, and Jupyter hides them.
 GLUED = "application/papermill.record/"
 
+#: The type of an output's Markdown for the PDF, which cannot show its HTML.
+FOR_PRINT = "text/x-markdown-for-print"
+
 #: What each table, figure and CSV of a run on less than the full work says.
 REDUCED = "Reduced run: not for quoting"
 

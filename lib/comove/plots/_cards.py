@@ -18,6 +18,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from comove._base.errors import InputError
+from comove._base.markup import FOR_PRINT, markdown_text
 from comove.plots._series import draw, draw_fan
 from comove.plots._style import COLOURS, PALETTE, WIDTH, title_of
 
@@ -54,7 +55,18 @@ class Cards:
             f"{legend}{''.join(shown)}</div>"
         )
         has_still = self.for_print and self.charts
-        return {"text/html": page} | ({"image/png": self._still()} if has_still else {})
+        bundle = {"text/html": page} | ({"image/png": self._still()} if has_still else {})
+        if self.words:
+            bundle[FOR_PRINT] = "\n\n".join(map(self._markdown, {**self.words, **self.charts}))
+        return bundle
+
+    def _markdown(self, name: Hashable) -> str:
+        """Return a series' name, and a list of its cautions, sentences and reasons."""
+        texts = [*self.cautions.get(name, ()), *self.words.get(name, ())]
+        lines = [f"**{markdown_text(name)}**\n", *(f"- {markdown_text(text)}" for text in texts)]
+        if reasons := self.reasons.get(name):
+            lines += ["- Why this forecast:", *(f"  - {markdown_text(text)}" for text in reasons)]
+        return "\n".join(lines)
 
     def _card(self, name: Hashable, key: dict[str, str]) -> str:
         """Return one series' HTML, and add what it draws to the key."""

@@ -29,7 +29,6 @@ from comove.publish.export.wheel import write_wheel
 from comove.publish.pages import sphinx_sources
 from comove.publish.pages.addresses import Addresses
 from comove.publish.pages.doctrees import parsed_pages
-from comove.publish.pages.numbering import number_solutions
 from comove.publish.pages.record import record_page
 from comove.publish.pages.rendering import Renderer, keep_one_chapter, render
 from comove.publish.sources import Book
@@ -166,10 +165,9 @@ def render_alone(book: Book, done: Executed, scratch: Path) -> Path:
     addresses = Addresses.read(config, student=False)
     sources = sphinx_sources.prepare(book, scratch, config, addresses)
     sphinx_sources.add_chapters(sources, [done], "")
-    keep_one_chapter(sources, done.chapter.name, config)
+    keep_one_chapter(sources, done.chapter.name)
     show("Rendering the pages")
     pages = render(sources)
-    number_solutions(pages / "notebooks" / f"{done.chapter.name}.html")
     sphinx_sources.write_notebooks(sources, [done], pages, addresses)
     download = pages / sphinx_sources.DOWNLOADS / f"{done.chapter.name}.ipynb"
     shutil.copyfile(download, pages / download.name)

@@ -111,6 +111,12 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path} is not UTF-8 text: save it again as UTF-8.") from None
 
 
+def with_sphinx_options(config: dict[str, Any], **options: object) -> dict[str, Any]:
+    """Return the settings of `_config.yml` with further options for Sphinx."""
+    sphinx = config.get("sphinx") or {}
+    return config | {"sphinx": sphinx | {"config": (sphinx.get("config") or {}) | options}}
+
+
 def _listed(node: object, root: Path) -> Iterator[str]:
     if isinstance(node, list):
         for item in node:

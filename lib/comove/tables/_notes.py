@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 from IPython.display import display
 
+from comove._base.markup import FOR_PRINT, markdown_text
+
 
 def notes(lines: Iterable[str]) -> None:
     """Show remarks as a list, or nothing if there are none.
@@ -18,4 +20,5 @@ def notes(lines: Iterable[str]) -> None:
     if items := "".join(f"<li>{html.escape(line)}</li>" for line in lines):
         # MathJax would otherwise typeset what stands between two dollar signs.
         listed = f'<ul class="notes tex2jax_ignore mathjax_ignore">{items}</ul>'
-        display({"text/html": listed, "text/plain": "\n".join(lines)}, raw=True)
+        printed = "\n".join(f"- {markdown_text(line)}" for line in lines)
+        display({"text/html": listed, "text/plain": "\n".join(lines), FOR_PRINT: printed}, raw=True)

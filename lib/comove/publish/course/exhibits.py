@@ -6,17 +6,15 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from comove.publish.execute.executed import Executed
-from comove.publish.myst import figure_of, glued_values
-from comove.publish.pages.findings import stated_in
-
-_EQUATION = re.compile(r"(?ms)^ *\$\$ *\n((?:(?!\$\$).)*)\$\$ \(([\w-]+)\)")
-_TABLE = re.compile(
-    r"(?m)^[:`]{3,}\{table\} (.*)\n(?::.*\n)*?:name: ([\w-]+)\n(?::.*\n)*\n((?:\|.*\n)+)"
-)
+from comove.publish.myst import blocks, figure_of, glued_values, markdown_cells, tables_of
+from comove.publish.pages.findings import stated_in, statement
 
 
 class Exhibit(NamedTuple):
-    """The `content` is Markdown, TeX, a number's text, or a PNG file in base 64."""
+    """Something that a slide takes from a chapter.
+
+    The `content` is Markdown, TeX, a number's text, or a PNG file in base 64.
+    """
 
     kind: str
     label: str
@@ -32,7 +30,7 @@ class MissingExhibitError(LookupError):
 
 
 class Exhibits:
-    """All that one build's chapters can lend. A number's label is ``chapter/name``."""
+    """The exhibits of all the chapters of one build. A number's label is ``chapter/name``."""
 
     def __init__(self, done: Sequence[Executed]) -> None:
         self._done = done
@@ -54,10 +52,11 @@ def _exhibits_of(done: Executed) -> Iterator[Exhibit]:
     for name, text in glued_values(done.notebook).items():
         yield Exhibit("number", f"{done.chapter.name}/{name}", done, text)
     for block in stated_in(done.chapter.notebook):
-        yield Exhibit("finding", block.options["name"], done, block.body.strip())
-    for cell in done.chapter.notebook.cells:
-        for tex, label in _EQUATION.findall(cell.source):
-            yield Exhibit("equation", label, done, tex.strip())
+        yield Exhibit("finding", block.options["name"], done, statement(block))
+    for cell in markdown_cells(done.chapter.notebook):
+        for block in blocks(cell.source):
+            if block.kind == "equation" and block.name:
+                yield Exhibit("equation", block.name, done, block.body.strip())
     for cell in done.notebook.cells:
         figure, outputs = figure_of(cell), cell.get("outputs", [])
         drawn = next((each for each in outputs if "image/png" in each.get("data", {})), None)
@@ -67,10 +66,8 @@ def _exhibits_of(done: Executed) -> Iterator[Exhibit]:
             alt = cell.metadata["mystnb"].get("image", {}).get("alt", "")
             caption = figure.get("caption", "")
             yield Exhibit("figure", figure["name"], done, picture, caption, alt, narrow)
-        tabulated = (each.get("data", {}).get("text/markdown", "") for each in outputs)
-        for text in [cell.source, *tabulated]:
-            for caption, label, grid in _TABLE.findall(text):
-                yield Exhibit("table", label, done, grid, caption)
+        for table in tables_of(cell):
+            yield Exhibit("table", table.options["name"], done, table.body, table.argument)
 
 
 def _would_make(done: Executed, kind: str, label: str) -> bool:

@@ -15,7 +15,7 @@ from comove.publish.execute.chapter import Chapter, notebook_from
 from comove.publish.execute.executed import Executed
 from comove.publish.execute.kernels import PORTABLE
 from comove.publish.export.student import without_solutions
-from comove.publish.myst import Block, blocks
+from comove.publish.myst import Block, rewrite
 from comove.publish.sources import read_text
 
 # The labs share a kernel, to import the libraries once. Each starts without the last one's names.
@@ -39,7 +39,7 @@ class LabSource:
         starters = _for_jupyter(notebook_from(bare, path.name))
         if bare == text:
             return cls(path.stem, starters, None)
-        solutions = notebook_from("".join(map(_opened, blocks(text))), path.name)
+        solutions = notebook_from(rewrite(text, _plain_solution), path.name)
         solutions.cells = [cell for cell in solutions.cells if not _is_tagged(cell, "starter")]
         return cls(path.stem, starters, _for_jupyter(solutions))
 
@@ -120,11 +120,11 @@ def _refusal(lab: LabSource, answer: dict[str, Any]) -> str:
     return f"{fault} If that is right, its seal is {answer['seal']}." if answer["seal"] else fault
 
 
-def _opened(block: Block) -> str:
+def _plain_solution(block: Block) -> str | None:
     """Turn a solution's markup into text that Jupyter can show."""
-    if block.name == "solution":
-        return f"**Answer.** {block.body.strip()}\n"
-    return "" if block.name in ("solution-start", "solution-end") else "".join(block.lines)
+    if block.directive == "solution":
+        return f"**Answer.** {block.body.strip()}"
+    return "" if block.directive in ("solution-start", "solution-end") else None
 
 
 def _for_jupyter(source: NotebookNode) -> NotebookNode:

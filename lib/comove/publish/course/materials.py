@@ -12,8 +12,8 @@ from comove.publish.course.labs import LabSource, as_file, judge, trial_of, work
 from comove.publish.course.slides import deck_page
 from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.executed import Executed
-from comove.publish.export.citations import Source
 from comove.publish.export.student import without_solutions
+from comove.publish.roles import Publication
 from comove.publish.sources import Book, read_text
 
 _FOLDER = "course"
@@ -53,7 +53,7 @@ class Course:
         self,
         done: Sequence[Executed],
         trials: Sequence[Executed],
-        cited: Mapping[str, Source],
+        bibliography: Mapping[str, Publication],
         first_cell: NotebookNode,
     ) -> dict[str, str]:
         """Return the text of each deck and lab, by its place in the site."""
@@ -64,7 +64,7 @@ class Course:
                 texts[f"{lab.name}-solutions.ipynb"] = as_file(worked(lab, trial), first_cell)
         exhibits = Exhibits(done)
         for name, text in self.decks.items():
-            texts[f"{name}.html"] = deck_page(text, f"{name}.md", exhibits, cited)
+            texts[f"{name}.html"] = deck_page(text, f"{name}.md", exhibits, bibliography)
         return {f"{_FOLDER}/{name}": text for name, text in texts.items()}
 
     def _solved(self) -> list[LabSource]:

@@ -6,7 +6,7 @@ import re
 import struct
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
@@ -15,15 +15,12 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from comove._base.errors import InputError
-from comove._base.markup import markdown_text
+from comove.publish import myst
 from comove.publish.course.exhibits import Exhibit, Exhibits, MissingExhibitError
 from comove.publish.execute.executed import Executed
-from comove.publish.export.citations import Source
-from comove.publish.myst import TITLE, Block, blocks
+from comove.publish.roles import Publication, RoleResolver
 
-_HEADING = re.compile(r"(#{1,2}) (.+)")
-_BORROWED = re.compile(r"\{(figure|table|equation|finding)\}`([^`]+)`")
-_ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
+_EXHIBIT_ROLES = ("figure", "table", "equation", "finding")
 _LEAD = re.compile(r"(?s)\*\*.+?\*\*")
 # In its chapter, a sentence may run on after an equation.
 _LAST_COMMA = re.compile(r",(?=\s*(\\end\{\w+\})?$)")
@@ -46,25 +43,30 @@ class _Slide:
 
     title: str
     is_divider: bool
-    text: list[str] = field(default_factory=list)
+    text: str = ""
     notes: list[str] = field(default_factory=list)
     shown: list[str] = field(default_factory=list)
     layout: str = "plain"
     borrowed: list[Exhibit] = field(default_factory=list)
 
 
-def deck_page(text: str, name: str, exhibits: Exhibits, cited: Mapping[str, Source]) -> str:
+def deck_page(
+    text: str, name: str, exhibits: Exhibits, bibliography: Mapping[str, Publication]
+) -> str:
     """Return the page of a deck, whose file has this `name`."""
-    writer, slides = _Writer(exhibits, cited), []
-    for number, (heading, body) in enumerate(_split(text, name), 1):
+    slides = []
+    for number, (heading, body) in enumerate(_split(text.strip(), name), 1):
+        slide = _Slide(heading.body, is_divider=heading.name == "h1")
         try:
-            slides.append(writer.slide(heading, body))
+            _SlideWriter(slide, exhibits, bibliography).write(body)
         except MissingExhibitError as error:
             raise InputError(
-                f"Slide {number} of {name} ({heading[2]}): {error} Correct the slide, or remove it."
+                f"Slide {number} of {name} ({heading.body}): {error} Correct the slide, or remove "
+                "it."
             ) from None
+        slides.append(slide)
     if not all(_is_own(each.source) for slide in slides for each in slide.borrowed):
-        slides[0].text.append(f'\n<p class="other-run">{_OTHER_RUN}</p>\n')
+        slides[0].text += f'\n\n<p class="other-run">{_OTHER_RUN}</p>\n'
     sections = "\n".join(_section(slide, n, len(slides)) for n, slide in enumerate(slides, 1))
     parts = {
         "title": html.escape(slides[0].title),
@@ -76,104 +78,97 @@ def deck_page(text: str, name: str, exhibits: Exhibits, cited: Mapping[str, Sour
     return re.sub(r"\$(\w+)", lambda found: parts[found[1]], _asset("slides.html"))
 
 
-def _split(text: str, name: str) -> Iterator[tuple[re.Match[str], list[Block]]]:
-    """Yield each slide's heading, and what stands under it."""
-    heading = None
-    body: list[Block] = []
-    for block in blocks(text.strip() + "\n"):
-        found = _HEADING.match(block.lines[0])
-        if found and heading:
-            yield heading, body
-        if found:
-            heading, body = found, []
-        elif heading:
-            body.append(block)
-        else:
-            break
-    if heading is None:
+def _split(text: str, name: str) -> Iterator[tuple[myst.Block, str]]:
+    """Yield each slide's heading, and the text under it."""
+    headings = [
+        block
+        for block in myst.blocks(text)
+        if block.kind == "heading" and block.name in ("h1", "h2") and block.is_top_level
+    ]
+    if not headings or headings[0].lines.start > 0:
         raise InputError(f"{name} does not begin with a title: start it with '# ' and one.")
-    yield heading, body
+    lines = text.split("\n")
+    ends = [*(heading.lines.start for heading in headings[1:]), len(lines)]
+    for heading, end in zip(headings, ends, strict=True):
+        yield heading, "\n".join(lines[heading.lines.stop : end])
 
 
-class _Writer:
-    """Puts the chapters' exhibits in the places that name them."""
+class _SlideWriter(RoleResolver):
+    """Fills in one slide. `home` is the chapter whose caption or finding it resolves, if any."""
 
-    def __init__(self, exhibits: Exhibits, cited: Mapping[str, Source]) -> None:
-        self._exhibits, self._cited = exhibits, cited
+    def __init__(
+        self,
+        slide: _Slide,
+        exhibits: Exhibits,
+        bibliography: Mapping[str, Publication],
+        home: Executed | None = None,
+    ) -> None:
+        super().__init__(bibliography=bibliography)
+        self._slide, self._exhibits, self._home = slide, exhibits, home
+        self._has_picture = False
 
-    def slide(self, heading: re.Match[str], body: list[Block]) -> _Slide:
-        slide = _Slide("", is_divider=heading[1] == "#")
-        slide.title = self._inline(heading[2], slide)
-        named = [_BORROWED.fullmatch(block.lines[0].strip()) for block in body]
-        has_picture = any(found and found[1] in ("figure", "table") for found in named)
-        for block, found in zip(body, named, strict=True):
-            whole = "".join(block.lines)
-            if found:
-                self._add(self._exhibits.find(found[1], found[2]), slide, has_picture)
-            elif block.name == "solution":
-                answer = self._inline(block.body, slide)
-                slide.text.append(
-                    f"\n<details><summary>Answer</summary>\n\n{answer}\n</details>\n\n"
-                )
-            elif block.name:
-                raise MissingExhibitError(f"a slide can have no {block.name} directive.")
-            elif whole.startswith(">"):
-                slide.notes.append(self._inline(whole[1:].removeprefix(" "), slide))
-            else:
-                slide.text.append(whole if block.name == "" else self._inline(whole, slide))
-        return slide
+    def write(self, text: str) -> None:
+        self._has_picture = any(role.name in ("figure", "table") for role in myst.roles(text))
+        self._slide.title = myst.replace_inline(self._slide.title, self)
+        self._slide.text = myst.rewrite(text, self._block)
 
-    def _add(self, exhibit: Exhibit, slide: _Slide, has_picture: bool) -> None:
-        slide.borrowed.append(exhibit)
-        own_words = partial(self._inline, slide=slide, home=exhibit.source)
+    def value(self, name: str) -> str:
+        label = f"{self._home.chapter.name}/{name}" if self._home else name
+        return self._borrow("number", label).content or "(not in this run)"
+
+    def publication(self, key: str) -> Publication:
+        if key not in self.bibliography:
+            raise MissingExhibitError(f"the bibliography has no entry {key!r}.")
+        return self.bibliography[key]
+
+    def reference(self, role: myst.Role) -> str:
+        if self._home:
+            return role.title or f"[the book]({_address(self._home)})"
+        if role.name not in _EXHIBIT_ROLES or not role.has_own_line:
+            fault = f"the role {role.name} is unknown, or needs a line to itself."
+            raise MissingExhibitError(fault)
+        return self._place(self._borrow(role.name, role.target))
+
+    def _block(self, block: myst.Block) -> str | None:
+        if block.directive == "solution":
+            answer = myst.replace_roles(block.body, self)
+            return f"\n<details><summary>Answer</summary>\n\n{answer}\n</details>\n"
+        if block.directive:
+            raise MissingExhibitError(f"a slide can have no {block.name} directive.")
+        if block.kind == "quote" and block.is_top_level:
+            self._slide.notes.append(myst.replace_roles(block.body, self))
+            return ""
+        return myst.resolved(block, self)
+
+    def _borrow(self, kind: str, label: str) -> Exhibit:
+        exhibit = self._exhibits.find(kind, label)
+        self._slide.borrowed.append(exhibit)
+        return exhibit
+
+    def _place(self, exhibit: Exhibit) -> str:
+        """Return an exhibit's Markdown, or nothing if it stands beside the text."""
+        slide = self._slide
+        in_chapter = _SlideWriter(slide, self._exhibits, self.bibliography, exhibit.source)
         if not exhibit.content:
-            slide.text.append(f"\n*This run of the chapter left its {exhibit.kind} out.*\n\n")
-        elif exhibit.kind == "equation":
-            tex = _LAST_COMMA.sub(".", exhibit.content)
-            slide.text.append(f"\n$$\n{tex}\n$$\n\n")
-        elif exhibit.kind == "finding":
-            words = own_words(exhibit.content)
-            if has_picture and (parts := _LEAD.match(words)):
-                slide.notes.append(f"\n{words}\n\n")
-                words = parts[0]
-            slide.text.append(_finding(exhibit, words))
-        else:
-            slide.layout = _layout(exhibit)
-            slide.shown.append(_figure(exhibit, own_words(exhibit.caption)))
-
-    def _inline(self, text: str, slide: _Slide, home: Executed | None = None) -> str:
-        """Replace each role. `home` is the chapter in which the text was written, if any."""
-
-        def words(role: re.Match[str]) -> str:
-            kind, content = role[1], role[2]
-            if kind == "glue:text":
-                label = f"{home.chapter.name}/{content.partition(':')[0]}" if home else content
-                slide.borrowed.append(self._exhibits.find("number", label))
-                return markdown_text(slide.borrowed[-1].content or "(not in this run)")
-            if kind.startswith("cite"):
-                return self._citation(kind, content)
-            if home is None:
-                raise MissingExhibitError(f"the role {kind} is unknown, or needs a line to itself.")
-            own_text = re.fullmatch(r"(?s)(.+?)\s*<.*>", content)
-            return own_text[1] if own_text else f"[the book]({_address(home)})"
-
-        return _ROLE.sub(words, text)
-
-    def _citation(self, kind: str, keys: str) -> str:
-        try:
-            sources = [self._cited[key] for key in re.split(r", *", keys)]
-        except KeyError as error:
-            raise MissingExhibitError(f"the bibliography has no entry {error}.") from None
-        if kind == "cite:t":
-            return "; ".join(f"{each.authors} ({each.year})" for each in sources)
-        return f"({'; '.join(f'{each.authors}, {each.year}' for each in sources)})"
+            return f"\n*This run of the chapter left its {exhibit.kind} out.*\n"
+        if exhibit.kind == "equation":
+            return f"\n$$\n{_LAST_COMMA.sub('.', exhibit.content)}\n$$\n"
+        if exhibit.kind == "finding":
+            words = myst.replace_roles(exhibit.content, in_chapter)
+            if self._has_picture and (lead := _LEAD.match(words)):
+                slide.notes.append(words)
+                words = lead[0]
+            return _finding(exhibit, words)
+        slide.layout = _layout(exhibit)
+        slide.shown.append(_figure(exhibit, myst.replace_inline(exhibit.caption, in_chapter)))
+        return ""
 
 
 def _finding(exhibit: Exhibit, words: str) -> str:
     held = {entry["name"] for entry in exhibit.source.events("finding")}
     doubt = "" if exhibit.label in held else ", which this copy's run does not confirm"
     heading = f"<small>The book’s own result{doubt}</small>"
-    return f'\n<div class="finding">{heading}\n\n{words}\n\n</div>\n\n'
+    return f'\n<div class="finding">{heading}\n\n{words}\n\n</div>\n'
 
 
 def _figure(exhibit: Exhibit, caption: str) -> str:
@@ -200,8 +195,8 @@ def _layout(exhibit: Exhibit) -> str:
 def _section(slide: _Slide, number: int, count: int) -> str:
     render = _markdown().render
     heading = "h1" if number == 1 else "h2"
-    text = _AFTER_FORMULA.sub(r"\1</span>", render("".join(slide.text)))
-    notes = render("".join(slide.notes))
+    text = _AFTER_FORMULA.sub(r"\1</span>", render(slide.text))
+    notes = render("\n\n".join(slide.notes))
     return f"""<section id="slide-{number}">
 <div class="slide"><div class="face {"divider" if slide.is_divider else slide.layout}">
 <{heading}>{_markdown().renderInline(slide.title)}</{heading}>
@@ -213,13 +208,11 @@ def _section(slide: _Slide, number: int, count: int) -> str:
 
 
 def _credits(slide: _Slide) -> str:
-    """Link to each chapter that lent something, at its figure or table if there is one."""
+    """Link to the chapter of each exhibit, at its figure or table if there is one."""
     links = {}
     for each in sorted(slide.borrowed, key=lambda x: x.kind in ("figure", "table")):
         done = each.source
-        prose = (cell.source for cell in done.notebook.cells if cell.cell_type == "markdown")
-        title = TITLE.search("\n".join(prose))
-        words = html.escape(title[1] if title else done.chapter.name)
+        words = html.escape(myst.title_of(done.notebook) or done.chapter.name)
         place = {"number": "", "equation": f"#equation-{each.label}"}.get(
             each.kind, f"#{each.label}"
         )

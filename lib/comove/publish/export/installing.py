@@ -13,7 +13,7 @@ from comove.publish.pages.addresses import Addresses
 
 # What only builds the book, and the kernel itself, which a notebook already has.
 _BOOK_TOOLS = re.compile(
-    r"ipykernel|ipython|jupyter-|jupytext|myst-nb|nbclient|nbformat|numpydoc|papermill|pybtex|sphinx"
+    r"ipykernel|ipython|jupyter-|jupytext|myst-|nbclient|nbformat|numpydoc|papermill|pybtex|sphinx"
 )
 _TITLE = "# @title Install comove, if it is missing"  # Colab folds a cell under such a line.
 _SYSTEMS = {

@@ -1,19 +1,16 @@
 """Typeset the staged book with TeX."""
 
-import html
-import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import nbformat
-import yaml
 from nbformat import NotebookNode
 
 from comove._base.errors import InputError
-from comove._base.markup import markdown_text
+from comove._base.markup import FOR_PRINT
 from comove.publish.errors import BuildError
-from comove.publish.myst import blocks
+from comove.publish.myst import Block, rewrite
 from comove.publish.pages.rendering import render
 from comove.publish.sources import Book, read_text
 
@@ -24,7 +21,6 @@ _FILES = {
     "texlive-fonts-recommended": "pzdr.tfm",
     "fonts-freefont-otf": "FreeSerif.otf",
 }
-_LAYOUT = "comove.publish.export.print_layout"
 _REPORT_LINES = 8
 
 
@@ -68,81 +64,32 @@ def typeset(stage: Path) -> Path:
 
 def _fit_for_print(stage: Path) -> None:
     """Rewrite what TeX would lose, and keep the front page's sections from becoming chapters."""
-    _add_layout(stage)
     for path in (stage / "notebooks").glob("*.ipynb"):
         notebook = nbformat.read(path, 4)
         notebook.cells = [each for cell in notebook.cells for each in _printed(cell)]
         nbformat.write(notebook, path)
     front = (stage / Book(stage).settings("_toc.yml")["root"]).with_suffix(".md")
     if front.is_file():
-        parts = (
-            re.sub(r"^#{2,} (.*)", r"```{rubric} \1\n```", block.lines[0])
-            if block.name is None
-            else "".join(block.lines)
-            for block in blocks(read_text(front))
-        )
-        front.write_text("".join(parts), encoding="utf-8")
+        front.write_text(rewrite(read_text(front), _as_rubric), encoding="utf-8")
 
 
-def _add_layout(stage: Path) -> None:
-    """Name the extension in the staged settings, where a full list would override an extra one."""
-    config = Book(stage).settings("_config.yml")
-    sphinx = config["sphinx"] = config.get("sphinx") or {}
-    listed = (sphinx.get("config") or {}).get("extensions")
-    if listed is None:
-        listed = sphinx["extra_extensions"] = sphinx.get("extra_extensions") or []
-    listed.append(_LAYOUT)
-    (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+def _as_rubric(block: Block) -> str | None:
+    is_section = block.kind == "heading" and block.is_top_level and block.name != "h1"
+    return f"~~~{{rubric}} {block.body}\n~~~" if is_section else None
 
 
 def _printed(cell: NotebookNode) -> list[NotebookNode]:
-    """Return a cell without folded code, and then the words that its cards' picture lacks."""
+    """Return a cell without folded code, and with the text that its outputs offer for print."""
     if "hide-input" in (tags := cell.metadata.get("tags", [])):
         tags[tags.index("hide-input")] = "remove-input"
-    words = []
+    below = []
     for data in (output.get("data", {}) for output in cell.get("outputs", [])):
-        page = data.get("text/html", "")
-        if "text/markdown" in data:
-            data["text/markdown"] = _without_html(data["text/markdown"])
-        elif page.startswith('<ul class="notes'):
-            data["text/markdown"] = "\n".join(map(_item, re.findall("(?s)<li>(.*?)</li>", page)))
-        elif page.startswith('<div class="cards') and '<div class="worded">' in page:
-            words += _words_of_cards(page)
-    if not words or {"remove-cell", "remove-output"} & set(tags):
-        return [cell]
-    return [cell, nbformat.v4.new_markdown_cell("\n".join(words))]
-
-
-def _words_of_cards(page: str) -> list[str]:
-    """Return lines of Markdown: each series' name, and a list of its cautions and sentences."""
-    lines = []
-    for kind, text in re.findall(r'(?s)<p class="(name|caution|answer|reason)">(.*?)</p>', page):
-        if kind == "name":
-            lines.append(f"\n**{_plain(text)}**\n")
-        elif kind != "reason":
-            lines.append(_item(text))
-        else:
-            if not lines[-1].startswith("  "):
-                lines.append("- Why this forecast:")
-            lines.append(f"  {_item(text)}")
-    return lines
-
-
-def _item(text: str) -> str:
-    return f"- {_plain(text)}"
-
-
-def _plain(text: str) -> str:
-    """Return Markdown that shows the text of some HTML."""
-    return markdown_text(html.unescape(re.sub(r"<[^>]*>", "", text)))
-
-
-def _without_html(text: str) -> str:
-    """Say in Markdown what TeX would drop with the tags: a subscript would join its number."""
-    text = re.sub(r"<sub>([^<`]*)</sub>", r"{sub}`\1`", text)
-    text = re.sub(r"</?strong>", "**", text)
-    text = re.sub(r'<span class="verdict \w+">([^<]*)</span>', r"**\1**", text)
-    return re.sub(r'(?<=[\w*]) <span class="detail">', r".\g<0>", text)  # For a new line.
+        text = data.get(FOR_PRINT)
+        if text and "image/png" not in data:
+            data["text/markdown"] = text
+        elif text and not {"remove-cell", "remove-output"} & set(tags):
+            below.append(nbformat.v4.new_markdown_cell(text))
+    return [cell, *below]
 
 
 def _is_installed(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""A Sphinx extension for print alone: it does in TeX what the site's style sheet does in HTML."""
+"""The layout of the PDF: do in TeX what the site's style sheet does in HTML."""
 
 import re
 from typing import Any
@@ -8,6 +8,7 @@ from docutils import nodes
 from numpy.typing import NDArray
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.util.texescape import escape
 
 # In points, for the paper, margins and type that `_config.yml` sets.
 _LINE, _GUTTER = 483.0, 6.0
@@ -18,12 +19,21 @@ _BOX_LINES = 6
 _NUMBER = re.compile(r"[−–+\d.,%]*")
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("doctree-resolved", _lay_out)
-    return {"parallel_read_safe": True}
+def begin_parts(app: Sphinx, doctree: nodes.document) -> None:
+    """Give each part of the contents its heading. LaTeX's writer ignores captions."""
+    if app.env.docname != app.config.root_doc:
+        return
+    for contents in list(doctree.findall(addnodes.toctree)):
+        if caption := contents.get("caption"):
+            heading = _tex(f"\\part{{{escape(caption)}}}\n")
+            contents.parent.insert(contents.parent.index(contents), heading)
 
 
-def _lay_out(app: Sphinx, book: nodes.document, _: str) -> None:
+def lay_out(app: Sphinx, book: nodes.document, _: str) -> None:
+    if app.builder.format != "latex":
+        return
+    for tag in reversed(list(book.findall(_is_html))):  # Inner tags first.
+        _translate(tag)
     for table in list(book.findall(nodes.table)):
         _set_columns(table)
     for box in list(book.findall(lambda node: isinstance(node, nodes.Admonition))):
@@ -31,11 +41,26 @@ def _lay_out(app: Sphinx, book: nodes.document, _: str) -> None:
     for section in list(book.findall(nodes.section)):
         if len(section) > 1 and all(map(_is_html, section[1:])):  # Only its heading would show.
             section.parent[section.parent.index(section)] = _anchors(section, app.config.root_doc)
-    for tag in list(book.findall(_is_html)):
-        if tag.astext().startswith('<details class="provenance"'):
-            _enclose(tag, "</details>", r"\begingroup\footnotesize", r"\par\endgroup\bigskip")
-        elif tag.astext() == '<span class="published">':
-            _enclose(tag, "</span>", r"\textcolor{black!60}{", "}")
+
+
+def _translate(tag: nodes.Element) -> None:
+    """Give TeX the meaning of an HTML tag, which Sphinx would drop."""
+    opening = tag.astext()
+    if opening.startswith('<details class="provenance"'):
+        _enclose(tag, "</details>", r"\begingroup\footnotesize", r"\par\endgroup\bigskip")
+    elif opening == '<span class="published">':
+        _enclose(tag, "</span>", r"\textcolor{black!60}{", "}")
+    elif opening.startswith('<span class="verdict '):
+        _enclose(tag, "</span>", r"\sphinxstylestrong{", "}")
+    elif opening == "<strong>":
+        _enclose(tag, "</strong>", r"\sphinxstylestrong{", "}")
+    elif opening == "<sub>":
+        _enclose(tag, "</sub>", r"\textsubscript{", "}")
+    elif opening == '<span class="detail">':  # It has a line of its own on the site.
+        earlier = tag.parent[: tag.parent.index(tag)]
+        words = "".join(node.astext() for node in earlier if not isinstance(node, nodes.raw))
+        if re.search(r"\w $", words) and isinstance(earlier[-1], nodes.Text):
+            tag.parent[len(earlier) - 1] = nodes.Text(f"{earlier[-1].rstrip()}. ")
 
 
 def _set_box(box: Any, front: str) -> None:
@@ -86,7 +111,7 @@ def _set_columns(table: nodes.table) -> None:
         spec = "".join("r" if is_number else "l" for is_number in are_numbers)
     else:
         widths = _widths(whole, word)
-        spec = r"@{\rule{0pt}{3ex}}"  # It parts rows of several lines.
+        spec = r"@{\rule{0pt}{3ex}}"  # It separates rows of several lines.
         for width, is_number in zip(widths, are_numbers, strict=True):
             ragged = "raggedleft" if is_number else "raggedright"
             spec += rf">{{\{ragged}\arraybackslash}}\Y{{{width / _LINE:.3f}}}"
@@ -114,7 +139,7 @@ def _size(cell: nodes.Node) -> tuple[float, float]:
     """Estimate the widths of a cell's text on one line, and of its longest word."""
     words = [0.0]
     for text in cell.findall(nodes.Text):
-        if _is_html(text.parent):
+        if isinstance(text.parent, nodes.raw):
             continue
         is_formula = isinstance(text.parent, nodes.math)
         shown = re.sub(r"\\[a-zA-Z]+", "x", text) if is_formula else text.astext()

@@ -1,6 +1,6 @@
 """Write an executed chapter as one HTML page, with no code, no script and no other file.
 
-It knows the little of MyST that a report uses: glued text, links to the book, and captions.
+It knows what a report uses: Markdown, roles and captions, but no directives.
 """
 
 import datetime
@@ -13,10 +13,9 @@ from markdown_it import MarkdownIt
 from nbformat import NotebookNode
 
 from comove import __version__
-from comove._base.markup import markdown_text
-from comove.publish.myst import figure_of, glued_values
+from comove.publish.myst import figure_of, glued_values, replace_inline, replace_roles
+from comove.publish.roles import RoleResolver
 
-_ROLE = re.compile(r"\{(glue:text|doc)\}`([^`<]*)[^`]*`")
 _HEADING = re.compile(r"<h2>(.*?)</h2>")
 _TABLE = re.compile(r"(?s)<table\b.*?</table>")
 _COLUMN = re.compile(r"(?s)<th\b[^>]*>(.*?)</th>")
@@ -27,15 +26,15 @@ _NARROW = 3
 
 def page_of(notebook: NotebookNode, subject: str) -> str:
     """Return the page. Its title is `subject`, in the place of the chapter's."""
-    glued = glued_values(notebook)
+    resolver = RoleResolver(glued_values(notebook))
     parts, figures = [], count(1)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            parts.append(MarkdownIt().render(_resolve(cell.source, glued)))
+            parts.append(MarkdownIt().render(replace_roles(cell.source, resolver)))
         elif not {"remove-cell", "remove-output"} & set(cell.metadata.get("tags", [])):
             for data in (output.get("data", {}) for output in cell.outputs):
                 if figure_of(cell) and data.keys() & {"text/html", "image/png"}:
-                    parts.append(_figure(cell, data, next(figures), glued))
+                    parts.append(_figure(cell, data, next(figures), resolver))
                 elif "text/html" in data:
                     shown = _TABLE.sub(_for_phones, data["text/html"])
                     parts.append(f'<div class="output">{shown}</div>')
@@ -72,13 +71,6 @@ def generator(command: str) -> str:
     return f'<meta name="generator" content="comove {command}">'
 
 
-def _resolve(source: str, glued: dict[str, str]) -> str:
-    def text(role: re.Match[str]) -> str:
-        return role[2].strip() if role[1] == "doc" else markdown_text(glued[role[2]])
-
-    return _ROLE.sub(text, source)
-
-
 def _with_contents(body: str) -> str:
     """Put links to the later sections after the first, which holds the answers."""
     titles = list(enumerate(_HEADING.findall(body), 1))
@@ -103,8 +95,8 @@ def _for_phones(table: re.Match[str]) -> str:
     return labelled.replace("<table", "<table data-wide", 1)
 
 
-def _figure(cell: NotebookNode, data: dict[str, str], number: int, glued: dict[str, str]) -> str:
-    caption = MarkdownIt().renderInline(_resolve(figure_of(cell)["caption"], glued))
+def _figure(cell: NotebookNode, data: dict[str, str], number: int, resolver: RoleResolver) -> str:
+    caption = MarkdownIt().renderInline(replace_inline(figure_of(cell)["caption"], resolver))
     content = data.get("text/html")
     if content is None:
         alt = html.escape(cell.metadata["mystnb"]["image"]["alt"])

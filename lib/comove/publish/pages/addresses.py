@@ -8,13 +8,14 @@ from typing import Any
 
 from comove._base.errors import InputError
 from comove.publish.export.wheel import WHEEL
+from comove.publish.sources import with_sphinx_options
 
 _SITE = re.compile(r"https?://[\w.:-]+(/[\w.~%-]+)*/?")
 _REPOSITORY = re.compile(r"https://[\w.:-]+(/[\w.-]+){2,}/?")
 _GITHUB_FOLDER = re.compile(r"https://github\.com/([\w.-]+/[\w.-]+)/tree((?:/[\w.-]+)+)/?")
 _GITHUB = "https://github.com/"
 _BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
-_COLAB_BUTTON = "comove.publish.pages.colab_button"
+_LAUNCH_GROUP = "launch-buttons"
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Addresses:
             page = {"use_repository_button": True} | page
             repository |= {"url": self.repository, "branch": self.branch}
         config = config | {"launch_buttons": launch, "html": page, "repository": repository}
-        return _with_colab(config, self.colab) if self.colab else config
+        return with_sphinx_options(config, comove_colab_folder=self.colab)
 
     def _in_notebooks(self, host: str, view: str) -> str:
         return _GITHUB_FOLDER.sub(rf"{host}\1/{view}\2", self.notebooks)
@@ -92,12 +93,23 @@ def _address(what: str, variable: str, otherwise: object, valid: re.Pattern[str]
     return address.rstrip("/")
 
 
-def _with_colab(config: dict[str, Any], folder: str) -> dict[str, Any]:
-    sphinx = dict(config.get("sphinx") or {})
-    options = dict(sphinx.get("config") or {})
-    options["colab_folder"] = folder
-    if "extensions" in options:  # Such a list is the whole list.
-        options["extensions"] = [*options["extensions"], _COLAB_BUTTON]
-    else:
-        sphinx["extra_extensions"] = [*(sphinx.get("extra_extensions") or []), _COLAB_BUTTON]
-    return config | {"sphinx": sphinx | {"config": options}}
+def add_colab_button(app: Any, page: str, _: str, context: dict[str, Any], __: object) -> None:
+    """Replace the theme's button, which would open a chapter's Markdown and not its notebook."""
+    folder = app.config.comove_colab_folder
+    if not folder or not page.startswith("notebooks/"):
+        return
+    groups = context["header_buttons"]
+    if not any(group.get("label") == _LAUNCH_GROUP for group in groups):
+        launch = {"type": "group", "tooltip": "Run this chapter", "icon": "fas fa-rocket"}
+        groups.insert(0, launch | {"label": _LAUNCH_GROUP, "buttons": []})
+    (buttons,) = (group["buttons"] for group in groups if group.get("label") == _LAUNCH_GROUP)
+    buttons[:] = [button for button in buttons if button["text"] != "Colab"]
+    buttons.append(
+        {
+            "type": "link",
+            "text": "Colab",
+            "tooltip": "Launch on Colab",
+            "icon": "_static/images/logo_colab.png",
+            "url": f"{folder}/{page.removeprefix('notebooks/')}.ipynb",
+        }
+    )

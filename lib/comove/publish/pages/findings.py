@@ -1,20 +1,23 @@
 """Findings: plain statements about the book's own run, which no other run may show as its own."""
 
-import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from nbformat import NotebookNode
 
 from comove._base.errors import InputError
 from comove.publish.errors import BuildError
 from comove.publish.execute.executed import Executed
-from comove.publish.myst import TITLE, Block, blocks
+from comove.publish.myst import Block, blocks, markdown_cells, rewrite, roles, title_of
 
 #: The page that lists them all, whatever run the chapters around it show.
 PAGE = "book/findings"
 
+#: The staged file that names the findings for Sphinx, which refuses any other.
+CHECKED = "_checked.txt"
+
 # These would point into the run at hand, or away from the chapter's folder.
-_LOCAL = re.compile(r"\{(glue:\w+|numref|ref|doc)\}`|\]\(")
+_LOCAL_ROLES = {"doc", "glue", "link", "numref", "ref"}
 
 
 def findings_page(done: Sequence[Executed]) -> str:
@@ -24,9 +27,7 @@ def findings_page(done: Sequence[Executed]) -> str:
         found = list(stated_in(each.chapter.notebook))
         if not found:
             continue
-        prose = "\n".join(cell.source for cell in each.notebook.cells if cell.cell_type != "code")
-        title = TITLE.search(prose)
-        sections.append(f"## {title[1] if title else each.chapter.name}\n")
+        sections.append(f"## {title_of(each.notebook) or each.chapter.name}\n")
         if not each.run["is_own"]:
             sections.append(
                 "*This copy shows another run of the chapter, and did not check these.*\n"
@@ -38,17 +39,18 @@ def findings_page(done: Sequence[Executed]) -> str:
             if each.run["is_own"]:
                 words = "See the evidence." if name in held else "This copy's run differs."
                 link = f" {{ref}}`{words} <{name}>`"
-            sections.append(f"(finding-{name})=\n{block.body.strip()}{link}\n")
+            sections.append(f"(finding-{name})=\n{statement(block)}{link}\n")
     return "\n".join(sections)
 
 
-def settle(done: Executed, has_page: bool) -> None:
+def check_findings(done: Executed, has_page: bool) -> None:
     """Make sure that each finding was checked or, in another run, put a link in its place."""
     held = _names(done, "finding")
     checked = held | _names(done, "doubt")
     for block in stated_in(done.notebook):
         name = block.options.get("name", "")
-        if not name or _LOCAL.search(block.body):
+        used = {role.name.partition(":")[0] for role in roles(statement(block))}
+        if not name or used & _LOCAL_ROLES:
             raise InputError(
                 f"Chapter {done.chapter.name}: the finding {name!r} must have a name, and no link "
                 "or glued number, since other runs list it too. Move those to the text beside it."
@@ -59,10 +61,14 @@ def settle(done: Executed, has_page: bool) -> None:
                 "show and check."
             )
     shown = held if done.run["is_own"] else set()
-    for cell in done.notebook.cells:
-        if cell.cell_type == "markdown":
-            parts = (_or_link(block, shown, has_page) for block in blocks(cell.source))
-            cell.source = "".join(parts)
+    for cell in markdown_cells(done.notebook):
+        cell.source = rewrite(cell.source, lambda block: _link_instead(block, shown, has_page))
+
+
+def list_checked(sources: Path, done: Sequence[Executed]) -> None:
+    """Write the names of the findings that `check_findings` has left in the chapters."""
+    names = [block.options["name"] for each in done for block in stated_in(each.notebook)]
+    (sources / CHECKED).write_text("\n".join(names), encoding="utf-8")
 
 
 def _names(done: Executed, event: str) -> set[str]:
@@ -72,19 +78,24 @@ def _names(done: Executed, event: str) -> set[str]:
 
 def stated_in(notebook: NotebookNode) -> Iterator[Block]:
     """Yield a chapter's findings."""
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            yield from filter(_is_finding, blocks(cell.source))
+    for cell in markdown_cells(notebook):
+        yield from filter(_is_finding, blocks(cell.source))
+
+
+def statement(finding: Block) -> str:
+    """Return a finding's text. In a box without a title, that begins on the directive's line."""
+    first_line = "" if finding.name == "admonition" else finding.argument
+    return f"{first_line}\n{finding.body}".strip()
 
 
 def _is_finding(block: Block) -> bool:
-    return block.name == "admonition" and "finding" in block.options.get("class", "").split()
+    return "finding" in block.options.get("class", "").lower().split()
 
 
-def _or_link(block: Block, shown: set[str], has_page: bool) -> str:
+def _link_instead(block: Block, shown: set[str], has_page: bool) -> str | None:
     if not _is_finding(block) or block.options["name"] in shown:
-        return "".join(block.lines)
+        return None
     name = block.options["name"]
     words = "what the book's own run finds"
     link = f"{{ref}}`{words} <finding-{name}>`" if has_page else words
-    return f"({name})=\n*This run may differ from {link}.*\n"
+    return f"({name})=\n*This run may differ from {link}.*"

@@ -1,37 +1,36 @@
-"""The numbers that the rendered pages give their figures, tables, equations and exercises."""
+"""The numbers that Sphinx gives the figures, tables, equations and exercises."""
 
-import re
+import json
 from pathlib import Path
 
-# An element with its label, or the number that comes first inside it.
-_PART = re.compile(
-    r'<(?:figure|table|div) class="[^"]*" id="(?:equation-)?([\w-]+)"'
-    r'|<span class="caption-number">([^<]+)|<span class="eqno">\(([\d.]+)\)'
-)
-_SOLUTION = re.compile(r'(Solution to<a [^>]*href="#([\w-]+)">) Exercise \d+')
+from docutils.nodes import make_id
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+_FILE = Path("_build", "numbers.json")
 
 
-def read_numbers(pages: Path) -> dict[str, str]:
-    """Return what a site's chapters call each label: "Table 6.3", or "6.1" for an equation."""
-    numbers: dict[str, str] = {}
-    for page in sorted((pages / "notebooks").glob("*.html")):
-        label = ""
-        for opened, caption, equation in _PART.findall(page.read_text(encoding="utf-8")):
-            if label and not opened:
-                numbers[label] = equation or caption.strip().replace("Fig.", "Figure")
-            label = opened
-    return numbers
+def prefix_chapter_number(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Give a chapter that is rendered alone the numbers that it has in the book."""
+    if chapter := app.config.comove_chapter_number:
+        for numbers in env.toc_fignumbers.get(app.config.root_doc, {}).values():
+            numbers.update({anchor: (chapter, *number) for anchor, number in numbers.items()})
+    return []  # No further page needs writing.
 
 
-def number_solutions(page: Path) -> None:
-    """On the page of a chapter that is rendered alone, give each solution its exercise's number.
+def write_numbers(app: Sphinx, failure: Exception | None) -> None:
+    """Save what the site calls each label: "Table 6.3", or "6.1" for an equation."""
+    names = {}
+    for kinds in app.env.toc_fignumbers.values():
+        for kind, numbers in kinds.items():
+            form = app.config.numfig_format.get(kind, "%s").replace("Fig.", "Figure")
+            for anchor, number in numbers.items():
+                label = anchor.removeprefix("equation-") if kind == "displaymath" else anchor
+                names[make_id(label)] = form % ".".join(map(str, number))
+    Path(app.srcdir, _FILE).write_text(json.dumps(names), encoding="utf-8")
 
-    The exercises keep the chapter's number by a format, which sphinx-exercise's solutions ignore.
-    """
-    numbers = read_numbers(page.parent.parent)
 
-    def renumbered(found: re.Match[str]) -> str:
-        return f"{found[1]} {numbers[found[2]]}" if found[2] in numbers else found[0]
-
-    text = _SOLUTION.sub(renumbered, page.read_text(encoding="utf-8"))
-    page.write_text(text, encoding="utf-8")
+def read_numbers(sources: Path) -> dict[str, str]:
+    """Return what `write_numbers` saved, if these sources have been rendered."""
+    path = sources / _FILE
+    return json.loads(path.read_bytes()) if path.is_file() else {}

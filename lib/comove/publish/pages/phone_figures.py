@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -39,7 +40,8 @@ class _NarrowFormatter(BaseFormatter):
         return None
 
 
-def write_pictures(sources: Path, images: Path) -> dict[str, str]:
+@cache
+def _write_pictures(sources: Path, images: Path) -> dict[str, str]:
     """Write the staged chapters' narrow pictures, and return their names by those of the wide ones.
 
     MyST-NB names a picture by its SHA-256, and `_figures` has another copy under its label.
@@ -59,8 +61,9 @@ def write_pictures(sources: Path, images: Path) -> dict[str, str]:
     return names
 
 
-def offer_pictures(body: str, names: dict[str, str]) -> str:
-    """Let the browser choose, for each image that has a narrow twin."""
+def offer_pictures(app: Any, _: str, __: str, context: dict[str, Any], ___: object) -> None:
+    """Let the browser choose, for each image of a page that has a narrow version."""
+    names = _write_pictures(Path(app.srcdir), Path(app.outdir, "_images"))
 
     def choice(image: re.Match[str]) -> str:
         if image[2] not in names:
@@ -68,4 +71,5 @@ def offer_pictures(body: str, names: dict[str, str]) -> str:
         source = f'<source media="{_PHONE}" srcset="{image[1]}{names[image[2]]}">'
         return f"<picture>{source}{image[0]}</picture>"
 
-    return _IMAGE.sub(choice, body)
+    if "body" in context:
+        context["body"] = _IMAGE.sub(choice, context["body"])

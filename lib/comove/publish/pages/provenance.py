@@ -7,16 +7,16 @@ from nbformat.v4 import new_markdown_cell
 from comove import datasets
 from comove._base.markup import markdown_text
 from comove.publish.execute.executed import Executed
-from comove.publish.myst import TITLE
+from comove.publish.myst import markdown_cells, splice, title_block
 
 
 def add_boxes(done: Executed) -> None:
     """Put the boxes that say what produced a chapter under its title."""
     chapter, notebook = done.chapter, done.notebook
     boxes = "\n\n".join([*_stand_in_box(done.used), *_reduced_box(done), _run_box(done)])
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown" and (title := TITLE.search(cell.source)):
-            cell.source = f"{cell.source[: title.end()]}\n\n{boxes}\n{cell.source[title.end() :]}"
+    for cell in markdown_cells(notebook):
+        if title := title_block(cell.source):
+            cell.source = splice(cell.source, [(title, f"{title.source}\n\n{boxes}\n")])
             return
     title_cell = new_markdown_cell(f"# {markdown_text(chapter.name)}\n\n{boxes}", id="title")
     notebook.cells.insert(0, title_cell)

@@ -50,7 +50,9 @@ def load_members(app: Sphinx, what: str, name: str, module: object, *_: object) 
         setattr(module, member, getattr(module, member))
 
 
-def stands_elsewhere(app: Sphinx, what: str, name: str, member: object, *_: object) -> bool | None:
+def is_documented_elsewhere(
+    app: Sphinx, what: str, name: str, member: object, *_: object
+) -> bool | None:
     """Let a package's list leave out what a page places by hand, or `comove` itself offers.
 
     So a new name in any ``__all__`` gets exactly one entry, under its shortest name.

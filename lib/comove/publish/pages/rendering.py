@@ -11,7 +11,7 @@ import yaml
 
 from comove.publish.errors import BuildError, without_colours
 from comove.publish.pages import findings
-from comove.publish.sources import Book
+from comove.publish.sources import Book, with_sphinx_options
 
 _PROCESS = [sys.executable, "-P", "-m", "comove.publish.pages.render_process"]
 # The reference describes nearly all of the library, and these import it.
@@ -65,22 +65,20 @@ def _faults(output: str, stage: Path) -> str:
     return "\n".join(faults or lines[-_REPORT_LINES:])
 
 
-def keep_one_chapter(stage: Path, name: str, config: dict[str, Any]) -> None:
+def keep_one_chapter(stage: Path, name: str) -> None:
     """Cut a staged book down to one chapter, its findings and the bibliography."""
     contents: dict[str, Any] = {"format": "jb-book", "root": f"notebooks/{name}"}
     pages = [page for page in (findings.PAGE, _BIBLIOGRAPHY) if (stage / f"{page}.md").is_file()]
     if pages:
         contents["chapters"] = [{"file": page} for page in pages]
-    sphinx = dict(config.get("sphinx") or {})
-    options = dict(sphinx.get("config") or {})
-    # Links to the pages that are left out become plain text.
-    links = ["ref.doc", "ref.ref", "myst.xref_missing"]
-    options["suppress_warnings"] = [*options.get("suppress_warnings", []), *links]
-    # Its figures and tables keep the book's numbers, which no paper's can be taken for.
-    if name in (chapters := list(Book(stage).chapters())):
-        number = chapters.index(name) + 1
-        formats = {"figure": f"Fig. {number}.%s", "table": f"Table {number}.%s"}
-        options["numfig_format"] = formats | {"exercise": f"Exercise {number}.%s"}
-    config = config | {"only_build_toc_files": True, "sphinx": sphinx | {"config": options}}
+    config = Book(stage).settings("_config.yml") | {"only_build_toc_files": True}
+    chapters = list(Book(stage).chapters())
+    suppressed = config["sphinx"]["config"].get("suppress_warnings", [])
+    config = with_sphinx_options(
+        config,
+        # Links to the pages that are left out become plain text.
+        suppress_warnings=[*suppressed, "ref.doc", "ref.ref", "myst.xref_missing"],
+        comove_chapter_number=chapters.index(name) + 1 if name in chapters else 0,
+    )
     for file, content in (("_toc.yml", contents), ("_config.yml", config)):
         (stage / file).write_text(yaml.safe_dump(content), encoding="utf-8")

@@ -11,20 +11,21 @@ import yaml
 from nbformat import NotebookNode
 
 from comove.publish.execute.executed import Executed
-from comove.publish.export.citations import Source, read_sources
 from comove.publish.export.installing import get_it_page, install_cell
 from comove.publish.export.notebook import for_jupyter
 from comove.publish.export.student import without_solutions
-from comove.publish.myst import TITLE, figure_of
+from comove.publish.myst import figure_of, glued_values, title_block, title_of
 from comove.publish.pages import findings
 from comove.publish.pages.addresses import Addresses
 from comove.publish.pages.numbering import read_numbers
 from comove.publish.pages.provenance import catalogue_page
 from comove.publish.pages.tailoring import tailor
-from comove.publish.sources import Book, read_text
+from comove.publish.roles import Publication, RoleResolver, read_bibliography
+from comove.publish.sources import Book, read_text, with_sphinx_options
 
 #: Where a site has the notebooks behind its download buttons.
 DOWNLOADS = Path("_sources", "notebooks")
+_EXTENSION = "comove.publish.extension"
 
 
 def prepare(book: Book, scratch: Path, config: dict[str, Any], addresses: Addresses) -> Path:
@@ -33,12 +34,22 @@ def prepare(book: Book, scratch: Path, config: dict[str, Any], addresses: Addres
     book.copy_to(sources)
     for path in Book(sources).course():  # They are no pages.
         path.unlink()
+    config = _with_extension(with_sphinx_options(config, comove_student=addresses.student))
     (sources / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     (sources / "_catalogue.txt").write_text(catalogue_page(), encoding="utf-8")
     (sources / "_get_it.txt").write_text(get_it_page(addresses), encoding="utf-8")
     for page in sources.rglob("*.md") if addresses.student else ():
         page.write_text(without_solutions(read_text(page), page.name), encoding="utf-8")
     return sources
+
+
+def _with_extension(config: dict[str, Any]) -> dict[str, Any]:
+    """Add the book's extension to the settings' full list if they have one, or else as an extra."""
+    sphinx = config["sphinx"]
+    if "extensions" in sphinx["config"]:
+        return with_sphinx_options(config, extensions=[*sphinx["config"]["extensions"], _EXTENSION])
+    extras = [*(sphinx.get("extra_extensions") or []), _EXTENSION]
+    return config | {"sphinx": sphinx | {"extra_extensions": extras}}
 
 
 def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
@@ -48,6 +59,7 @@ def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
     for each in done:
         tailor(each, (sources / f"{findings.PAGE}.md").is_file())
     (sources / "_findings.txt").write_text(findings.findings_page(done), encoding="utf-8")
+    findings.list_checked(sources, done)
     for each in done:
         chapter, notebook = each.chapter, each.notebook
         nbformat.write(notebook, sources / "notebooks" / f"{chapter.name}.ipynb")
@@ -59,10 +71,10 @@ def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
                     (sources / "_figures" / f"{name}.png").write_bytes(base64.b64decode(picture))
 
 
-def bibliography(sources: Path) -> dict[str, Source]:
+def bibliography(sources: Path) -> dict[str, Publication]:
     """Return what the book may cite, by key."""
     files = Book(sources).settings("_config.yml").get("bibtex_bibfiles") or []
-    return read_sources(sources / name for name in files)
+    return read_bibliography(sources / name for name in files)
 
 
 def write_notebooks(
@@ -70,19 +82,15 @@ def write_notebooks(
 ) -> dict[str, NotebookNode]:
     """Write each chapter among the pages as a notebook that reads well in Jupyter."""
     texts = {page.stem: page.read_text("utf-8", "replace") for page in sources.rglob("*.md")}
-    for each in done:
-        prose = (cell.source for cell in each.notebook.cells if cell.cell_type == "markdown")
-        texts[each.chapter.name] = "\n".join(prose)
-    titles = {name: found[1] for name, text in texts.items() if (found := TITLE.search(text))}
-    cited = bibliography(sources)
+    titles = {name: title.body for name, text in texts.items() if (title := title_block(text))}
+    titles |= {each.chapter.name: title_of(each.notebook) for each in done}
+    publications, numbers = bibliography(sources), read_numbers(sources)
     first_cell = install_cell(addresses)
-    numbers = read_numbers(pages)
-    plain = {
-        each.chapter.name: for_jupyter(each.notebook, titles, cited, first_cell, numbers)
-        for each in done
-    }
-    for name, notebook in plain.items():
-        path = pages / DOWNLOADS / f"{name}.ipynb"
+    plain = {}
+    for each in done:
+        resolver = RoleResolver(glued_values(each.notebook), publications, numbers, titles)
+        plain[each.chapter.name] = for_jupyter(each.notebook, resolver, first_cell)
+        path = pages / DOWNLOADS / f"{each.chapter.name}.ipynb"
         path.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(notebook, path)
+        nbformat.write(plain[each.chapter.name], path)
     return plain

@@ -17,7 +17,7 @@ def tailor(done: Executed, has_findings_page: bool) -> None:
         cells[:] = [cell for cell in cells if not _is_for(cell, "book-data")]
     else:
         cells[:] = [cell for cell in cells if not _is_for(cell, "file-data")]
-    findings.settle(done, has_findings_page)
+    findings.check_findings(done, has_findings_page)
     for cell in cells:
         figure = cell.metadata.get("mystnb", {}).get("figure")
         if figure and done.run["is_reduced"]:
