@@ -3,6 +3,7 @@
 import re
 import zipfile
 from pathlib import Path
+from textwrap import indent
 
 import nbformat
 import pytest
@@ -18,6 +19,7 @@ from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.executed import Executed
 from comove.publish.export import jupyterlab
 from comove.publish.export.wheel import WHEEL
+from comove.publish.pages.phone_figures import NARROW
 from comove.publish.sources import Book
 from support import ROOT
 
@@ -152,7 +154,8 @@ def exhibits(is_own):
         about = {"figure": {"name": name, "caption": "Up."}, "image": {"alt": 'A "line"'}}
         cells.append(new_code_cell(metadata={"mystnb": about}))
     one_pixel = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAA"
-    cells[1].outputs.append(new_output("display_data", {"image/png": one_pixel}))
+    narrow = {NARROW: {"png": "AAAA"}}
+    cells[1].outputs.append(new_output("display_data", {"image/png": one_pixel}, metadata=narrow))
     notebook = new_notebook(cells=cells)
     journal = [{"event": "run", "is_own": is_own}, *[{"event": "finding", "name": "odd"}] * is_own]
     return Exhibits([Executed(Chapter("sums", notebook, "paper", {}, {}), notebook, journal)])
@@ -163,6 +166,7 @@ def test_a_slide_says_when_it_shows_another_run_than_the_books(is_own):
     text = "# Week\n## One\n{finding}`odd`\n{figure}`line`\n"
     page = BeautifulSoup(deck_page(text, "deck.md", exhibits(is_own), {}), "html.parser").main
     assert page.img["alt"] == 'A "line"' and page.footer.find_next("a")["href"].endswith("#line")
+    assert page.source["srcset"] == "data:image/png;base64,AAAA"
     assert page.select_one(".finding p").text == "It is odd."
     assert page.select_one(".notes").text.strip() == "It is odd. Very."
     assert ("does not confirm" in page.small.text) != is_own
@@ -190,6 +194,13 @@ def test_a_slide_that_names_what_no_chapter_has_is_refused(line, message):
 def test_a_figure_that_only_another_run_skips_is_said_to_be_left_out():
     page = deck_page("# Week\n{figure}`skipped`\n", "deck.md", exhibits(False), {})
     assert "This run of the chapter left its figure out." in page
+
+
+def test_code_on_a_slide_is_no_heading_note_or_role():
+    code = "## Two\n> {figure}`line`\n"
+    text = f"# Week\n- ~~~\n{indent(code, '  ')}  ~~~\n\nType `` {{cite:t}}`nobody` ``.\n"
+    page = BeautifulSoup(deck_page(text, "deck.md", exhibits(True), {}), "html.parser").main
+    assert [each.text for each in page.select("code")] == [code, "{cite:t}`nobody`"]
 
 
 def test_punctuation_stays_on_the_line_of_its_formula():

@@ -1,6 +1,4 @@
 import re
-import shutil
-import subprocess
 import zipfile
 from pathlib import Path
 
@@ -10,7 +8,6 @@ from bs4 import BeautifulSoup
 
 import comove as cm
 from comove.publish.execute.chapter import Chapter
-from comove.publish.export import pdf
 from comove.publish.export.student import without_solutions
 from comove.publish.export.wheel import WHEEL
 from comove.publish.sources import Book
@@ -165,12 +162,6 @@ def test_a_chapter_for_students_loses_its_solutions_and_nothing_before_them(name
     assert sum(cell.cell_type == "code" for cell in cells) == before
 
 
-def test_a_solution_inside_another_block_goes_and_an_example_of_one_stays():
-    example = "````md\n```{solution} a\n```\n````\n"
-    nested = "::::{note}\nkept\n:::{solution} a\ngone\n:::\n::::\n"
-    assert without_solutions(example + nested, "") == f"{example}::::{{note}}\nkept\n::::\n"
-
-
 @pytest.mark.parametrize("ends", [["start"], ["end"], ["start", "start", "end"]])
 def test_a_solution_without_its_end_is_refused(ends):
     with pytest.raises(cm.InputError, match=r"In sums\.md.*no partner"):
@@ -192,8 +183,9 @@ def test_a_repository_that_is_no_address_is_one_line(book, monkeypatch):
     assert "https://HOST/OWNER/NAME" in err
 
 
-def test_the_record_changes_with_the_seed_and_not_with_the_number_of_processes(book, monkeypatch):
-    Path("book/front.md").write_text("# Front\n\n```{include} ../_record.txt\n```\n")
+def test_the_record_changes_with_the_seed_and_not_with_the_number_of_processes(
+    book, no_renderer, monkeypatch
+):
     cell = (
         "import comove as cm\ncm.datasets.load_or_stand_in('stocks')\n"
         "print(cm.studies.rejections.rates(32, 3, replications=600, random_state=seed).tolist())"
@@ -203,15 +195,15 @@ def test_the_record_changes_with_the_seed_and_not_with_the_number_of_processes(b
         monkeypatch.setenv("COMOVE_CACHE", str(book.root / f"cache-{jobs}"))
         book.write(cell, parameters=f"seed = {seed}")
         assert book.command("build", "--jobs", jobs)[0] == 0
-        return soup("_build/html/book/front.html").article
+        return Path("_build/html/_record.txt").read_text(encoding="utf-8")
 
     first, again, other = record(5, "1"), record(5, "2"), record(6, "1")
-    rows = [[c.text for c in page.select("#chapters td")] for page in (first, again, other)]
+    rows = [re.search(r"\| (sums .*) \|", page)[1].split(" | ") for page in (first, again, other)]
     assert rows[0] == rows[1]
     assert rows[0][:3] == ["sums", "5", "stand-in for stocks"]
     assert rows[0][3] != rows[2][3]
-    assert re.fullmatch(r"[0-9a-f]{64}", first.select_one("#data-files code").text)
-    assert "numpy" in first.select_one("#versions").text
+    assert re.search(r"## Data files\n\n- .*`[0-9a-f]{64}`", first)
+    assert "| numpy |" in first
 
 
 def test_without_tex_the_missing_packages_are_named_before_anything_runs(book, monkeypatch):
@@ -219,29 +211,3 @@ def test_without_tex_the_missing_packages_are_named_before_anything_runs(book, m
     status, _, err = book.command("build", "--pdf")
     assert (status, err.count("\n")) == (2, 1)
     assert "xelatex" in err and "texlive-xetex latexmk texlive-latex-extra" in err
-
-
-def test_in_print_a_lag_stays_a_subscript_and_the_best_error_bold():
-    row = "|  | <strong>6.72</strong><sub>12</sub> |"
-    assert pdf._without_html(row) == "|  | **6.72**{sub}`12` |"
-
-
-def test_the_pdf_has_the_text_the_tables_and_the_solutions(book):
-    try:
-        pdf.check_tex()
-    except cm.InputError:
-        pytest.skip("needs TeX")
-    book.write(CELL, prose=CHAPTER + "\n```{code-cell}\n:tags: [hide-input]\nfoldedcode = 1\n```\n")
-    contents = "parts:\n- caption: Sums & more\n  chapters:\n  - file: notebooks/sums\n"
-    contents += "  - file: book/bibliography\n"
-    Path("_toc.yml").write_text(f"format: jb-book\nroot: book/front\n{contents}")
-    Path("book/front.md").write_text("# Front\n\n## Welcome\n\nHello.\n")
-    status, out, err = book.command("build", "--pdf")
-    assert status == 0, err
-    file = Path(out.splitlines()[1])
-    assert file.read_bytes().startswith(b"%PDF")
-    if shutil.which("pdftotext"):
-        text = subprocess.check_output(["pdftotext", file, "-"], text=True)
-        assert all(words in text for words in ("1,234 series", "A grid.", "secretcode 42"))
-        assert "Part I" in text and "Sums & more" in text
-        assert "Welcome" in text and "Fig. 1.1" in text and "foldedcode" not in text

@@ -6,7 +6,7 @@ from comove.publish.export import jupyterlab
 from comove.publish.sources import Book
 
 
-def test_the_book_is_built_once_and_a_changed_notebook_is_kept(book, monkeypatch):
+def test_the_book_is_built_once_and_a_changed_notebook_is_kept(book, no_renderer, monkeypatch):
     (copy,) = jupyterlab.copy_notebooks(Book.find(), Path("mine"))
     assert copy == Path("mine/01-sums.ipynb")
     assert "size * 7" in nbformat.read(copy, 4).cells[-1].source

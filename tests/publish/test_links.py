@@ -4,9 +4,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
-from comove.publish.pages.code_links import linked
-from comove.publish.pages.names import Library, Reader
-from comove.publish.pages.reference import Entry
+from comove.publish.pages.code_links import NameFinder, ReferenceIndex, linked
+from comove.publish.pages.reference import ReferenceEntry
 
 KINDS = {
     "SSA": "class",
@@ -18,14 +17,16 @@ KINDS = {
     "stats": "module",
     "stats.rmse": "function",
 }
-ENTRIES = {f"comove.{k}": Entry(f"comove.{k}", kind, "page", k) for k, kind in KINDS.items()}
+ENTRIES = {
+    f"comove.{k}": ReferenceEntry(f"comove.{k}", kind, "page", k) for k, kind in KINDS.items()
+}
 
 
 def links(*cells, language="python"):
-    reader, found = Reader(Library(ENTRIES)), []
+    finder, found = NameFinder(ReferenceIndex(ENTRIES)), []
     for code in cells:
         coloured = highlight(code, get_lexer_by_name(language), HtmlFormatter(nowrap=True))
-        html = linked(coloured, reader, lambda entry: f'<a href="{entry.anchor}">')
+        html = linked(coloured, finder, lambda entry: f'<a href="{entry.anchor}">')
         page = BeautifulSoup(f"<pre>{html}</pre>", "html.parser")
         assert page.text == f"{code}\n"
         found += [f"{link.text}>{link['href']}" for link in page.select("a")]

@@ -24,6 +24,9 @@ def previous_site():
 
 
 def test_build_executes_renders_and_says_what_produced_the_page(book):
+    Path("_config.yml").write_text(  # The least that a book needs.
+        "execute: {execute_notebooks: 'off'}\nbibtex_bibfiles: [book/references.bib]\n"
+    )
     book.write(
         "import os, sys\nprint('total', size * 7, profile, os.environ['COMOVE_JOBS'])",
         f"assert sys.executable == {sys.executable!r}\nprint('to the terminal', file=sys.stderr)",
@@ -57,6 +60,7 @@ def test_run_takes_parameters_and_keeps_text_as_text(book):
     notebook, path = out.splitlines()
     assert '#add"> Exercise 1.1</a>' in Path(path).read_text(encoding="utf-8")
     cells = nbformat.read(notebook, 4).cells
+    assert "Table 1.1" in cells[-2].source and "### Exercise 1.1" in cells[-2].source
     (injected,) = [cell for cell in cells if "injected-parameters" in cell.metadata.get("tags", [])]
     assert "size = 5" in injected.source
 
@@ -101,13 +105,19 @@ def test_a_failing_cell_names_its_chapter_and_leaves_the_site(book, cell, status
     assert site.read_text(encoding="utf-8") == "the previous site"
 
 
-def test_a_warning_from_the_renderer_fails_the_build(book):
+def test_a_dead_link_an_unchecked_finding_or_a_remaining_solution_fails_the_build(book):
     site = previous_site()
-    book.write(prose="See {numref}`nowhere`.")
-    status, _, err = book.command("build")
+    Path("notebooks/answer.txt").write_text(":::{solution} add\nFive.\n:::\n")
+    book.write(
+        prose="See {numref}`nowhere`.\n\n:::{exercise}\n:label: add\nAdd.\n:::\n\n"
+        "```{include} answer.txt\n```\n\n"
+        "```{eval-rst}\n.. note::\n   :class: finding\n\n   It is odd.\n```\n"
+    )
+    status, _, err = book.command("build", "--student")
     assert status == 1
     assert str(Path("notebooks/sums")) in err.split("render cleanly")[1]
     assert "nowhere" in err and "\x1b" not in err
+    assert "finding cannot be checked" in err and "solution cannot be removed" in err
     assert site.read_text(encoding="utf-8") == "the previous site"
 
 

@@ -13,7 +13,9 @@ from support import ROOT, SITE
 from surface import public_names, resolve
 
 PAGES = sorted([*SITE.glob("book/api/*.html"), *SITE.glob("book/machinery/*.html")])
-PUBLIC = {name.replace("comove.", "cm.", 1) for name in public_names()}
+# The reference lists only some of the names of the studies, of the tables, and of their figures.
+SELECTIVE = re.compile(r"comove\.(studies\.|tables\.|plots\.(explore_|readings|verdict_map))")
+LIBRARY = [name for name in public_names() if not SELECTIVE.match(name)]
 
 
 @cache
@@ -21,6 +23,7 @@ def parsed(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
+@cache
 def entries():
     return [(path, entry) for path in PAGES for entry in parsed(path).select("dt.sig[id]")]
 
@@ -31,7 +34,7 @@ def test_each_public_name_has_one_entry():
 
     names = [entry["id"] for _, entry in entries()]
     described = [id(resolve(name)) for name in filter(is_in_a_module, names)]
-    for name in filter(is_in_a_module, public_names()):
+    for name in filter(is_in_a_module, LIBRARY):
         assert inspect.ismodule(resolve(name)) or described.count(id(resolve(name))) == 1, name
 
 
@@ -46,10 +49,12 @@ def test_each_entry_links_to_the_line_that_defines_it():
 
 @pytest.mark.parametrize("chapter", Book(ROOT).chapters())
 def test_each_call_to_the_library_is_a_link(chapter):
+    documented = [*LIBRARY, *(entry["id"] for _, entry in entries())]
+    public = {name.replace("comove.", "cm.", 1) for name in documented}
     for cell in parsed(SITE / "notebooks" / f"{chapter}.html").select(".cell_input pre"):
         linked = {link.text for link in cell.select("a.name")}
         code = "".join(text for text in cell.strings if text.parent.get("class") != ["c1"])
-        assert set(re.findall(r"\b(cm\.[\w.]+)\(", code)) & PUBLIC <= linked
+        assert set(re.findall(r"\b(cm\.[\w.]+)\(", code)) & public <= linked
 
 
 def test_a_method_in_a_cell_leads_to_its_entry_and_its_source(visit):

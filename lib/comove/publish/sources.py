@@ -15,7 +15,7 @@ from comove._base.paths import bundled_book
 FILES = ("_config.yml", "_toc.yml")
 FOLDERS = ("book", "notebooks")
 
-# A paired notebook is a working copy: its Markdown twin is the source.
+# An .ipynb file is Jupytext's working copy of a Markdown source.
 _NOT_SOURCES = shutil.ignore_patterns("*.ipynb", ".*", "__pycache__")
 
 
@@ -84,7 +84,7 @@ class Book:
             shutil.copyfile(self.root / name, folder / name)
         for name in FOLDERS:
             if (self.root / name).is_dir():
-                # Contents alone, so that a read-only installation gives copies that can be edited.
+                # Without permissions, so that copies of a read-only installation can be edited.
                 shutil.copytree(
                     self.root / name,
                     folder / name,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from comove.publish.execute.executed import Executed
 from comove.publish.myst import blocks, figure_of, glued_values, markdown_cells, tables_of
 from comove.publish.pages.findings import stated_in, statement
+from comove.publish.pages.phone_figures import NARROW
 
 
 class Exhibit(NamedTuple):
@@ -41,7 +42,7 @@ class Exhibits:
         if (kind, label) in self._all:
             return self._all[kind, label]
         for each in self._done:
-            if not each.run["is_own"] and _would_make(each, kind, label):
+            if not each.run["is_own"] and _is_named_in_code(each, kind, label):
                 return Exhibit(kind, label, each, "")
         near = get_close_matches(label, [name for known, name in self._all if known == kind], 1)
         guess = f" Did you mean {near[0]}?" if near else ""
@@ -62,7 +63,7 @@ def _exhibits_of(done: Executed) -> Iterator[Exhibit]:
         drawn = next((each for each in outputs if "image/png" in each.get("data", {})), None)
         if drawn and "name" in figure:
             picture = drawn["data"]["image/png"].strip()
-            narrow = drawn["metadata"].get("comove_narrow", "")
+            narrow = drawn["metadata"].get(NARROW, {}).get("png", "")
             alt = cell.metadata["mystnb"].get("image", {}).get("alt", "")
             caption = figure.get("caption", "")
             yield Exhibit("figure", figure["name"], done, picture, caption, alt, narrow)
@@ -70,7 +71,7 @@ def _exhibits_of(done: Executed) -> Iterator[Exhibit]:
             yield Exhibit("table", table.options["name"], done, table.body, table.argument)
 
 
-def _would_make(done: Executed, kind: str, label: str) -> bool:
+def _is_named_in_code(done: Executed, kind: str, label: str) -> bool:
     """Say if a chapter's code names it, as in a cell that a run on other data skips."""
     cells = [cell for cell in done.chapter.notebook.cells if cell.cell_type == "code"]
     if kind == "figure":

@@ -18,11 +18,12 @@ from comove._base.errors import InputError
 from comove.publish import myst
 from comove.publish.course.exhibits import Exhibit, Exhibits, MissingExhibitError
 from comove.publish.execute.executed import Executed
+from comove.publish.pages.phone_figures import with_narrow_version
 from comove.publish.roles import Publication, RoleResolver
 
 _EXHIBIT_ROLES = ("figure", "table", "equation", "finding")
 _LEAD = re.compile(r"(?s)\*\*.+?\*\*")
-# In its chapter, a sentence may run on after an equation.
+# An equation that ends with a comma in its chapter ends with a full stop on a slide.
 _LAST_COMMA = re.compile(r",(?=\s*(\\end\{\w+\})?$)")
 # A browser would let this punctuation begin a line, unless it stands inside the formula's span.
 _AFTER_FORMULA = re.compile(r"(?<=\\\))</span>([.,:;?])")
@@ -30,7 +31,6 @@ _AFTER_FORMULA = re.compile(r"(?<=\\\))</span>([.,:;?])")
 _WIDE = 2.05
 _TALL = 1.25
 _PNG = "data:image/png;base64,"
-_PHONE = "screen and (max-width: 600px)"
 _OTHER_RUN = (
     "This copy was built on other data, or at other sizes, than the book's own run. Its figures "
     "and numbers are from that build. The words around them describe the book's own."
@@ -177,8 +177,7 @@ def _figure(exhibit: Exhibit, caption: str) -> str:
     else:
         content = f'<img alt="{html.escape(exhibit.alt)}" src="{_PNG}{exhibit.content}">'
     if exhibit.narrow:
-        choice = f'<source media="{_PHONE}" srcset="{_PNG}{exhibit.narrow}">'
-        content = f"<picture>{choice}{content}</picture>"
+        content = with_narrow_version(content, _PNG + exhibit.narrow)
     words = _markdown().renderInline(caption)
     return f'<figure><div class="frame">{content}</div><figcaption>{words}</figcaption></figure>'
 

@@ -124,9 +124,10 @@ def _set_columns(table: nodes.table) -> None:
 
 
 def _widths(whole: NDArray[np.float64], word: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Share out the line. No column is narrower than its longest word, or wider than it needs.
+    """Return the columns' widths, each between that of its longest word and of its longest cell.
 
-    Between those limits, widths go as the square root of the amount of text: that saves most lines.
+    Within those limits, a width is proportional to the square root of the column's mean length of
+    text, which minimises the total number of lines.
     """
     scales = np.linspace(0, _LINE / 2, 2000)[:, None]
     tries = np.clip(scales * np.sqrt(whole.mean(axis=0)), word.max(axis=0), whole.max(axis=0))

@@ -30,9 +30,9 @@ _READABLE_FILE = 0o100644 << 16
 
 
 def write_wheel(folder: Path, book: Book, notebooks: Mapping[str, str], student: bool) -> None:
-    """Write the wheel. `book` goes over the package's own, whose chapters some commands need."""
+    """Write the wheel. The files of `book` overlay the bundled book, which some commands need."""
     files = {f"comove/{name}": path.read_bytes() for name, path in _library()}
-    # The package's own slides might name what this book's chapters lack.
+    # Only this book's slides and labs: the bundled ones may use labels that its chapters lack.
     course = [each for path in book.course() for each in _files(path, book.root)]
     for name, path in [*_data(), *_sources(Book(bundled_book())), *_sources(book), *course]:
         is_cut = student and path.suffix == ".md"

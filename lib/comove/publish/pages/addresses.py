@@ -83,6 +83,7 @@ class Addresses:
         return with_sphinx_options(config, comove_colab_folder=self.colab)
 
     def _in_notebooks(self, host: str, view: str) -> str:
+        """Return the notebooks' address on another host, with `view` in the place of "tree"."""
         return _GITHUB_FOLDER.sub(rf"{host}\1/{view}\2", self.notebooks)
 
 

@@ -1,4 +1,4 @@
-"""Findings: plain statements about the book's own run, which no other run may show as its own."""
+"""Findings: conclusions from the book's own run, which it checks and other runs only link to."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -16,7 +16,7 @@ PAGE = "book/findings"
 #: The staged file that names the findings for Sphinx, which refuses any other.
 CHECKED = "_checked.txt"
 
-# These would point into the run at hand, or away from the chapter's folder.
+# On the page of findings, these would show another run's values, or have a wrong relative path.
 _LOCAL_ROLES = {"doc", "glue", "link", "numref", "ref"}
 
 

@@ -17,7 +17,6 @@ NARROW = "comove_narrow"
 LISTEN = f"\nimport {__name__} as _phone_figures\n_phone_figures.listen(get_ipython())"
 
 _IMAGE = re.compile(r'<img [^>]*src="([./]*_images/)([\w-]+\.png)"[^>]*>')
-_PHONE = "screen and (max-width: 600px)"
 
 
 def listen(shell: Any) -> None:
@@ -26,7 +25,7 @@ def listen(shell: Any) -> None:
 
 
 class _NarrowFormatter(BaseFormatter):
-    """Gives a figure no further kind of output, which Sphinx would not know, but only metadata."""
+    """Puts the narrow picture in the output's metadata, since Sphinx knows no such MIME type."""
 
     def __call__(self, shown: object) -> tuple[None, dict[str, str]] | None:
         if type(shown).__module__ != "matplotlib.figure":
@@ -61,6 +60,12 @@ def _write_pictures(sources: Path, images: Path) -> dict[str, str]:
     return names
 
 
+def with_narrow_version(image: str, address: str) -> str:
+    """Return an image's HTML, with the address of the picture that a phone shows instead."""
+    source = f'<source media="screen and (max-width: 600px)" srcset="{address}">'
+    return f"<picture>{source}{image}</picture>"
+
+
 def offer_pictures(app: Any, _: str, __: str, context: dict[str, Any], ___: object) -> None:
     """Let the browser choose, for each image of a page that has a narrow version."""
     names = _write_pictures(Path(app.srcdir), Path(app.outdir, "_images"))
@@ -68,8 +73,7 @@ def offer_pictures(app: Any, _: str, __: str, context: dict[str, Any], ___: obje
     def choice(image: re.Match[str]) -> str:
         if image[2] not in names:
             return image[0]
-        source = f'<source media="{_PHONE}" srcset="{image[1]}{names[image[2]]}">'
-        return f"<picture>{source}{image[0]}</picture>"
+        return with_narrow_version(image[0], image[1] + names[image[2]])
 
     if "body" in context:
         context["body"] = _IMAGE.sub(choice, context["body"])

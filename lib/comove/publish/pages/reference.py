@@ -17,8 +17,8 @@ import comove
 _BY_HAND = re.compile(r"(?m)^\.\. (?:auto(?:function|class|exception)|data):: ([\w.]+)")
 
 
-class Entry(NamedTuple):
-    """A documented name, its kind as Sphinx has it, and where it stands."""
+class ReferenceEntry(NamedTuple):
+    """A documented name, with its object type in Sphinx's Python domain, its page and anchor."""
 
     name: str
     kind: str
@@ -27,16 +27,16 @@ class Entry(NamedTuple):
 
 
 @cache
-def entries(env: BuildEnvironment) -> dict[str, Entry]:
+def entries(env: BuildEnvironment) -> dict[str, ReferenceEntry]:
     """Return the library's entries by name. Call it only once every page has been read."""
     return {
-        name: Entry(name, found.objtype, found.docname, found.node_id)
+        name: ReferenceEntry(name, found.objtype, found.docname, found.node_id)
         for name, found in env.domaindata["py"]["objects"].items()
         if not found.aliased and name.partition(".")[0] == comove.__name__
     }
 
 
-def named(name: str) -> object:
+def object_named(name: str) -> object:
     """Return what a dotted name stands for, or None for a field that only instances have."""
     try:
         return pkgutil.resolve_name(name)
@@ -53,7 +53,7 @@ def load_members(app: Sphinx, what: str, name: str, module: object, *_: object) 
 def is_documented_elsewhere(
     app: Sphinx, what: str, name: str, member: object, *_: object
 ) -> bool | None:
-    """Let a package's list leave out what a page places by hand, or `comove` itself offers.
+    """Make ``automodule`` skip a name that has its own directive, or that `comove` exports too.
 
     So a new name in any ``__all__`` gets exactly one entry, under its shortest name.
     """
@@ -71,18 +71,18 @@ def _placed_by_hand(sources: Path) -> set[str]:
 
 
 class EntryList(nodes.General, nodes.Element):  # type: ignore[misc]
-    """Holds the place of the list until every page has been read."""
+    """A placeholder, which `list_entries` replaces once every page has been read."""
 
 
 class EntriesDirective(SphinxDirective):
-    """List the names on the pages that stand under this one in the contents."""
+    """Lists the names on this page's subpages in the table of contents."""
 
     def run(self) -> list[nodes.Node]:
         return [EntryList()]
 
 
 def list_entries(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """Fill the list in. Print has the pages themselves, and leaves it out."""
+    """Replace each placeholder by the list of names in HTML, and by nothing in print."""
     for place in list(doctree.findall(EntryList)):
         parts = app.env.toctree_includes.get(page, []) if app.builder.format == "html" else []
         rows = "\n".join(_row(app, page, part) for part in parts)

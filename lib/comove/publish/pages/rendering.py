@@ -44,7 +44,7 @@ class Renderer:
 
     def render(self, stage: Path, builder: str = "html") -> Path:
         """Render the executed book in `stage`, and return the folder of its "html" or "latex"."""
-        # What was parsed for pages is not for print.
+        # The doctrees that were parsed for HTML hold the wrong outputs for LaTeX.
         afresh = [] if builder == "html" else ["--all"]
         arguments = ["build", ".", *_STRICT, *afresh, "--builder", builder]
         output, _ = self._process.communicate(json.dumps([str(stage.resolve()), arguments]))
@@ -54,7 +54,7 @@ class Renderer:
 
 
 def render(stage: Path, builder: str = "html") -> Path:
-    """Start a renderer, and use it at once."""
+    """Render in a new process, and return the output folder."""
     with Renderer() as renderer:
         return renderer.render(stage, builder)
 

@@ -1,7 +1,8 @@
 """A page for each of the library's files, and a link to it from each entry of the reference.
 
-Sphinx's viewcode would render the theme's menus again for every file, which takes longer than the
-rest of the book. Here one page is rendered, and the others are copies of it with another body.
+Sphinx's viewcode gives no link for an inherited method, a property or a constant, and renders the
+theme's menus again for every file. Here one page is rendered, and the others are copies of it with
+another body.
 """
 
 import ast
@@ -19,7 +20,7 @@ from sphinx.application import Sphinx
 
 from comove._base.paths import PACKAGE
 from comove.publish.execute.footprint import checksum
-from comove.publish.pages.reference import entries, named
+from comove.publish.pages.reference import entries, object_named
 
 _FOLDER = "_modules"
 _TITLE = "Source of the library"
@@ -62,13 +63,13 @@ def _definitions(module: str) -> dict[str, int]:
 def locate(name: str) -> tuple[str, int] | None:
     """Return the module and the line that define a public name."""
     parent, _, last = name.rpartition(".")
-    owner = named(parent)
+    owner = object_named(parent)
     if isinstance(owner, type):
         places = [(each.__module__, f"{each.__qualname__}.{last}") for each in owner.__mro__]
         places.append((owner.__module__, owner.__qualname__))
     else:
         # A constant does not know its file, and an error gives the package's name for its own.
-        places = [(getattr(named(name), "__module__", ""), last)]
+        places = [(getattr(object_named(name), "__module__", ""), last)]
         places += [(module, last) for module in _files() if module.startswith(parent)]
     for module, own_name in places:
         if module in _files() and own_name in _definitions(module):
@@ -104,13 +105,13 @@ def write_pages(app: Sphinx, failure: Exception | None) -> None:
         return
     before, _, after = index.read_text(encoding="utf-8").split(_MARK)
     for module, path in _files().items():
-        code = _coloured(path, Path(app.doctreedir, _FOLDER))
+        code = _highlighted(path, Path(app.doctreedir, _FOLDER))
         body = f'<p><a href="index.html">All files</a></p>{_IMPORTED.sub(_link_import, code)}'
         page = before.replace(_TITLE, module) + body + after
         index.with_name(f"{module}.html").write_text(page, encoding="utf-8")
 
 
-def _coloured(path: Path, folder: Path) -> str:
+def _highlighted(path: Path, folder: Path) -> str:
     """Return a file's code as HTML, which is kept among the parsed pages for the next build."""
     kept = folder / f"{checksum(path)}.html"
     if not kept.is_file():

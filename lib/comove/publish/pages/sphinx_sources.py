@@ -32,7 +32,7 @@ def prepare(book: Book, scratch: Path, config: dict[str, Any], addresses: Addres
     """Copy the sources with these settings, and return their folder."""
     sources = scratch / "sources"
     book.copy_to(sources)
-    for path in Book(sources).course():  # They are no pages.
+    for path in Book(sources).course():  # Sphinx does not render the slides and labs.
         path.unlink()
     config = _with_extension(with_sphinx_options(config, comove_student=addresses.student))
     (sources / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")

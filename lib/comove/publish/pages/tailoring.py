@@ -11,7 +11,7 @@ from comove.publish.pages.provenance import add_boxes
 
 
 def tailor(done: Executed, has_findings_page: bool) -> None:
-    """Drop the text that is about other data, and say what the rest is about."""
+    """Drop the cells meant for other data, check the findings, and add the run's description."""
     cells = done.notebook.cells
     if done.run["on_file"]:
         cells[:] = [cell for cell in cells if not _is_for(cell, "book-data")]
