@@ -77,6 +77,7 @@ Afterword.
 CELL = """import pandas as pd
 import comove as cm
 cm.tables.glue(count=1234)
+cm.tables.notes(["A remark."])
 cm.tables.table(pd.DataFrame({"a": [1.0]}), "A grid. [Published values.]", "grid")"""
 
 
@@ -120,7 +121,7 @@ def test_the_full_edition_has_solutions_a_launch_button_and_a_plain_notebook(boo
         assert expected in text
     first, _, table, _, solution = (cell for cell in cells if cell.cell_type == "code")
     assert first is cells[0] and "'https://github.com/owner/name/archive/main.zip'" in first.source
-    assert [list(output.data) for output in table.outputs] == [["text/html", "text/plain"]]
+    assert [list(output.data) for output in table.outputs] == [["text/html", "text/plain"]] * 2
     assert solution.metadata["jupyter"] == {"source_hidden": True, "outputs_hidden": True}
     assert solution.outputs[0].text == "secretcode 42\n"
 

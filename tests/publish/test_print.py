@@ -20,6 +20,7 @@ import comove as cm
 long = pd.DataFrame({"Text": "Many words in a cell. " * 9, "Last": "Edgeword"}, range(40))
 display(cm.tables.table(long, "A long one.", "long"))
 cm.tables.glue(count=1234)
+display(cm.plots.cards({}, {"Cars": ["Cardword."]}))
 cm.tables.notes(["A *plain* remark"])"""
 PROSE = """
 | Option | Default | Meaning |
@@ -51,16 +52,17 @@ Answerword.
 """.format(meaning="It takes many words to say. " * 20)
 
 
-def printed(data, tags=()):
-    output = nbformat.v4.new_output("display_data", data)
+def printed(cards, tags=()):
+    data, metadata = cards._repr_mimebundle_()
+    output = nbformat.v4.new_output("display_data", data, metadata=metadata)
     return pdf._printed(nbformat.v4.new_code_cell(outputs=[output], metadata={"tags": list(tags)}))
 
 
 def test_the_words_of_cards_follow_their_picture_as_text():
     texts = {"R&D": ["Next: <5 *"]}, {"R&D": ["Odd."]}, {"R&D": ["A.", "B."]}
     cards = cm.plots.cards(monthly(24).to_frame("R&D"), *texts, for_print=True)
-    _, words = printed(cards._repr_mimebundle_())
-    (alone,) = printed(cm.plots.cards({}, *texts)._repr_mimebundle_())
+    _, words = printed(cards)
+    (alone,) = printed(cm.plots.cards({}, *texts))
     assert alone.outputs[0].data["text/markdown"] == words.source
     assert words.source.splitlines() == [
         r"**R\&D**",
@@ -71,7 +73,7 @@ def test_the_words_of_cards_follow_their_picture_as_text():
         "  - A.",
         "  - B.",
     ]
-    assert len(printed(cards._repr_mimebundle_(), ["remove-output"])) == 1
+    assert len(printed(cards, ["remove-output"])) == 1
 
 
 @pytest.mark.parametrize(
@@ -117,5 +119,13 @@ def test_the_pdf_has_the_text_and_solutions_its_tables_fit_and_its_links_land(bo
         text = subprocess.check_output(["pdftotext", out.splitlines()[1], "-"], text=True)
         assert text.splitlines().count("Edgeword") == 40
         assert "• A *plain* remark" in text
-        wanted = ("1,234 series", "Answerword", "Part I", "Sums & more", "Welcome", "Fig. 1.1")
+        wanted = (
+            "1,234 series",
+            "Answerword",
+            "Cardword",
+            "Part I",
+            "Sums & more",
+            "Welcome",
+            "Fig. 1.1",
+        )
         assert all(words in text for words in wanted) and "foldedcode" not in text

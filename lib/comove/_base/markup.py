@@ -5,8 +5,8 @@ import re
 #: What precedes the type of a glued value. MyST-NB reads such outputs, and Jupyter hides them.
 GLUED = "application/papermill.record/"
 
-#: The type of an output's Markdown for the PDF, which cannot show its HTML.
-FOR_PRINT = "text/x-markdown-for-print"
+#: The key, in an output's metadata, of its Markdown for the PDF, which cannot show HTML.
+FOR_PRINT = "comove_print"
 
 #: What each table, figure and CSV of a run on less than the full work says.
 REDUCED = "Reduced run: not for quoting"

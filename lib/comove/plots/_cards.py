@@ -41,7 +41,7 @@ class Cards:
     reasons: _Texts = field(repr=False)
     for_print: bool
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, str]]:
         key: dict[str, str] = {}
         shown = [self._card(name, key) for name in {**self.words, **self.charts}]
         marks = "".join(
@@ -56,9 +56,8 @@ class Cards:
         )
         has_still = self.for_print and self.charts
         bundle = {"text/html": page} | ({"image/png": self._still()} if has_still else {})
-        if self.words:
-            bundle[FOR_PRINT] = "\n\n".join(map(self._markdown, {**self.words, **self.charts}))
-        return bundle
+        names = {**self.words, **self.charts} if self.words else {}
+        return bundle, {FOR_PRINT: "\n\n".join(map(self._markdown, names))}
 
     def _markdown(self, name: Hashable) -> str:
         """Return a series' name, and a list of its cautions, sentences and reasons."""

@@ -21,4 +21,5 @@ def notes(lines: Iterable[str]) -> None:
         # MathJax would otherwise typeset what stands between two dollar signs.
         listed = f'<ul class="notes tex2jax_ignore mathjax_ignore">{items}</ul>'
         printed = "\n".join(f"- {markdown_text(line)}" for line in lines)
-        display({"text/html": listed, "text/plain": "\n".join(lines), FOR_PRINT: printed}, raw=True)
+        bundle = {"text/html": listed, "text/plain": "\n".join(lines)}
+        display(bundle, metadata={FOR_PRINT: printed}, raw=True)

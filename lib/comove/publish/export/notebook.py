@@ -122,9 +122,10 @@ def _fold(cell: NotebookNode, is_solution: bool) -> None:
         cell.metadata["jupyter"]["outputs_hidden"] = cell.metadata["collapsed"] = True
     cell.metadata.pop("mystnb", None)
     for output in cell.outputs:
-        output.get("metadata", {}).pop(NARROW, None)
+        for key in (NARROW, FOR_PRINT):
+            output.get("metadata", {}).pop(key, None)
         data = output.get("data", {})
-        for kind in [kind for kind in data if kind.startswith((GLUED, FOR_PRINT))]:
+        for kind in [kind for kind in data if kind.startswith(GLUED)]:
             del data[kind]
         if "text/html" in data:
             data.pop("text/markdown", None)

@@ -83,10 +83,10 @@ def _printed(cell: NotebookNode) -> list[NotebookNode]:
     if "hide-input" in (tags := cell.metadata.get("tags", [])):
         tags[tags.index("hide-input")] = "remove-input"
     below = []
-    for data in (output.get("data", {}) for output in cell.get("outputs", [])):
-        text = data.get(FOR_PRINT)
-        if text and "image/png" not in data:
-            data["text/markdown"] = text
+    for output in cell.get("outputs", []):
+        text = output.get("metadata", {}).get(FOR_PRINT)
+        if text and "image/png" not in output.data:
+            output.data["text/markdown"] = text
         elif text and not {"remove-cell", "remove-output"} & set(tags):
             below.append(nbformat.v4.new_markdown_cell(text))
     return [cell, *below]

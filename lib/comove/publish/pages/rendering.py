@@ -71,7 +71,8 @@ def keep_one_chapter(stage: Path, name: str) -> None:
     pages = [page for page in (findings.PAGE, _BIBLIOGRAPHY) if (stage / f"{page}.md").is_file()]
     if pages:
         contents["chapters"] = [{"file": page} for page in pages]
-    config = Book(stage).settings("_config.yml") | {"only_build_toc_files": True}
+    config = Book(stage).settings("_config.yml")
+    config["only_build_toc_files"] = True
     chapters = list(Book(stage).chapters())
     suppressed = config["sphinx"]["config"].get("suppress_warnings", [])
     config = with_sphinx_options(
