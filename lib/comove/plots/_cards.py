@@ -18,6 +18,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from comove._base.errors import InputError
+from comove._base.markup import FOR_PRINT, markdown_text
 from comove.plots._series import draw, draw_fan
 from comove.plots._style import COLOURS, PALETTE, WIDTH, title_of
 
@@ -40,7 +41,7 @@ class Cards:
     reasons: _Texts = field(repr=False)
     for_print: bool
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, str]]:
         key: dict[str, str] = {}
         shown = [self._card(name, key) for name in {**self.words, **self.charts}]
         marks = "".join(
@@ -53,10 +54,19 @@ class Cards:
             f'<div class="cards tex2jax_ignore mathjax_ignore"><style>{style}</style>'
             f"{legend}{''.join(shown)}</div>"
         )
-        has_static_picture = self.for_print and self.charts
-        return {"text/html": page} | (
-            {"image/png": self._static_picture()} if has_static_picture else {}
-        )
+        bundle: dict[str, Any] = {"text/html": page}
+        if self.for_print and self.charts:
+            bundle["image/png"] = self._static_picture()
+        names = {**self.words, **self.charts} if self.words else {}
+        return bundle, {FOR_PRINT: "\n\n".join(map(self._markdown, names))}
+
+    def _markdown(self, name: Hashable) -> str:
+        """Return a series' name, and a list of its cautions, sentences and reasons."""
+        texts = [*self.cautions.get(name, ()), *self.words.get(name, ())]
+        lines = [f"**{markdown_text(name)}**\n", *(f"- {markdown_text(text)}" for text in texts)]
+        if reasons := self.reasons.get(name):
+            lines += ["- Why this forecast:", *(f"  - {markdown_text(text)}" for text in reasons)]
+        return "\n".join(lines)
 
     def _card(self, name: Hashable, key: dict[str, str]) -> str:
         """Return one series' HTML, and add what it draws to the key."""

@@ -15,7 +15,7 @@ from comove._base.paths import bundled_book
 FILES = ("_config.yml", "_toc.yml")
 FOLDERS = ("book", "notebooks")
 
-# A paired notebook is a working copy: its Markdown twin is the source.
+# An .ipynb file is Jupytext's working copy of a Markdown source.
 _NOT_SOURCES = shutil.ignore_patterns("*.ipynb", ".*", "__pycache__")
 
 
@@ -84,7 +84,7 @@ class Book:
             shutil.copyfile(self.root / name, folder / name)
         for name in FOLDERS:
             if (self.root / name).is_dir():
-                # Contents alone, so that a read-only installation gives copies that can be edited.
+                # Without permissions, so that copies of a read-only installation can be edited.
                 shutil.copytree(
                     self.root / name,
                     folder / name,
@@ -109,6 +109,12 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path} is missing: restore it, or correct _toc.yml.") from None
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text: save it again as UTF-8.") from None
+
+
+def with_sphinx_options(config: dict[str, Any], **options: object) -> dict[str, Any]:
+    """Return the settings of `_config.yml` with further options for Sphinx."""
+    sphinx = config.get("sphinx") or {}
+    return config | {"sphinx": sphinx | {"config": (sphinx.get("config") or {}) | options}}
 
 
 def _listed(node: object, root: Path) -> Iterator[str]:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -16,7 +17,6 @@ NARROW = "comove_narrow"
 LISTEN = f"\nimport {__name__} as _phone_figures\n_phone_figures.listen(get_ipython())"
 
 _IMAGE = re.compile(r'<img [^>]*src="([./]*_images/)([\w-]+\.png)"[^>]*>')
-_PHONE = "screen and (max-width: 600px)"
 
 
 def listen(shell: Any) -> None:
@@ -25,7 +25,7 @@ def listen(shell: Any) -> None:
 
 
 class _NarrowFormatter(BaseFormatter):
-    """Gives a figure no further kind of output, which Sphinx would not know, but only metadata."""
+    """Puts the narrow picture in the output's metadata, since Sphinx knows no such MIME type."""
 
     def __call__(self, shown: object) -> tuple[None, dict[str, str]] | None:
         if type(shown).__module__ != "matplotlib.figure":
@@ -39,7 +39,8 @@ class _NarrowFormatter(BaseFormatter):
         return None
 
 
-def write_pictures(sources: Path, images: Path) -> dict[str, str]:
+@cache
+def _write_pictures(sources: Path, images: Path) -> dict[str, str]:
     """Write the staged chapters' narrow pictures, and return their names by those of the wide ones.
 
     MyST-NB names a picture by its SHA-256, and `_figures` has another copy under its label.
@@ -59,13 +60,20 @@ def write_pictures(sources: Path, images: Path) -> dict[str, str]:
     return names
 
 
-def offer_pictures(body: str, names: dict[str, str]) -> str:
-    """Let the browser choose, for each image that has a narrow twin."""
+def with_narrow_version(image: str, address: str) -> str:
+    """Return an image's HTML, with the address of the picture that a phone shows instead."""
+    source = f'<source media="screen and (max-width: 600px)" srcset="{address}">'
+    return f"<picture>{source}{image}</picture>"
+
+
+def offer_pictures(app: Any, _: str, __: str, context: dict[str, Any], ___: object) -> None:
+    """Let the browser choose, for each image of a page that has a narrow version."""
+    names = _write_pictures(Path(app.srcdir), Path(app.outdir, "_images"))
 
     def choice(image: re.Match[str]) -> str:
         if image[2] not in names:
             return image[0]
-        source = f'<source media="{_PHONE}" srcset="{image[1]}{names[image[2]]}">'
-        return f"<picture>{source}{image[0]}</picture>"
+        return with_narrow_version(image[0], image[1] + names[image[2]])
 
-    return _IMAGE.sub(choice, body)
+    if "body" in context:
+        context["body"] = _IMAGE.sub(choice, context["body"])

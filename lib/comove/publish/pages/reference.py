@@ -3,7 +3,6 @@
 import html
 import pkgutil
 import re
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -18,8 +17,8 @@ import comove
 _BY_HAND = re.compile(r"(?m)^\.\. (?:auto(?:function|class|exception)|data):: ([\w.]+)")
 
 
-class Entry(NamedTuple):
-    """A documented name, its kind as Sphinx has it, and where it stands."""
+class ReferenceEntry(NamedTuple):
+    """A documented name, with its object type in Sphinx's Python domain, its page and anchor."""
 
     name: str
     kind: str
@@ -28,16 +27,16 @@ class Entry(NamedTuple):
 
 
 @cache
-def entries(env: BuildEnvironment) -> dict[str, Entry]:
+def entries(env: BuildEnvironment) -> dict[str, ReferenceEntry]:
     """Return the library's entries by name. Call it only once every page has been read."""
     return {
-        name: Entry(name, found.objtype, found.docname, found.node_id)
+        name: ReferenceEntry(name, found.objtype, found.docname, found.node_id)
         for name, found in env.domaindata["py"]["objects"].items()
         if not found.aliased and name.partition(".")[0] == comove.__name__
     }
 
 
-def named(name: str) -> object:
+def object_named(name: str) -> object:
     """Return what a dotted name stands for, or None for a field that only instances have."""
     try:
         return pkgutil.resolve_name(name)
@@ -51,8 +50,10 @@ def load_members(app: Sphinx, what: str, name: str, module: object, *_: object) 
         setattr(module, member, getattr(module, member))
 
 
-def stands_elsewhere(app: Sphinx, what: str, name: str, member: object, *_: object) -> bool | None:
-    """Let a package's list leave out what a page places by hand, or `comove` itself offers.
+def is_documented_elsewhere(
+    app: Sphinx, what: str, name: str, member: object, *_: object
+) -> bool | None:
+    """Make ``automodule`` skip a name that has its own directive, or that `comove` exports too.
 
     So a new name in any ``__all__`` gets exactly one entry, under its shortest name.
     """
@@ -70,18 +71,18 @@ def _placed_by_hand(sources: Path) -> set[str]:
 
 
 class EntryList(nodes.General, nodes.Element):  # type: ignore[misc]
-    """Holds the place of the list until every page has been read."""
+    """A placeholder, which `list_entries` replaces once every page has been read."""
 
 
 class EntriesDirective(SphinxDirective):
-    """List the names on the pages that stand under this one in the contents."""
+    """Lists the names on this page's subpages in the table of contents."""
 
     def run(self) -> list[nodes.Node]:
         return [EntryList()]
 
 
 def list_entries(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """Fill the list in. Print has the pages themselves, and leaves it out."""
+    """Replace each placeholder by the list of names in HTML, and by nothing in print."""
     for place in list(doctree.findall(EntryList)):
         parts = app.env.toctree_includes.get(page, []) if app.builder.format == "html" else []
         rows = "\n".join(_row(app, page, part) for part in parts)
@@ -89,30 +90,14 @@ def list_entries(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 
 def _row(app: Sphinx, page: str, part: str) -> str:
-    """Return a page's title and names, with each of its anchors as one that forwards there."""
+    """Return the HTML of a page's title and of the links to its entries."""
     address = app.builder.get_relative_uri(page, part)
-    title = app.env.titles[part].astext()
-
-    def forwarding(anchor: str) -> str:
-        return f'<span id="{anchor}" data-forward="{address}#{anchor}"></span>'
-
-    words = []
-    own = [entry for entry in entries(app.env).values() if entry.page == part]
-    for entry in own:
-        words.append(forwarding(entry.anchor))
-        if entry.kind in ("class", "data", "exception", "function"):
+    title = html.escape(app.env.titles[part].astext())
+    links = []
+    for entry in entries(app.env).values():
+        if entry.page == part and entry.kind in ("class", "data", "exception", "function"):
             # Many studies have a `run`, so theirs keep their module's name.
             kept = 2 if entry.name.startswith("comove.studies.") else 1
             name = ".".join(entry.name.split(".")[-kept:])
-            words.append(f'<a href="{address}#{entry.anchor}"><code>{name}</code></a> ')
-    sections = {nodes.make_id(text) for text in _headings(app.env.tocs[part])}
-    heading = "".join(map(forwarding, sorted(sections)))
-    return (
-        f'<dt>{heading}<a href="{address}">{html.escape(title)}</a></dt><dd>{"".join(words)}</dd>'
-    )
-
-
-def _headings(contents: nodes.Element) -> Iterator[str]:
-    for link in contents.findall(nodes.reference):
-        if not link.parent.get("skip_section_number"):  # As the entries of objects have it.
-            yield link.astext()
+            links.append(f'<a href="{address}#{entry.anchor}"><code>{name}</code></a>')
+    return f'<dt><a href="{address}">{title}</a></dt><dd>{" ".join(links)}</dd>'

@@ -11,13 +11,13 @@ from comove.publish.pages.provenance import add_boxes
 
 
 def tailor(done: Executed, has_findings_page: bool) -> None:
-    """Drop the text that is about other data, and say what the rest is about."""
+    """Drop the cells meant for other data, check the findings, and add the run's description."""
     cells = done.notebook.cells
     if done.run["on_file"]:
         cells[:] = [cell for cell in cells if not _is_for(cell, "book-data")]
     else:
         cells[:] = [cell for cell in cells if not _is_for(cell, "file-data")]
-    findings.settle(done, has_findings_page)
+    findings.check_findings(done, has_findings_page)
     for cell in cells:
         figure = cell.metadata.get("mystnb", {}).get("figure")
         if figure and done.run["is_reduced"]:
