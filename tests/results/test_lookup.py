@@ -1,5 +1,7 @@
 """A real study, stored and read again: what is used, what is checked, and what is caught."""
 
+import ast
+import functools
 import json
 import secrets
 from dataclasses import replace
@@ -10,6 +12,7 @@ import pytest
 
 import comove as cm
 from comove import forecasting as f
+from comove._compute import cache, fingerprint
 from comove.ica import _joint
 from comove.results import Policy, StaleResultsError, following, where_converged, write_all
 from comove.results._keys import key_of
@@ -113,6 +116,42 @@ def test_a_changed_method_is_caught_and_its_study_computed_in_full(stored, compu
         build(strict=True)
 
 
+def test_a_changed_method_is_checked_in_every_build_however_few_its_units(
+    folder, tmp_path, computed, monkeypatch
+):
+    def both(seed, **policy):
+        with following(Policy(seed=seed, **policy)):
+            study(separator=cm.PCA())
+            monte_carlo.run({1: MIXTURE}, {"SOBI": cm.SOBI(lags=2)}, [30], 20, n_jobs=1)
+
+    both(0, recompute=True, folder=str(tmp_path / "scratch"))
+    write_all(tmp_path / "scratch", folder, {})
+    read = fingerprint._read
+
+    def with_sobi_edited(module):
+        found = read(module)
+        if module != cm.SOBI.__module__:
+            return found
+        edited = [*found.definitions["_lag_set"], ast.parse("lags.pop()").body[0]]
+        return found._replace(definitions=found.definitions | {"_lag_set": edited})
+
+    monkeypatch.setattr(_joint, "_lag_set", lambda *_: [1])
+    monkeypatch.setattr(fingerprint, "_read", with_sobi_edited)
+    monkeypatch.setattr(cache, "fingerprint", functools.cache(fingerprint.fingerprint.__wrapped__))
+    for seed in range(200, 208):
+        with pytest.raises(StaleResultsError, match="SOBI"):
+            both(seed, strict=True)
+
+
+def test_a_file_of_the_first_format_is_used_once_its_methods_are_checked(stored, computed, folder):
+    path = folder / "separations.jsonl"
+    header, *units = map(json.loads, path.read_text().splitlines())
+    lines = [header | {"format": 1}, *({k: x[k] for k in x.keys() - {"code"}} for x in units)]
+    path.write_text("".join(f"{json.dumps(line)}\n" for line in lines))
+    pd.testing.assert_frame_equal(build(strict=True), stored, check_exact=True)
+    assert len(computed) == 1
+
+
 @pytest.mark.parametrize("text", ["", "{", '{"format": 1}\n[]'])
 def test_a_damaged_file_is_computed_with_a_notice(stored, computed, folder, text):
     (folder / "separations.jsonl").write_text(text)
@@ -122,7 +161,7 @@ def test_a_damaged_file_is_computed_with_a_notice(stored, computed, folder, text
 
 
 def test_a_later_format_is_refused(stored, folder):
-    (folder / "separations.jsonl").write_text('{"format": 2}\n')
+    (folder / "separations.jsonl").write_text('{"format": 3}\n')
     with pytest.raises(cm.InputError, match="later version"):
         build()
 

@@ -64,7 +64,7 @@ STUDIES = {
     "placebo-trial": lambda: placebo.trial({"x": FRAME}, DESIGN, 2, n_jobs=1),
     "positive-control": lambda: lead_control.run(1, windows=[4], n_jobs=1),
     "search-test": lambda: placebo.search_test(FRAME, DESIGN, 20, n_jobs=1),
-    "series-backtests": lambda: practice.intervals(FRAME, f.AR(2), 4, [1, 3], n_jobs=1),
+    "series-backtests": lambda: practice.run(FRAME, {"AR": f.AR(2)}, 4, [1, 3], n_jobs=1),
     "tsica-partners": lambda: tsica.correlation_experiment([0.5], [30], 2, n_jobs=1),
     "tsica-windows": lambda: tsica.windows(FRAME, MODELS, 30, 12, n_jobs=1),
 }

@@ -40,3 +40,14 @@ def test_a_replication_can_be_redone_by_hand_and_a_failure_is_counted(monkeypatc
 def test_an_unknown_name_gets_the_known_ones(series, method, message):
     with pytest.raises(cm.InputError, match=message):
         components.decompose(components.simulated(80, 0).observed, series, method)
+
+
+@pytest.mark.parametrize("replication", [0, 6])
+def test_rounding_does_not_decide_the_dynamic_factors_peak(replication):
+    # From statsmodels' own start, these panels ended on a peak with over twice the error.
+    truth = components.simulated(180, np.random.default_rng([0, replication]))
+    rounded = truth.observed * (1 + 1e-13 * np.random.default_rng(1).normal(size=(180, 3)))
+    first, second = (cm.classical.dynamic_factor(each) for each in (truth.observed, rounded))
+    assert_close(first.cycle, second.cycle, 1e-4)
+    error = (first.trend + first.cycle - truth.trend - truth.cycle)["A"]
+    assert np.sqrt((error**2).mean()) < 0.7

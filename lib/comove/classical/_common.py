@@ -107,7 +107,8 @@ def dynamic_factor(
     check_states(method, len(seasons), states, 200 * parameters, "use fewer series or factors")
     model = DynamicFactor(rest / units, k_factors=count, factor_order=lags, error_order=1)
     start = highest_peak(model, [_smooth_start(rest / units, count, lags), model.start_params])
-    fit, converged = maximise(model, method, start_params=start, optim_complex_step=False)
+    # So near the peak, only exact derivatives can show that it has been reached.
+    fit, converged = maximise(model, method, start_params=start, optim_score="approx", pgtol=2e-4)
     loadings = fit.filter_results.design[:, :count, 0]
     cycles = units * (loadings @ fit.smoothed_state[:count]).T
     shares = [np.corrcoef(a, b)[0, 1] ** 2 for a, b in zip(cycles.T, rest.T, strict=True)]

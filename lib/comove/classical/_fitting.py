@@ -16,7 +16,7 @@ from comove._compute.sizes import check_size
 from comove.classical._result import FitWarning
 
 # The step of the finite differences, the gradient at which a climb ends, and its limit.
-_STEP, _SMALL_SCORE, _MOST_STEPS = 1e-6, 0.002, 100
+_STEP, _SMALL_SCORE, _MOST_STEPS = 1e-6, 0.02, 100
 
 
 def fixed_season(y: Floats, period: int) -> Floats:

@@ -54,7 +54,7 @@ class Cards:
             f'<div class="cards tex2jax_ignore mathjax_ignore"><style>{style}</style>'
             f"{legend}{''.join(shown)}</div>"
         )
-        bundle: dict[str, Any] = {"text/html": page}
+        bundle: dict[str, str | bytes] = {"text/html": page}
         if self.for_print and self.charts:
             bundle["image/png"] = self._static_picture()
         names = {**self.words, **self.charts} if self.words else {}

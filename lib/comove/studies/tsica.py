@@ -64,6 +64,7 @@ def predictors(order: int, random_state: int = 0) -> dict[str, Forecaster]:
         solver="lbfgs",
         alpha=1.0,
         max_iter=1000,
+        tol=1e-9,  # At the default it stops short, wherever rounding errors have led it.
         random_state=random_state,
     )
     bumps = KernelRidge(alpha=0.1, kernel="rbf", gamma=0.5 / whole_number("order", order, 1))
