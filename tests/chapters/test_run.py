@@ -11,8 +11,6 @@ from IPython.core.interactiveshell import InteractiveShell
 
 import comove as cm
 from comove._base.markup import REDUCED
-from comove.chapters import following_files
-from comove.publish.execute.chapter import Chapter
 from comove.results import Policy, following
 from support import LAYOUTS, ROOT, monthly
 
@@ -106,16 +104,6 @@ def test_starting_again_on_another_file_follows_that_one(tmp_path):
     variables["dataset"] = str(tmp_path / "other.csv")
     cm.chapters.start("ssa", variables)
     assert (variables["series"], variables["window"]) == ("output", 120)
-
-
-def test_a_chapter_that_starts_no_run_still_follows_a_file(tmp_path):
-    cell = 'dataset: str | None = None\nend = "2014-02"\ntarget = "Vehicles"'
-    (path := tmp_path / "old.md").write_text(
-        f"```{{code-cell}}\n:tags: [parameters]\n{cell}\n```\n"
-    )
-    given = Chapter.read("old", path, None, [("dataset", FILE)]).given
-    assert given == {"dataset": FILE, "target": "metals"}
-    assert following_files({"series": "a"}, {"dataset": "stocks"}, []) == {}
 
 
 def test_the_notebook_prints_its_parameters_and_data(capsys):

@@ -22,6 +22,16 @@ START = (
     "count = run.size('count', quick=1, paper=2)\nrun.show()"
 )
 FINDING = ":::{admonition} The book's own result\n:class: finding\n:name: odd\n\nIt is odd.\n:::\n"
+RUN = {
+    "event": "run",
+    "profile": "paper",
+    "parameters": {},
+    "changed": [],
+    "samples": [],
+    "is_own": True,
+    "is_reduced": False,
+    "on_file": False,
+}
 PARAMETERS = 'profile = "auto"\nsize = 3'
 
 
@@ -67,7 +77,8 @@ def test_only_a_full_recomputed_build_of_a_checkout_on_real_data_stores(
         assert policy.recompute == ("--recompute" in flags)
         if policy.folder:
             _files.keep(Path(policy.folder), "sums", [_files.line_of("k", "Unit", {"a": 1}, 6)])
-        return [{"event": "data", "name": "stocks", "is_stand_in": on_stand_in}]
+        run = RUN | {"is_own": "paper" in flags}
+        return [run, {"event": "data", "name": "stocks", "is_stand_in": on_stand_in}]
 
     pretend(journal)
     monkeypatch.delenv("CI", raising=False)
@@ -125,8 +136,7 @@ def test_no_page_keeps_a_stored_result_of_a_study_that_proved_stale(book, preten
 )
 def test_a_finding_needs_a_check_and_must_stand_alone(book, pretend, finding, status, message):
     book.write(prose=finding)
-    run = {"event": "run", "profile": "paper", "parameters": {}, "is_own": True, "on_file": False}
-    pretend(lambda *_: [run])
+    pretend(lambda *_: [RUN])
     result, _, err = book.command("build")
     assert result == status and message in err
 

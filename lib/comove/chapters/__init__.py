@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from comove.chapters._lab import Lab
     from comove.chapters._own_data import ONLY_ON_A_FILE as ONLY_ON_A_FILE
     from comove.chapters._own_data import ONLY_ON_BOOK_DATA as ONLY_ON_BOOK_DATA
-    from comove.chapters._own_data import following_files as following_files
     from comove.chapters._run import Run, start
 
 __all__ = ["Lab", "Run", "start"]
@@ -26,7 +25,6 @@ _HOMES = {
     "Lab": "_lab",
     "ONLY_ON_A_FILE": "_own_data",
     "ONLY_ON_BOOK_DATA": "_own_data",
-    "following_files": "_own_data",
     "Run": "_run",
     "start": "_run",
 }

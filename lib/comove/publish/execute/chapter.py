@@ -50,11 +50,6 @@ class Chapter:
         if profile and values.get("profile", profile) != profile:
             raise InputError("--profile and -p profile disagree: give one of them.")
         profile = str(profile or values.get("profile") or defaults.get("profile", "quick"))
-        # A chapter that starts a run follows a file by itself. For any other, it is done here.
-        if values and not any("chapters.start(" in cell.source for cell in notebook.cells):
-            # With no default data set the file joins the book's, and `end` belongs to those.
-            kept = {*values, "end"} if defaults.get("dataset") is None else set(values)
-            values |= chapters.following_files(defaults, defaults | values, kept)
         if "profile" in parameters and profile != defaults["profile"]:
             values["profile"] = profile
         return cls(name, notebook, profile, defaults, values)

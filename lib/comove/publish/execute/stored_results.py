@@ -72,6 +72,5 @@ def store(
 
 
 def _is_whole(done: Executed) -> bool:
-    """Say if a chapter ran as the book has it. One that does not describe its run is trusted."""
-    is_own = done.run["is_own"] if done.events("run") else done.run["profile"] == "paper"
-    return is_own and not any(done.used.values())
+    """Say if a chapter's run was the book's own, with no stand-in data."""
+    return done.run["is_own"] and not any(done.used.values())

@@ -83,8 +83,6 @@ def _run_box(done: Executed) -> str:
         whose = "The book's own run, at full size" if run["is_own"] else "Not the book's own run"
         lines.insert(0, summary)
         summary = f"{whose}. {_results(done)}"
-    elif done.studies("stored"):
-        summary += f" {_results(done)}"
     # A reader who has changed something is shown it.
     state = " open" if run["changed"] else ""
     body = "\n\n".join([summary, "</summary>", *lines])
