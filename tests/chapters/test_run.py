@@ -22,7 +22,8 @@ def start(name="tsica", **values):
 
 
 @pytest.fixture
-def shell():
+def shell(monkeypatch, tmp_path):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     yield InteractiveShell.instance()
     InteractiveShell.clear_instance()
 
@@ -95,6 +96,30 @@ def test_other_parameters_follow_a_file(name, given, expected):
 def test_a_value_that_papermill_set_stays_even_if_it_is_the_default():
     variables = {"dataset": FILE, "In": ["", "window = 120", "# Parameters\nwindow = 120\n"]}
     assert cm.chapters.start("ssa", variables).parameters["window"] == 120
+
+
+OWN_CELL = 'profile = "auto"\nwindow = 120\nrank = 16\ndraws = 7'
+
+
+@pytest.mark.parametrize(
+    ("cells", "draws", "changed"),
+    [
+        ([OWN_CELL], 7, []),
+        ([f"# Parameters\n{OWN_CELL}"], 7, []),
+        ([OWN_CELL.replace("7", "None")], 2, []),
+        ([OWN_CELL, "# Parameters\ndraws = 9\n"], 9, ["draws"]),
+        ([OWN_CELL, "# Parameters\n" + OWN_CELL.replace("7", "9")], 9, ["draws"]),
+        (["window = 120", OWN_CELL, "rank = 16\nscratch = 1", "a = ("], 7, []),
+        ([OWN_CELL.replace("draws = 7", ""), f"import os\n{OWN_CELL}"], 7, []),
+    ],
+)
+def test_a_parameter_that_a_copy_adds_counts(shell, cells, draws, changed):
+    for cell in cells:
+        shell.run_cell(cell, store_history=True)
+    run = cm.chapters.start("ssa", shell.user_ns)
+    assert run.size("draws", quick=1, paper=2) == draws
+    assert run.changed == changed
+    assert "draws" in run.parameters and "scratch" not in run.parameters
 
 
 def test_starting_again_on_another_file_follows_that_one(tmp_path):

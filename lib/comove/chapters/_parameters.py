@@ -2,14 +2,23 @@
 
 import ast
 import math
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
+from comove._base.paths import bundled_book
 
 PROFILES = ("quick", "paper")
+
+# A downloaded notebook has no MyST parser installed, so the cell is found by its tag.
+_PARAMETERS_CELL = re.compile(r"(?ms)^:tags: \[[^\]\n]*\bparameters\b[^\]\n]*\]\n(.*?)^```")
+# How the cell that papermill inserts begins.
+_INJECTED = "# Parameters\n"
 
 
 def _finite(text: str) -> float:
@@ -92,6 +101,49 @@ def overrides(
     if "profile" in values:
         one_of("profile", values["profile"], (*PROFILES, "auto"))
     return values
+
+
+def book_defaults(chapter: str) -> dict[str, Any] | None:
+    """Return a chapter's defaults in the installed book or, failing that, in a nearby copy."""
+    for root in (bundled_book(), Path.cwd(), *Path.cwd().parents):
+        path = root / "notebooks" / f"{chapter}.md"
+        if path.is_file() and (cell := _PARAMETERS_CELL.search(path.read_text("utf-8-sig"))):
+            return _literals(cell[1])
+    return None
+
+
+def notebook_defaults(history: list[str], expected: Collection[str]) -> dict[str, Any]:
+    """Return the defaults in the running notebook's parameters cell.
+
+    A kernel knows the source of the cells that it has run (`history`), but not their tags. So take
+    the cell that sets most of the `expected` names. In a tie, take the latest but papermill's.
+    """
+
+    def likeness(source: str) -> tuple[int, bool]:
+        return len(_literals(source).keys() & expected), not source.startswith(_INJECTED)
+
+    return _literals(max(reversed(history), key=likeness, default=""))
+
+
+def injected_names(history: list[str]) -> set[str]:
+    """Return the parameters that papermill set, from the source of the cells that have run."""
+    cells = [cell for cell in history if cell.startswith(_INJECTED)]
+    return set(_literals(cells[-1])) if cells else set()
+
+
+def _literals(source: str) -> dict[str, Any]:
+    """Return the names to which a cell assigns a literal, and their values."""
+    found = {}
+    with suppress(SyntaxError):
+        for statement in ast.parse(source).body:
+            match statement:
+                case (
+                    ast.Assign(targets=[ast.Name(name)], value=value)
+                    | ast.AnnAssign(target=ast.Name(name), value=ast.expr() as value)
+                ):
+                    with suppress(TypeError, ValueError):
+                        found[name] = ast.literal_eval(value)
+    return found
 
 
 def _items(text: str) -> list[str]:

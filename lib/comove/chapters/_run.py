@@ -1,9 +1,7 @@
 """One execution of a chapter, and whether it is the one that the book's findings are about."""
 
 import os
-import re
 from collections.abc import Callable, MutableMapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,14 +10,12 @@ from comove._base import dates, journal
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove._base.notices import Notice, notify
-from comove._base.paths import bundled_book
 from comove.chapters import _shell
 from comove.chapters._own_data import ONLY_ON_A_FILE, ONLY_ON_BOOK_DATA, following_files
-from comove.chapters._parameters import PROFILES, declared
+from comove.chapters._parameters import PROFILES, book_defaults, injected_names, notebook_defaults
 from comove.datasets import Dataset, is_path
 from comove.results import other_software, use_stored_results
 
-_PARAMETERS_CELL = re.compile(r"(?ms)^:tags: \[[^\]\n]*\bparameters\b[^\]\n]*\]\n(.*?)^```")
 _MOST_NAMED = 8
 # Where `start` notes the values that it took from a file, among the notebook's variables.
 _FOLLOWED = "_comove_followed"
@@ -178,6 +174,7 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
     ----------
     chapter : str
         Its file in the book's ``notebooks/``, without ``.md``. That holds the book's own values.
+        A parameter that your copy adds to its parameters cell counts too.
     variables : dict
         ``globals()``. The parameters are read from it, and changed in it.
 
@@ -185,7 +182,8 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
     -------
     Run
     """
-    defaults = _defaults(chapter)
+    history = variables.get("In", [])  # IPython's list of the cells that have run.
+    defaults = _defaults(chapter, history)
     values = {name: variables.get(name, default) for name, default in defaults.items()}
     values = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in values.items()}
     # In Jupyter this cell may run twice. What followed a file the first time was not given.
@@ -193,7 +191,7 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
         if values.get(name) is value:
             values[name] = defaults[name]
     given = {name for name in values if not _same(values[name], defaults[name])}
-    given |= _shell.injected_names(variables.get("In", []))
+    given |= injected_names(history)
     followers = following_files(defaults, values, given)
     variables.update(values | followers)
     variables[_FOLLOWED] = followers
@@ -205,16 +203,16 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
     return run
 
 
-def _defaults(chapter: str) -> dict[str, Any]:
-    """Return the parameters of the installed book's chapter, or else of one in a nearby copy."""
-    for root in (bundled_book(), Path.cwd(), *Path.cwd().parents):
-        path = root / "notebooks" / f"{chapter}.md"
-        if path.is_file() and (cell := _PARAMETERS_CELL.search(path.read_text("utf-8-sig"))):
-            return {name: each.default for name, each in declared(chapter, cell[1]).items()}
-    raise InputError(
-        f"No notebooks/{chapter}.md with a cell tagged parameters was found: give the name of this "
-        "chapter's file, and work inside its book."
-    )
+def _defaults(chapter: str, history: list[str]) -> dict[str, Any]:
+    """Return the running notebook's parameters, each with the book's default if it has one."""
+    in_book = book_defaults(chapter)
+    if in_book is None:
+        raise InputError(
+            f"No notebooks/{chapter}.md with a cell tagged parameters was found: give the name of "
+            "this chapter's file, and work inside its book."
+        )
+    added = {k: v for k, v in notebook_defaults(history, in_book).items() if k not in in_book}
+    return in_book | added
 
 
 def _same(value: object, default: object) -> bool:

@@ -1,6 +1,5 @@
 """What a run asks of the notebook's shell: to mark what is reduced, and to skip some cells."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +11,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from comove._base.markup import REDUCED
 from comove.tables import Table
 
-_INJECTED = "# Parameters\n"  # How papermill's cell of values begins.
 _STRIP_INCHES = 0.15
 
 
@@ -24,12 +22,6 @@ class _Skipping:
 
     def __call__(self, lines: list[str]) -> list[str]:
         return [] if lines and lines[0].strip() == self.first_line else lines
-
-
-def injected_names(history: list[str]) -> set[str]:
-    """Return the parameters that papermill set, from the text of the cells that have run."""
-    cells = [cell for cell in history if cell.startswith(_INJECTED)]
-    return set(re.findall(r"(?m)^(\w+) = ", cells[-1])) if cells else set()
 
 
 def skip_cells(first_line: str) -> None:
