@@ -1,22 +1,19 @@
-import json
-import logging
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import comove as cm
-from comove._base.journal import JOURNAL
 
 
 @pytest.fixture
-def seal_of(caplog):
+def seal_of(monkeypatch):
     """Return the seal that a build would report for this answer."""
-    caplog.set_level(logging.INFO, JOURNAL)
+    answers = []
+    monkeypatch.setattr("comove.chapters._lab.emit", lambda _, **facts: answers.append(facts))
 
     def seal(answer, task="task"):
         cm.chapters.Lab({"answer": answer}).check(task, ("answer", "", ""))
-        return json.loads(caplog.records[-1].msg)["seal"]
+        return answers[-1]["seal"]
 
     return seal
 

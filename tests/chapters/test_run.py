@@ -1,6 +1,7 @@
 """A chapter's run, in a shell like Jupyter's."""
 
 import base64
+import json
 import re
 from importlib.metadata import version
 
@@ -8,9 +9,10 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
 
 import comove as cm
-from comove._base.markup import REDUCED
+from comove._base.markup import REDUCED, STRUCTURED
 from comove.results import Policy, following
 from support import LAYOUTS, ROOT, monthly
 
@@ -154,6 +156,14 @@ def test_a_reduced_run_marks_each_table_download_and_figure(shell, profile):
         "".join(text.get_text() for text in figure.texts),
     ]
     assert [REDUCED in text for text in texts] == [profile == "quick"] * 4
+
+
+def test_a_runs_structured_output_has_nothing_that_jupyter_shows(shell):
+    with capture_output() as captured:
+        start(seed=1).show()
+    (output,) = captured.outputs
+    assert list(output.data) == [STRUCTURED]
+    assert json.loads(output.data[STRUCTURED])["changed"] == ["seed"]
 
 
 def test_cells_for_other_data_are_skipped(shell):

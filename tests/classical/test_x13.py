@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import comove as cm
-from comove._base.errors import watch_mishaps
+from comove._base.errors import watch_transient_failures
 from comove._base.paths import cache_folder
 from comove.studies import components, practice
 from support import REFERENCE, monthly, needs_x13
@@ -91,11 +91,14 @@ def test_a_model_without_its_tables_is_no_result(program):
 
 
 @needs_x13
-def test_a_model_that_seats_cannot_split_is_a_fault_of_the_data_and_no_mishap():
+def test_a_model_that_seats_cannot_split_is_a_fault_of_the_data_and_not_transient():
     y = components.simulated(180, np.random.default_rng([0, 95])).observed["A"]
-    with watch_mishaps() as mishaps, pytest.raises(cm.classical.X13Error, match="no valid way"):
+    with (
+        watch_transient_failures() as failures,
+        pytest.raises(cm.classical.X13Error, match="no valid way"),
+    ):
         cm.classical.seats(y)
-    assert not mishaps
+    assert not failures
 
 
 def test_a_program_that_hangs_is_stopped(program):
@@ -114,7 +117,7 @@ def test_a_replaced_model_is_named(program):
     assert found.estimates["model"].item() == "(0,1,1)(0,1,1)"
 
 
-MISHAPS = {
+TRANSIENT_FAILURES = {
     "hangs": "import time; time.sleep(600)",
     "is killed": "import os, signal; os.kill(os.getpid(), signal.SIGTERM)",
     "runs out of memory": "raise SystemExit(2)",
@@ -123,11 +126,11 @@ MISHAPS = {
 }
 
 
-@pytest.mark.parametrize("mishap", [*MISHAPS, "is missing"])
-def test_a_backtest_is_not_cached_if_the_program(mishap, program, monkeypatch):
+@pytest.mark.parametrize("failure", [*TRANSIENT_FAILURES, "is missing"])
+def test_a_backtest_is_not_cached_if_the_program(failure, program, monkeypatch):
     y, models = monthly(50).to_frame(), {"ARIMA": cm.forecasting.AutoARIMA(False, time_limit=0.3)}
-    if mishap in MISHAPS:
-        program(MISHAPS[mishap])
+    if failure in TRANSIENT_FAILURES:
+        program(TRANSIENT_FAILURES[failure])
     else:
         monkeypatch.setenv("COMOVE_X13", "nowhere")
     assert practice.run(y, models, 1, [1], n_jobs=1)["forecast"].isna().all()

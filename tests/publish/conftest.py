@@ -39,16 +39,27 @@ class SmallBook:
         return main(arguments), *self._capfd.readouterr()
 
 
+def use_renderer(monkeypatch, render):
+    monkeypatch.setattr(site, "Renderer", lambda _: nullcontext(SimpleNamespace(render=render)))
+    monkeypatch.setattr(site, "render", render)
+
+
 @pytest.fixture
 def book(tmp_path, monkeypatch, capfd):
     small = SmallBook(tmp_path / "my {book} é", capfd)
     monkeypatch.chdir(small.root)
+    # A build starts Sphinx early, which is wasted in the many tests whose builds stop before it.
+    use_renderer(monkeypatch, site.render)
     return small
 
 
 @pytest.fixture
-def no_renderer(monkeypatch):
-    """Leave Sphinx out, so that the staged sources become the site."""
-    idle = SimpleNamespace(render=lambda stage: stage)
-    monkeypatch.setattr(site, "Renderer", lambda _: nullcontext(idle))
-    monkeypatch.setattr(site, "render", idle.render)
+def no_renderer(book, monkeypatch):
+    """Leave Sphinx out, so that the staged sources become the site, with an empty page each."""
+
+    def render(stage):
+        for notebook in stage.glob("notebooks/*.ipynb"):
+            notebook.with_suffix(".html").touch()
+        return stage
+
+    use_renderer(monkeypatch, render)

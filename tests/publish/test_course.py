@@ -139,7 +139,7 @@ def test_a_check_must_refuse_the_starter_and_accept_the_solution(starter, soluti
     answer = {"event": "answer", "task": "sum", "outcome": "sum() is 7", "seal": "abc"}
     journal = []
     for part, answers in (("starters", starter), ("solutions", solution)):
-        journal += [{"event": "lab", "origin": lab.origin(part)}, *(answer | x for x in answers)]
+        journal += [answer | x | {"origin": lab.origin(part)} for x in answers]
     with pytest.raises(BuildError, match=message):
         judge([lab], Executed(Chapter.of_code("the labs", []), new_notebook(), journal))
 

@@ -36,6 +36,10 @@ def listen():
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Thread(target=listen, daemon=True).start()
 runpy.run_module("comove", run_name="__main__")"""
+# With this before it, the staged sources become the site.
+NO_SPHINX = """import contextlib, types, comove.publish.site as site
+site.Renderer = lambda _: contextlib.nullcontext(types.SimpleNamespace(render=lambda stage: stage))
+"""
 
 
 @pytest.fixture
@@ -44,11 +48,11 @@ def start(book):
     book.write(CELL)
     Path("tasks.py").write_text(TASKS)
     Path("hold").touch()
-    command = [sys.executable, "-c", LAUNCHER]
     builds = []
 
-    def launch(*options):
-        arguments = [*command, "build", "--jobs", "2", *options]
+    def launch(*options, with_sphinx=False):
+        script = LAUNCHER if with_sphinx else NO_SPHINX + LAUNCHER
+        arguments = [sys.executable, "-c", script, "build", "--jobs", "2", *options]
         builds.append(subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True))
         return builds[-1]
 
@@ -91,7 +95,7 @@ def stop_midway(build, how):
 def test_an_interrupted_build_says_so_and_leaves_the_site_and_no_process(start, how):
     (site := Path("_build/html/index.html")).parent.mkdir(parents=True)
     site.write_text("the previous site")
-    err = stop_midway(build := start(), how)
+    err = stop_midway(build := start(with_sphinx=how == signal.SIGINT), how)
     assert build.returncode == 130
     assert err.endswith("comove: Interrupted. The same command resumes from the cached results.\n")
     assert "Traceback" not in err and "Warning" not in err
@@ -99,12 +103,12 @@ def test_an_interrupted_build_says_so_and_leaves_the_site_and_no_process(start, 
 
 
 def test_a_killed_build_leaves_no_process_and_resumes(start):
-    stop_midway(start(), "kill")
+    stop_midway(start(with_sphinx=True), "kill")
     Path("hold").unlink()
     again = start()
     assert again.wait() == 0, again.stderr.read()
     assert [starts(task) for task in range(6)] == [1, 1, 2, 2, 1, 1]
-    assert "total 55" in Path("_build/html/notebooks/sums.html").read_text(encoding="utf-8")
+    assert "total 55" in Path("_build/html/notebooks/sums.ipynb").read_text(encoding="utf-8")
 
 
 def test_two_builds_share_a_cache(start):
@@ -113,7 +117,7 @@ def test_two_builds_share_a_cache(start):
     Path("hold").unlink()
     assert [build.wait() for build in builds] == [0, 0]
     for name in ("first", "second"):
-        assert "total 55" in Path(name, "html/notebooks/sums.html").read_text(encoding="utf-8")
+        assert "total 55" in Path(name, "html/notebooks/sums.ipynb").read_text(encoding="utf-8")
     assert [path.suffix for path in (cache_folder() / "results").iterdir()] == [".pickle"] * 6
 
 

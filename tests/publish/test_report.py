@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 
 import comove as cm
 from comove.cli import main
-from comove.publish.execute.scratch import scratch_folder
+from comove.publish.execute.kernels import scratch_folder
 from support import LAYOUTS, monthly
 
 NAMES = [r"=$\no$ *a* | {glue:text}`step`", "<script>alert(1)</script> [b](c) &amp;"]
@@ -76,7 +76,7 @@ def test_one_short_series_gets_a_page_with_reasons(tmp_path):
 def test_a_killed_commands_folder_is_cleared_and_a_living_ones_is_not(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     code = (
-        "import os, sys, tempfile; from comove.publish.execute.scratch import scratch_folder\n"
+        "import os, sys, tempfile; from comove.publish.execute.kernels import scratch_folder\n"
         "tempfile.tempdir = sys.argv[1]\n"
         "with scratch_folder(): os._exit(0)"
     )

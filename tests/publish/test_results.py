@@ -1,17 +1,18 @@
 """What a build does with stored results and with findings."""
 
-import json
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
+from comove._base.markup import STRUCTURED
+from comove._base.provenance import Provenance
 from comove.publish import site
 from comove.publish.errors import BuildError
-from comove.publish.execute import scheduler, stored_results
+from comove.publish.execute import runner, stored_results
 from comove.publish.execute.executed import Executed
+from comove.publish.pages.rendering import render
 from comove.results import Policy, _files, _policy
 from comove.studies import scorecard
 from comove.studies.scorecard import _stored
@@ -41,13 +42,16 @@ def article(path):
 
 @pytest.fixture
 def pretend(monkeypatch, no_renderer):
-    """Skip kernels and Sphinx: a function of the chapter and the policy gives the journal."""
+    """Skip kernels and Sphinx: a function of the chapter and the policy gives the provenance."""
 
-    def use(journal):
+    def use(provenance=lambda *_: Provenance()):
         def execute(chapter, *_):
-            return Executed(chapter, chapter.notebook, journal(chapter, _policy.current()))
+            run = RUN | {"is_own": chapter.profile == "paper"}
+            found = provenance(chapter, _policy.current())
+            return Executed(chapter, chapter.parameterised(), [run], found)
 
-        monkeypatch.setattr(scheduler, "execute", execute)
+        monkeypatch.setattr(runner, "execute", execute)
+        monkeypatch.setattr(site, "write_wheel", lambda *_: None)
 
     return use
 
@@ -73,14 +77,13 @@ def test_only_a_full_recomputed_build_of_a_checkout_on_real_data_stores(
     if is_checkout:
         (book.root / "data" / "catalogue.toml").touch()
 
-    def journal(chapter, policy):
+    def provenance(chapter, policy):
         assert policy.recompute == ("--recompute" in flags)
         if policy.folder:
             _files.keep(Path(policy.folder), "sums", [_files.line_of("k", "Unit", {"a": 1}, 6)])
-        run = RUN | {"is_own": "paper" in flags}
-        return [run, {"event": "data", "name": "stocks", "is_stand_in": on_stand_in}]
+        return Provenance(data={"stocks": on_stand_in})
 
-    pretend(journal)
+    pretend(provenance)
     monkeypatch.delenv("CI", raising=False)
     claims = pd.DataFrame({"key": ["a"], "ours": "ours"}).set_index("key")
     monkeypatch.setattr(scorecard, "run", lambda *_: claims)
@@ -104,7 +107,7 @@ def test_a_stored_scorecard_that_differs_is_told_and_under_ci_fails(capsys):
 @pytest.mark.parametrize(("value", "strict"), [("true", True), ("1", True), ("", False)])
 def test_a_build_is_strict_under_ci(monkeypatch, value, strict):
     monkeypatch.setenv("CI", value)
-    assert site.policy_for(False).strict == strict
+    assert stored_results.policy_for(False).strict == strict
 
 
 def test_no_page_keeps_a_stored_result_of_a_study_that_proved_stale(book, pretend):
@@ -114,15 +117,14 @@ def test_no_page_keeps_a_stored_result_of_a_study_that_proved_stale(book, preten
             contents.write(f"- file: notebooks/{name}\n")
     runs = []
 
-    def journal(chapter, policy):
+    def provenance(chapter, policy):
         runs.append(chapter.name)
         if chapter.name == "finder":
-            return [{"event": "stale", "study": "x"}]
+            return Provenance(stale={"x"})
         study = "x" if chapter.name == "sums" else "y"
-        stored = study not in policy.stale
-        return [{"event": "results", "study": study, "stored": stored, "computed": not stored}]
+        return Provenance(stored={study} - set(policy.stale))
 
-    pretend(journal)
+    pretend(provenance)
     assert book.command("build", "--jobs", "1")[0] == 0
     assert runs == ["sums", "finder", "other", "sums"]
 
@@ -136,8 +138,8 @@ def test_no_page_keeps_a_stored_result_of_a_study_that_proved_stale(book, preten
 )
 def test_a_finding_needs_a_check_and_must_stand_alone(book, pretend, finding, status, message):
     book.write(prose=finding)
-    pretend(lambda *_: [RUN])
-    result, _, err = book.command("build")
+    pretend()
+    result, _, err = book.command("build", "--profile", "paper")
     assert result == status and message in err
 
 
@@ -147,23 +149,37 @@ def test_a_false_finding_fails_the_build(book):
     assert status == 1 and "finding odd does not hold" in err and "Traceback" not in err
 
 
-def test_without_x13_a_false_finding_is_left_out_and_the_build_goes_on(book, monkeypatch):
+def test_without_x13_a_false_finding_is_left_out_of_the_build(book, no_renderer, monkeypatch):
     monkeypatch.setenv("COMOVE_X13", "none")
     book.write(START, "run.check('odd', lambda: size == 4)", prose=FINDING, parameters=PARAMETERS)
     status, _, err = book.command("build")
     assert status == 0 and "finding odd does not hold here" in err
-    text = article("_build/html/notebooks/sums.html").text
+    text = Path("_build/html/notebooks/sums.ipynb").read_text(encoding="utf-8")
     assert "may differ from" in text and "It is odd" not in text
 
 
-def test_a_sweep_compares_its_runs_and_only_the_own_one_shows_the_finding(book):
+def test_comove_run_honours_a_parameter_that_a_copy_of_a_chapter_adds(book, no_renderer):
+    code = START.replace("'sums'", "'ssa'") + "\nprint('Doing', count)"
+    book.write(code, parameters='profile = "auto"\ncount: int | None = None')
+    status, out, err = book.command("run", "sums", "-p", "count", "5")
+    assert status == 0, err
+    notebook = Path(out.splitlines()[0]).read_text(encoding="utf-8")
+    assert "Doing 5" in notebook and "count = 5 (changed)" in notebook
+
+
+def test_a_sweep_compares_its_runs_and_only_the_own_one_shows_the_finding(
+    book, no_renderer, monkeypatch
+):
+    # Only the second run's page is under test.
+    renderers = iter([site.render, render])
+    monkeypatch.setattr(site, "render", lambda stage: next(renderers)(stage))
     Path("book/findings.md").write_bytes((ROOT / "book/findings.md").read_bytes())
     book.write(
         START,
-        "run.check('odd', lambda: size % 2 == 1)\ncm.tables.glue(double=2 * size)",
-        "frame = pd.DataFrame({'Fixed': 1.5, 'Third': size / 3}, index=['=<b>'])\n"
+        "run.check('odd', lambda: size % 2 == 1)\ncm.tables.glue(double=2 * size, ninth=size / 9)",
+        "frame = pd.DataFrame({'Fixed': 1.5, 'Third': size / 3, 'Gap': None}, index=['=<b>'])\n"
         "cm.tables.table(frame, 'Thirds.', 'thirds')",
-        prose=f"Twice that is {{glue:text}}`double`.\n\n{FINDING}",
+        prose=f"Twice that is {{glue:text}}`double`. Or {{glue:text}}`ninth`.\n\n{FINDING}",
         parameters=PARAMETERS,
     )
     status, out, err = book.command("run", "sums", "--sweep", "size", "3,4", "--profile", "paper")
@@ -172,22 +188,24 @@ def test_a_sweep_compares_its_runs_and_only_the_own_one_shows_the_finding(book):
     found = pd.read_csv(table).set_index(["column", "size"])
     assert found["value"]["Third"].to_dict() == pytest.approx({3: 1, 4: 4 / 3})
     assert found["value"]["double"].to_dict() == {3: 6, 4: 8}
+    assert found["value"]["ninth"].to_dict() == pytest.approx({3: 1 / 3, 4: 4 / 9})
+    assert found["value"]["Gap"].isna().all()
     assert found["row"]["Fixed", 3] == "'=<b>" and set(found["run"]) == {"Full size"}
     soup = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
     rows = [[cell.text for cell in row.select("td")] for row in soup.select("tbody tr")]
     assert rows == [
         ["=<b>", "Third", "1", "1.333"],
         ["Twice that is [double].", "double", "6", "8"],
+        ["Or [ninth].", "ninth", "0.3333", "0.4444"],
     ]
 
     own, other = (page.parent / link["href"] for link in soup.select("p a")[:2])
-    assert "It is odd." in article(own).select_one(".finding").text
-    assert "own run, at full size" in article(own).select_one(".provenance summary").text
     assert "It is odd." not in article(other).text
     target, name = article(other).select_one("#odd a")["href"].split("#")
     assert "It is odd." in article(other.parent / target).find(id=name).text
-    plain = nbformat.read(own.parents[1] / "sums.ipynb", 4)
-    assert "**The book's own result**" in json.dumps(plain)
+    plain = (own.parents[1] / "sums.ipynb").read_text(encoding="utf-8")
+    assert all(x in plain for x in ("**The book's own result**", "It is odd.", "at full size"))
+    assert STRUCTURED not in plain
 
 
 @pytest.mark.parametrize(

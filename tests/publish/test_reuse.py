@@ -1,30 +1,20 @@
-"""A build runs a chapter again whenever it could differ, and otherwise does not."""
+"""A build runs a chapter again whenever its outputs could differ, and otherwise does not."""
 
-import json
 import os
-import pickle
-import socket
-import subprocess
-import sys
 from pathlib import Path
 
-import cloudpickle
 import pytest
 
 from comove._base import x13_program
 from comove._base.errors import DataUnavailableError
+from comove._base.provenance import Provenance
 from comove.publish import site
-from comove.publish.execute import build_cache, scheduler
+from comove.publish.course.materials import Course
+from comove.publish.execute import build_cache, runner
+from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.executed import Executed
-from comove.publish.execute.footprint import Footprint, checksum
-from comove.results import Study, Unit, _files, _policy
-from comove.results._keys import key_of
-
-DATA = {"event": "data", "name": "stocks", "is_stand_in": True}
-
-
-def _doubles(tasks, n_jobs):
-    return [{"double": 2.0 * task} for task in tasks]
+from comove.publish.sources import Book
+from support import ROOT
 
 
 @pytest.fixture
@@ -32,36 +22,51 @@ def builds(book, monkeypatch, tmp_path, no_renderer):
     """Build with no kernel and no Sphinx, on a library of one file. Say if the chapter ran."""
 
     class Builds:
-        journal, studies, policies = [], {}, []
-        library, own = tmp_path / "library.py", Path("own.csv").resolve()
+        library = tmp_path / "library.py"
+        provenance = Provenance()
+        runs = 0
 
-        def __call__(self, *flags):
-            before = len(self.policies)
-            self.status, _, self.err = book.command("build", *flags)
-            return len(self.policies) > before
+        def __call__(self, *flags, status=0):
+            before = self.runs
+            found, _, self.err = book.command("build", *flags)
+            assert found == status, self.err
+            return self.runs > before
+
+        def meanwhile(self):
+            """Do what happens while the chapter runs."""
+
+    builds = Builds()
 
     def execute(chapter, *_):
-        Builds.policies.append(_policy.current())
-        footprint = Footprint({str(Builds.own): checksum(Builds.own)}, Builds.studies)
-        return Executed(chapter, chapter.notebook, Builds.journal, ("comove: Mind.\n",), footprint)
+        builds.runs += 1
+        builds.meanwhile()
+        notebook = chapter.parameterised()
+        notebook.metadata["language_info"] = {"name": "python"}
+        return Executed(chapter, notebook, [], builds.provenance, ("comove: Mind.\n",))
 
-    Builds.library.write_text("one")
-    os.utime(Builds.library, (0, 0))
+    builds.library.write_text("one")
+    os.utime(builds.library, (0, 0))
     monkeypatch.delenv("CI", raising=False)
-    monkeypatch.setattr(build_cache, "installed_files", lambda: [("library.py", Builds.library)])
+    monkeypatch.setattr(build_cache, "installed_files", lambda: [("library.py", builds.library)])
     monkeypatch.setattr(build_cache, "_packages", lambda: ["numpy 2"])
-    monkeypatch.setattr(scheduler, "execute", execute)
+    monkeypatch.setattr(runner, "execute", execute)
     monkeypatch.setattr(site, "write_wheel", lambda *_: None)
-    return Builds()
+    return builds
+
+
+def record():
+    return Path("_build/html/_record.txt").read_text("utf-8")
 
 
 def test_an_unchanged_chapter_is_not_run_and_the_record_says_so(builds, monkeypatch):
+    builds.provenance = Provenance(stored={"doubles"}, checked={"a", "b"})
     assert builds()
-    assert "this build ran every chapter" in Path("_build/html/_record.txt").read_text("utf-8")
+    assert "this build ran every chapter" in record() and "agreement: 2 units (COMOVE" in record()
     monkeypatch.setenv("COMOVE_BASEURL", "https://example.org/book")
     assert not builds("--jobs", "2")
     assert "not run again: sums." in builds.err and "comove: Mind." in builds.err
-    assert "an earlier build's run of sums" in Path("_build/html/_record.txt").read_text("utf-8")
+    assert "an earlier build's run of sums" in record()
+    assert "agreement: 2 units in the runs that were reused" in record()
 
 
 def test_each_thing_that_could_change_a_chapter_makes_it_run(builds, book, monkeypatch):
@@ -70,16 +75,20 @@ def test_each_thing_that_could_change_a_chapter_makes_it_run(builds, book, monke
         os.utime(builds.library, (0, 0))
 
     def damage_cache():
-        for path in Path(os.environ["COMOVE_CACHE"]).rglob("*.pickle"):
+        for path in Path(os.environ["COMOVE_CACHE"]).glob("builds/*.pickle"):
             path.write_bytes(path.read_bytes()[:-9])
 
+    code = "run = cm.chapters.start('ssa', globals())"
     changes = {
-        "code": lambda: book.write("os.environ['REGION']"),
-        "prose": lambda: book.write("os.environ['REGION']", prose="More."),
-        "a variable that it names": lambda: monkeypatch.setenv("REGION", "North"),
-        "parameters": lambda: book.write(parameters="size = 4"),
-        "a file appears": lambda: builds.own.write_text("1"),
-        "a file changes": lambda: builds.own.write_text("2"),
+        "code": lambda: book.write(code),
+        "a tag": lambda: book.write(f":tags: [raises-exception]\n\n{code}"),
+        "parameters": lambda: book.write(code, parameters="dataset = 'own.csv'"),
+        "a named file appears": lambda: Path("own.csv").write_text("1"),
+        "a named file changes": lambda: Path("own.csv").write_text("2"),
+        "the book's own parameters": lambda: monkeypatch.setattr(
+            "comove.chapters.book_defaults", lambda _: {"rank": 1}
+        ),
+        "Matplotlib's settings": lambda: Path("matplotlibrc").write_text("font.size: 9"),
         "library": edit_library,
         "packages": lambda: monkeypatch.setattr(build_cache, "_packages", lambda: ["numpy 3"]),
         "X-13": lambda: monkeypatch.setattr(x13_program, "identity", lambda: "another"),
@@ -101,87 +110,91 @@ def test_a_chapter_on_a_stand_in_runs_again_once_the_real_data_can_be_had(builds
     def fetch(name):
         raise DataUnavailableError(name)
 
-    builds.journal.append(DATA)
+    builds.provenance = Provenance(data={"stocks": True})
     monkeypatch.setattr(build_cache.datasets, "fetch", fetch)
     assert builds() and not builds()
     assert "ran on stand-in data" in builds.err
-    assert not builds("--real-data") and builds.status == 1
+    assert not builds("--real-data", status=1)
     monkeypatch.setattr(build_cache.datasets, "fetch", lambda name: [Path(name)])
     assert builds()
 
 
-def test_a_run_that_met_a_time_out_is_not_kept(builds):
-    builds.journal.append({"event": "mishap", "reason": "X-13 took too long."})
+@pytest.mark.parametrize(
+    "provenance",
+    [
+        Provenance(transient_failures={"X-13 took too long."}),
+        Provenance(stale={"doubles"}),
+        Provenance(data={"a path that the code put together.csv": False}),
+    ],
+)
+def test_a_run_that_another_might_not_repeat_is_not_kept(builds, provenance):
+    builds.provenance = provenance
     assert builds() and builds()
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_a_reused_chapters_stored_study_is_still_checked(builds, monkeypatch, tmp_path, strict):
-    def store(value):
-        line = _files.line_of(key_of(3), "Three", {"double": value}, 6)
-        (tmp_path / "doubles.jsonl").write_text(f"{json.dumps({'format': 1})}\n{line}\n")
-
-    monkeypatch.setattr(_files, "folder", lambda: tmp_path)
-    monkeypatch.setenv("CI", "1" * strict)
-    study = Study("doubles", _doubles)
-    builds.studies["doubles"] = cloudpickle.dumps((study, [Unit("Three", 3)]))
-    builds.journal.append({"event": "results", "study": "doubles", "stored": 1, "computed": 0})
-    store(6.0)
+def test_a_run_during_which_its_file_changed_is_not_kept(builds, book):
+    book.write(parameters="dataset = 'own.csv'")
+    builds.provenance = Provenance(data={"own.csv": False})
+    builds.meanwhile = lambda: Path("own.csv").write_text("2")
+    for _ in range(2):
+        Path("own.csv").write_text("1")
+        assert builds()
     assert builds() and not builds()
-    assert "each of the 1 that only reused" in Path("_build/html/_record.txt").read_text("utf-8")
-    store(66.0)  # As a unit that no earlier build happened to draw.
-    assert builds() != strict
-    assert "stored results of doubles are not" in builds.err
-    assert builds.status == strict
-    assert builds.policies[-1].stale == ([] if strict else ["doubles"])
 
 
-def footprint_of(code):
-    """Run some code under a watcher, in a Python of its own."""
-    Path("temporary").mkdir(exist_ok=True)
-    Path("temporary/trace").unlink(missing_ok=True)
-    script = (
-        f"from comove.publish.execute.footprint import Watcher\nwatcher = Watcher()\n{code}\n"
-        "watcher.write('temporary/trace')"
-    )
-    environment = os.environ | {"TMPDIR": str(Path("temporary").resolve())}
-    subprocess.run([sys.executable, "-c", script], check=True, env=environment)
-    trace = Path("temporary/trace")
-    return pickle.loads(trace.read_bytes()) if trace.exists() else None
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import helper",
+        "from helper import total",
+        "import numpy, os",
+        "import sqlite3",
+        "open(name).close()",
+        "pd.read_csv(f'{name}.csv')",
+        "list(map(pd.read_excel, names))",
+        "np.load(name)",
+        "from numpy import load",
+        "cm.read_series(name)",
+        "cm.datasets.eurostat()",
+        "pd.Timestamp.now()",
+        "frame.to_csv(name)",
+        "%run helper.py",
+        "!ls",
+    ],
+)
+def test_a_chapter_that_could_reach_outside_its_key_has_none(code):
+    assert build_cache.chapter_key(Chapter.of_code("mine", ["size = 3", code])) is None
 
 
-@pytest.mark.parametrize("name", ["own.csv", "helper.py", "inputs/new.csv", "optional.txt"])
-def test_the_watcher_sees_files_modules_listings_and_what_was_missing(book, name):
-    Path("inputs").mkdir()
-    for each in ("own.csv", "helper.py", "unread.csv"):
-        Path(each).write_text("1")
-    footprint = footprint_of(
-        "import contextlib, glob, helper\nopen('own.csv').read()\nglob.glob('inputs/*.csv')\n"
-        "with contextlib.suppress(OSError): open('optional.txt')"
-    )
-    Path("unread.csv").write_text("2")
-    assert footprint.is_unchanged()
-    Path(name).write_text("2")
-    assert not footprint.is_unchanged()
+def test_the_books_own_chapters_and_labs_can_all_be_reused():
+    book = Book(ROOT)
+    chapters = [Chapter.read(name, path, None) for name, path in book.chapters().items()]
+    chapters += Course.read(book, student=False).trials()
+    assert [each.name for each in chapters if build_cache.chapter_key(each) is None] == []
 
 
-def test_a_run_that_writes_starts_a_program_or_connects_leaves_no_footprint(book):
-    assert footprint_of("import time; time.sleep(0.02); open('out.csv', 'w').close()") is None
-    assert footprint_of("import subprocess, sys; subprocess.run([sys.executable, '-V'])") is None
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        address = server.getsockname()
-        assert footprint_of(f"import socket; socket.create_connection({address})") is None
+def test_edited_prose_captions_and_links_show_without_running_the_chapter(book):
+    def build(word):
+        Path("book/front.md").write_text(f"# Front\n\n(later)=\n## {word} heading\n")
+        figure = f"---\nmystnb:\n  figure:\n    name: box\n    caption: {word} caption.\n---\n"
+        picture = "display({'image/svg+xml': '<svg width=\"9\" height=\"9\"/>'}, raw=True)"
+        book.write("print('total', size * 7, profile)", figure + picture, prose=f"{word} prose.")
+        status, _, err = book.command("build", "--profile", "paper")
+        assert status == 0, err
+        pages = (Path("_build/html", name) for name in ("notebooks/sums.html", "book/links.html"))
+        return "".join(page.read_text(encoding="utf-8") for page in pages), err
 
+    # This page does not change, so the second build does not parse it.
+    Path("book/links.md").write_text("# Links\n\nSee {ref}`later`.\n")
+    with Path("_toc.yml").open("a") as contents:
+        contents.write("- file: book/links\n")
+    before, _ = build("Former")
+    assert all(f"Former {part}" in before for part in ("heading", "caption", "prose"))
+    assert "total 21 paper" in before
+    (parsed,) = Path(os.environ["COMOVE_CACHE"]).rglob("links.doctree")
+    parsed_at = parsed.stat().st_mtime_ns
 
-def test_a_reused_page_follows_a_change_in_the_page_that_it_links_to(book):
-    page = Path("_build/html/notebooks/sums.html")
-    Path("book/front.md").write_text("# Front\n\n(later)=\n## Old heading\n")
-    book.write("print('total', size * 7)", prose="See {ref}`later`.")
-    assert book.command("build")[0] == 0
-    before = page.read_text(encoding="utf-8")
-    assert "total 21" in before and "Old heading" in before
-
-    Path("book/front.md").write_text("# Front\n\n(later)=\n## New heading\n")
-    status, _, err = book.command("build")
-    assert status == 0 and "Running" not in err
-    assert page.read_text(encoding="utf-8") == before.replace("Old heading", "New heading")
+    after, err = build("Latter")
+    assert "Running" not in err
+    assert after == before.replace("Former", "Latter")
+    assert parsed.stat().st_mtime_ns == parsed_at

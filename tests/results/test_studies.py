@@ -8,6 +8,7 @@ import pytest
 
 import comove as cm
 from comove import forecasting as f
+from comove._base.provenance import Provenance
 from comove.results import Policy, StaleResultsError, following, write_all
 from comove.studies import (
     components,
@@ -77,16 +78,12 @@ def store(call, folder):
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_a_study_reads_back_as_computed(name, folder, caplog):
+def test_a_study_reads_back_as_computed(name, folder, monkeypatch):
     assert name in [path.stem for path in store(STUDIES[name], folder)]
-    with following(Policy(strict=True)), caplog.at_level("INFO", "comove.journal"):
+    monkeypatch.setattr("comove.results._lookup.PROVENANCE", used := Provenance())
+    with following(Policy(strict=True)):
         read = STUDIES[name]()
-    events = [json.loads(record.msg) for record in caplog.records]
-    (counts,) = [
-        event for event in events if event["event"] == "results" and event["study"] == name
-    ]
-    assert counts["stored"] and not counts["computed"]
-    assert any(event["event"] == "check" for event in events)
+    assert name in used.stored - used.computed and used.checked
     pd.testing.assert_frame_equal(read, STUDIES[name](), rtol=1e-4, atol=1e-4)
 
 

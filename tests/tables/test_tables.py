@@ -1,5 +1,6 @@
 import base64
 import io
+import json
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 import comove as cm
+from comove._base.markup import STRUCTURED
 from comove.tables._values import as_text
 
 
@@ -62,6 +64,19 @@ def test_the_download_is_unrounded_and_runs_no_formula():
     assert link["download"] == "long.csv"
     assert set(saved["Name"]) == {"'=1+1"}
     np.testing.assert_allclose(saved["'@x"], frame["@x"], rtol=1e-14)
+
+
+def test_the_structured_output_has_the_name_the_caption_and_the_unrounded_data():
+    months = pd.period_range("2020-01", periods=2, freq="M", name="Month")
+    frame = pd.DataFrame({"=x": [1 / 3, np.nan], 7: pd.array([1, None]), "Yes": True}, months)
+    bundle = cm.tables.table(frame, "A *third*. [Published values.]", "t")._repr_mimebundle_()
+    assert json.loads(bundle[STRUCTURED]) == {
+        "event": "table",
+        "name": "t",
+        "caption": "A *third*.",
+        "columns": ["Month", "=x", "7", "Yes"],
+        "rows": [["2020-01", 1 / 3, 1, True], ["2020-02", None, None, True]],
+    }
 
 
 def test_a_name_that_is_not_a_label_is_refused():

@@ -1,12 +1,12 @@
-"""The library's exceptions, and a watch on those that say nothing about the data."""
+"""The library's exceptions, and a record of the failures that another try might not meet."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from comove._base import journal
+from comove._base.provenance import PROVENANCE
 
-# The lists of the open `watch_mishaps` blocks.
+# The lists of the open `watch_transient_failures` blocks.
 _WATCHERS: ContextVar[tuple[list[str], ...]] = ContextVar("watchers", default=())
 
 
@@ -37,21 +37,20 @@ def naming(subject: str) -> Iterator[None]:
         raise type(error)(f"{subject}: {error}") from error.__cause__
 
 
-def note_mishaps(*reasons: str) -> None:
+def note_transient_failures(*reasons: str) -> None:
     """Record failures that are due to the machine or the moment, such as a time-out.
 
-    Whoever catches the error may go on without that fit, or fall back on another. What comes of it
-    could differ the next time, so it must be neither cached nor stored.
+    The caller may catch the error and skip that fit, or fall back on another. Its result could
+    then differ the next time, so it must be neither cached nor stored.
     """
     for seen in _WATCHERS.get():
         seen.extend(reasons)
-    for reason in dict.fromkeys(reasons):
-        journal.log("mishap", reason=reason)
+    PROVENANCE.transient_failures.update(reasons)
 
 
 @contextmanager
-def watch_mishaps() -> Iterator[list[str]]:
-    """Gather the mishaps of a block, caught or not. The blocks around it see them too."""
+def watch_transient_failures() -> Iterator[list[str]]:
+    """Gather a block's transient failures, caught or not. Enclosing blocks see them too."""
     seen: list[str] = []
     before = _WATCHERS.set((*_WATCHERS.get(), seen))
     try:

@@ -1,14 +1,23 @@
 """Keep text as text in Markdown pages and spreadsheets."""
 
+import json
 import re
 
 #: What precedes the type of a glued value. MyST-NB reads such outputs, and Jupyter hides them.
 GLUED = "application/papermill.record/"
 
+#: The MIME type of a structured output: JSON that a build reads, and that Jupyter does not show.
+STRUCTURED = "application/vnd.comove.output"
+
 #: What each table, figure and CSV of a run on less than the full work says.
 REDUCED = "Reduced run: not for quoting"
 
 _MARKUP = re.compile(r"[\\`*_{}\[\]<>|$&~]")
+
+
+def structured_output(event: str, **facts: object) -> dict[str, str]:
+    """Return a MIME bundle with these facts. It holds JSON as text, since a value may be NaN."""
+    return {STRUCTURED: json.dumps({"event": event, **facts}, default=str)}
 
 
 def markdown_text(value: object) -> str:

@@ -1,4 +1,4 @@
-"""The one parallel map: all cores or a cluster, a progress bar, and results that outlast a stop."""
+"""The one parallel map: all cores or a cluster, a progress bar, and a cache of the results."""
 
 import os
 import threading
@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from comove._base import settings, x13_program
 from comove._base.arguments import whole_number
-from comove._base.errors import note_mishaps, watch_mishaps
+from comove._base.errors import note_transient_failures, watch_transient_failures
 from comove._base.notices import Notice, collect_notices, notify
 from comove._compute import cache, cluster, sizes
 from comove._compute.progress import Progress, silenced
@@ -27,11 +27,11 @@ _WATCH_SECONDS = 0.5
 
 
 class _Outcome(NamedTuple):
-    """A task's result, and the notices and mishaps that it had wherever and whenever it ran."""
+    """A task's result, and the notices and transient failures that arose when it ran."""
 
     result: Any
     notices: tuple[Notice, ...]
-    mishaps: tuple[str, ...] = ()
+    transient_failures: tuple[str, ...] = ()
 
 
 def worker_count(n_jobs: int | None) -> int:
@@ -59,45 +59,43 @@ def parallel_map(
 
     If `n_jobs` is None and ``COMOVE_SCHEDULER`` is set, that cluster does the work. With `cached`,
     each result is stored as soon as it exists and is never computed again, unless its task holds
-    a user's code or met a mishap, such as a time-out. The tasks' notices and mishaps are sent on
-    from this process, in the order of the tasks. Tasks of unequal size need their `costs`, in any
-    unit, for the bar to tell the time that is left.
+    a user's code or met a transient failure, such as a time-out. The tasks' notices and failures
+    are passed on in this process, in the order of the tasks. Tasks of unequal size need their
+    `costs`, in any unit, for the bar to tell the time that is left.
     """
     entries = [cache.entry(function, task) if cached else None for task in tasks]
-    call = partial(_as_the_caller_would, function, sizes.are_lifted(), len(tasks) > 1)
+    call = partial(_call_with_settings, function, sizes.are_lifted(), len(tasks) > 1)
     outcomes = _outcomes(call, tasks, entries, n_jobs, description, costs or [1] * len(tasks))
     notices = [notice for outcome in outcomes for notice in outcome.notices]
     # This one is about the machine, and every task would repeat it.
     notify(*{notice for notice in notices if notice == x13_program.OWN_SEARCH})
     notify(*(notice for notice in notices if notice != x13_program.OWN_SEARCH))
-    note_mishaps(*(mishap for outcome in outcomes for mishap in outcome.mishaps))
+    note_transient_failures(*(each for outcome in outcomes for each in outcome.transient_failures))
     return [outcome.result for outcome in outcomes]
 
 
-def _as_the_caller_would(
+def _call_with_settings(
     function: Callable[[Any], Any], has_no_limits: bool, is_one_of_many: bool, task: Any
 ) -> _Outcome:
     with (
         sizes.lifted(has_no_limits),
         silenced() if is_one_of_many else nullcontext(),
         collect_notices() as notices,
-        watch_mishaps() as mishaps,
+        watch_transient_failures() as failures,
     ):
         result = function(task)
-    return _Outcome(result, tuple(notices), tuple(dict.fromkeys(mishaps)))
+    return _Outcome(result, tuple(notices), tuple(dict.fromkeys(failures)))
 
 
-def _keep(outcome: _Outcome, entry: cache.Entry | None) -> None:
-    # Where there is no program the key says so, and our own search gives the same every time.
-    foreseen = set() if x13_program.is_available() else {x13_program.OWN_SEARCH}
-    if entry and foreseen.issuperset(outcome.mishaps):
+def _keep(outcome: _Outcome, entry: cache.CacheEntry | None) -> None:
+    if entry and cache.is_repeatable(outcome.transient_failures):
         entry.write(outcome)
 
 
 def _outcomes(
     function: Callable[[Task], _Outcome],
     tasks: Sequence[Task],
-    entries: Sequence[cache.Entry | None],
+    entries: Sequence[cache.CacheEntry | None],
     n_jobs: int | None,
     description: str,
     costs: Sequence[float],
@@ -116,7 +114,7 @@ def _outcomes(
         return results
     turns = os.environ.get(settings.TURNS) if n_jobs is None else None
     with FileLock(turns, is_singleton=True) if turns else nullcontext():
-        todo = look_up()  # Whoever had the turn may have done the same work.
+        todo = look_up()  # The previous holder of the lock may have cached some of them.
         if address and todo:
             finished = _on_cluster(address, function, todo, entries)
         else:
@@ -135,10 +133,10 @@ def _on_this_machine(
     workers: int,
     function: Callable[[Any], Any],
     todo: Mapping[int, Any],
-    entries: Sequence[cache.Entry | None],
+    entries: Sequence[cache.CacheEntry | None],
 ) -> Generator[tuple[int, Any], None, None]:
     calls = (joblib.delayed(_run)(function, task, i, entries[i]) for i, task in todo.items())
-    watch = {"initializer": _end_with, "initargs": (os.getpid(), x13_program.identity())}
+    watch = {"initializer": _exit_with_parent, "initargs": (os.getpid(), x13_program.identity())}
     # The matrices are small: BLAS threads would only compete with the workers for cores.
     with threadpool_limits(1), joblib.parallel_config("loky", inner_max_num_threads=1):
         yield from joblib.Parallel(workers, return_as="generator_unordered", **watch)(calls)
@@ -148,7 +146,7 @@ def _on_cluster(
     address: str,
     function: Callable[[Any], Any],
     todo: Mapping[int, Any],
-    entries: Sequence[cache.Entry | None],
+    entries: Sequence[cache.CacheEntry | None],
 ) -> Generator[tuple[int, Any], None, None]:
     for i, result in cluster.results(address, function, todo):
         _keep(result, entries[i])
@@ -156,7 +154,7 @@ def _on_cluster(
 
 
 def _run(
-    function: Callable[[Any], _Outcome], task: Any, i: int, entry: cache.Entry | None
+    function: Callable[[Any], _Outcome], task: Any, i: int, entry: cache.CacheEntry | None
 ) -> tuple[int, _Outcome]:
     # Another build that shares the cache may have got there first.
     if entry and (found := entry.read()) is not cache.MISSING:
@@ -168,8 +166,8 @@ def _run(
     return i, outcome._replace(notices=(*outcome.notices, *troubles))
 
 
-def _end_with(parent: int, _program: str = "") -> None:
-    """End this worker when its parent has gone, as a killed one cannot say.
+def _exit_with_parent(parent: int, _program: str = "") -> None:
+    """End this worker when its parent process ends, even if that was killed.
 
     A worker keeps the environment that it started in. joblib starts new ones if these arguments
     change, and so if another X-13 program has been chosen.
@@ -184,5 +182,5 @@ def _end_with(parent: int, _program: str = "") -> None:
                 psutil.Process(parent).wait()
         os._exit(1)
 
-    os.environ.pop(settings.TURNS, None)  # The parent holds the turn for it.
+    os.environ.pop(settings.TURNS, None)  # The parent already holds that lock.
     threading.Thread(target=watch, daemon=True).start()

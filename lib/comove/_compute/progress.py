@@ -13,7 +13,7 @@ from comove._compute.sizes import duration
 
 # A bar appears once a job has run this long, if it has as long again to go.
 _QUIET_SECONDS = 2.0
-# The first step may include compiling or starting workers. Only one this long foretells the rest.
+# The first step may include compiling or starting workers. Only a longer one predicts the rest.
 _LONG_STEP_SECONDS = 30.0
 _KNOWN_END = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
 _OPEN_END = "{desc}: {n}{postfix}"
@@ -24,7 +24,7 @@ _IS_INSIDE: ContextVar[bool] = ContextVar("is_inside", default=False)
 class Progress:
     """A bar for a ``with`` block that does `total` work, in any unit. Jobs inside it show none.
 
-    With no `total`, as for an iteration that runs until it settles, it counts and promises nothing.
+    With no `total`, as for an iteration that runs until it converges, it only counts the steps.
     """
 
     def __init__(self, description: str, total: float | None = None) -> None:

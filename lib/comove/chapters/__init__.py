@@ -10,11 +10,13 @@ from comove._base.lazy import load_on_use
 # For the rest of the library, and not public.
 from comove.chapters._parameters import PROFILES as PROFILES
 from comove.chapters._parameters import Parameter as Parameter
+from comove.chapters._parameters import book_defaults as book_defaults
 from comove.chapters._parameters import declared as declared
 from comove.chapters._parameters import overrides as overrides
 
 if TYPE_CHECKING:
     from comove.chapters._lab import Lab
+    from comove.chapters._outputs import emit_provenance as emit_provenance
     from comove.chapters._own_data import ONLY_ON_A_FILE as ONLY_ON_A_FILE
     from comove.chapters._own_data import ONLY_ON_BOOK_DATA as ONLY_ON_BOOK_DATA
     from comove.chapters._run import Run, start
@@ -25,6 +27,7 @@ _HOMES = {
     "Lab": "_lab",
     "ONLY_ON_A_FILE": "_own_data",
     "ONLY_ON_BOOK_DATA": "_own_data",
+    "emit_provenance": "_outputs",
     "Run": "_run",
     "start": "_run",
 }

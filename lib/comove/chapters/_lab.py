@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from comove._base import journal
 from comove._base.errors import InputError
+from comove.chapters._outputs import emit
 
 _SEAL_LENGTH = 10
 _COLUMNS = 88
@@ -65,11 +65,11 @@ class Lab:
         for expression, seal, hint in cases:
             found, outcome = self._try(task, expression, digits)
             if found != seal:
-                journal.log("answer", task=task, is_right=False, outcome=outcome, seal=found)
+                emit("answer", task=task, is_right=False, outcome=outcome, seal=found)
                 _say(f"Not yet: {outcome}.", f"Hint: {hint}")
                 return
         self._solved[task] = True
-        journal.log("answer", task=task, is_right=True)
+        emit("answer", task=task, is_right=True)
         _say(f"Right: {task} is solved.")
 
     def solved(self, *tasks: str) -> bool:
@@ -103,7 +103,7 @@ class Lab:
         return seal[:_SEAL_LENGTH], f"{expression} is {shown}"
 
     def _refuse_blanks(self, expression: str) -> None:
-        """Look inside, since ``len(...)`` would only say that an ellipsis has no length."""
+        """Raise if any part of an expression is unanswered, before it fails with a vaguer error."""
         for node in ast.walk(ast.parse(expression)):
             name = node.func if isinstance(node, ast.Call) else node
             if isinstance(name, ast.Name) and name.id in self._variables:
@@ -113,7 +113,7 @@ class Lab:
 
 
 class _BlankError(Exception):
-    """An answer is still as its starter left it."""
+    """An answer is still the placeholder of the starter code: None or an ellipsis."""
 
 
 def _plain(value: Any, digits: int) -> Any:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from comove._base import dates, journal
+from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove._base.notices import Notice, notify
 from comove.chapters import _shell
+from comove.chapters._outputs import emit
 from comove.chapters._own_data import ONLY_ON_A_FILE, ONLY_ON_BOOK_DATA, following_files
 from comove.chapters._parameters import PROFILES, book_defaults, injected_names, notebook_defaults
 from comove.datasets import Dataset, is_path
@@ -101,7 +102,7 @@ class Run:
         values = self.parameters | {name: size for name, (size, _) in self._sizes.items()}
         values.pop("profile", None)
         samples = list(map(_sample, self._data))
-        journal.log(
+        emit(
             "run",
             profile=self.profile,
             parameters=values,
@@ -144,13 +145,13 @@ class Run:
             if reason := other_software():
                 text = f"The finding {finding} does not hold here, perhaps since {reason}."
                 notify(Notice(text, "stored results"))
-                journal.log("doubt", name=finding)
+                emit("doubt", name=finding)
                 return
             raise FindingError(
                 f"Condition {number} of the finding {finding} does not hold in the book's own "
                 "run: correct the finding, or the code."
             )
-        journal.log("finding", name=finding)
+        emit("finding", name=finding)
 
     def _has_other_data(self) -> bool:
         notices = (notice for data in self._data for notice in data.notices)
@@ -186,7 +187,7 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
     defaults = _defaults(chapter, history)
     values = {name: variables.get(name, default) for name, default in defaults.items()}
     values = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in values.items()}
-    # In Jupyter this cell may run twice. What followed a file the first time was not given.
+    # In Jupyter this cell may run twice. Reset the values that the first call took from a file.
     for name, value in variables.get(_FOLLOWED, {}).items():
         if values.get(name) is value:
             values[name] = defaults[name]

@@ -1,8 +1,7 @@
-"""What a run asks of the notebook's shell: to mark what is reduced, and to skip some cells."""
+"""Hooks in the IPython shell that label a reduced run's outputs, and that skip some cells."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
@@ -35,9 +34,8 @@ def skip_cells(first_line: str) -> None:
 def mark_outputs(is_reduced: Callable[[], bool]) -> None:
     """Have each later table and figure say if it comes from a reduced run."""
 
-    def table(shown: Table) -> dict[str, Any]:
-        marked = replace(shown, _is_reduced=is_reduced())
-        return {"text/markdown": marked._repr_markdown_(), "text/html": marked._repr_html_()}
+    def table(shown: Table) -> dict[str, str]:
+        return replace(shown, _is_reduced=is_reduced())._repr_mimebundle_()
 
     def figure(shown: Figure) -> None:
         if is_reduced() and not any(text.get_gid() == REDUCED for text in shown.texts):

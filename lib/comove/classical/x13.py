@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from comove._base import x13_program
-from comove._base.errors import FitError, InputError, note_mishaps
+from comove._base.errors import FitError, InputError, note_transient_failures
 from comove._base.series import Floats
 from comove._base.x13_program import is_available as is_available
 from comove._compute import cache
@@ -94,7 +94,7 @@ def run(y: Floats, period: int, model: str, task: str, time_limit: float, season
 
     lengths = dict.fromkeys(wanted.values(), len(y))
     report, tables = _session(y, period, start, spec, lengths, time_limit, missing)
-    if wanted and not tables:  # This is a verdict on the data, and no mishap.
+    if wanted and not tables:  # This is a verdict on the data, and is not transient.
         raise X13Error(
             f"SEATS finds no valid way to split the model {report['arimamdl']}: give it another "
             "model, or use another method."
@@ -215,7 +215,7 @@ def x13_check(y: Floats, period: int, task: str) -> None:
 def _execute(folder: Path, time_limit: float) -> int:
     program = x13_program.find()
     if program is None:
-        raise _mishap(f"X-13ARIMA-SEATS is not available: {x13_program.HOW_TO_GET}.")
+        raise _transient_failure(f"X-13ARIMA-SEATS is not available: {x13_program.HOW_TO_GET}.")
     try:
         return subprocess.run(
             [str(program), "a", "-s"],
@@ -226,11 +226,11 @@ def _execute(folder: Path, time_limit: float) -> int:
             timeout=time_limit,
         ).returncode
     except subprocess.TimeoutExpired:
-        raise _mishap(
+        raise _transient_failure(
             f"X-13ARIMA-SEATS was stopped after {time_limit:g} seconds: raise time_limit."
         ) from None
     except OSError as error:
-        raise _mishap(
+        raise _transient_failure(
             f"X-13ARIMA-SEATS could not start from {program} ({error.strerror}): install it again, "
             "or set COMOVE_X13 to its path, or to none to do without it."
         ) from None
@@ -256,7 +256,7 @@ def _failure(folder: Path, status: int) -> X13Error:
         return X13Error(f"X-13ARIMA-SEATS failed ({complaint}): {remedy}.")
     complaint = complaint or f"it gave no result, and exit status {status}"
     remedy = "check that memory and disk have room, or try another method"
-    return _mishap(f"X-13ARIMA-SEATS failed ({complaint}): {remedy}.")
+    return _transient_failure(f"X-13ARIMA-SEATS failed ({complaint}): {remedy}.")
 
 
 def _complaint(folder: Path) -> str:
@@ -267,9 +267,9 @@ def _complaint(folder: Path) -> str:
     return " ".join(found[0].split())[:300] if found else ""
 
 
-def _mishap(message: str) -> X13Error:
+def _transient_failure(message: str) -> X13Error:
     """Return an error that another try might not meet, and keep what follows out of the cache."""
-    note_mishaps(message)
+    note_transient_failures(message)
     return X13Error(message)
 
 

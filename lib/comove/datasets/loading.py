@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comove._base import dates, journal
+from comove._base import dates
 from comove._base.arguments import one_of, whole_number
 from comove._base.errors import DataUnavailableError, InputError
 from comove._base.notices import Notice, carries_notices, notify
+from comove._base.provenance import PROVENANCE
 from comove.datasets import download, registry
 from comove.datasets.readers import READERS, read_stand_in
 from comove.io import read_file
@@ -156,7 +157,7 @@ def load(name: str) -> pd.DataFrame:
     """
     paths = fetch(name)
     frame = READERS[name](*paths).astype(float).rename_axis("period")
-    journal.log("data", name=name, is_stand_in=False)
+    PROVENANCE.data.setdefault(name, False)
     return frame
 
 
@@ -184,7 +185,7 @@ def load_or_stand_in(name: str, *, monthly: bool = False) -> Dataset:
     except DataUnavailableError as error:
         stand_in = entry.stand_in
         notify(Notice(f"Using stand-in data ({stand_in.title}) for {name}. {error}", "other data"))
-    journal.log("data", name=name, is_stand_in=True)
+    PROVENANCE.data[name] = True
     return Dataset(name, stand_in.title, stand_in.unit, stand_in_series(stand_in), is_stand_in=True)
 
 
@@ -202,7 +203,7 @@ def load_file(path: str, **options: Any) -> Dataset:
     reading = read_file(path, **options)
     name = os.fspath(path)
     notify(*reading.notices)
-    journal.log("data", name=name, is_stand_in=False)
+    PROVENANCE.data[name] = False
     return Dataset(name, Path(name).name, "Value", reading.frame, False, True, reading.notices)
 
 

@@ -1,4 +1,4 @@
-"""Build beside the destination, and replace it only with a finished result."""
+"""Build in a scratch folder, and replace the destination only when the build has succeeded."""
 
 import re
 import shutil
@@ -62,7 +62,7 @@ def replace(target: Path, finished: Path, scratch: Path) -> Path:
 
 
 def _make_room(target: Path, scratch: Path) -> None:
-    if target.is_symlink() or (target.exists() and not _is_all_ours(target)):
+    if target.is_symlink() or (target.exists() and not _holds_only_built_files(target)):
         kept = _free_name(target, "kept")
         _rename(target, kept)
         show(f"{target} held files that no build wrote, so it is now {kept}.")
@@ -98,7 +98,7 @@ def _files(folder: Path) -> set[str]:
     return {path.relative_to(folder).as_posix() for path in own} - {_MANIFEST}
 
 
-def _is_all_ours(folder: Path) -> bool:
+def _holds_only_built_files(folder: Path) -> bool:
     manifest = folder / _MANIFEST
     listed = manifest.read_text(encoding="utf-8").splitlines() if manifest.is_file() else []
     return folder.is_dir() and _files(folder) <= set(listed)

@@ -1,27 +1,23 @@
 """Build the whole book, or one chapter."""
 
-import os
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from dataclasses import replace as changed
 from pathlib import Path
 
 import nbformat
-import pandas as pd
 
-from comove._base import settings
 from comove._base.notices import show
 from comove._compute.parallel import worker_count
 from comove.publish.course.materials import Course
 from comove.publish.destination import replace, staging
 from comove.publish.execute import stored_results
-from comove.publish.execute.build_cache import Shelf
+from comove.publish.execute.build_cache import BuildCache
 from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.executed import Executed
-from comove.publish.execute.rechecking import recheck
-from comove.publish.execute.scheduler import run_chapters
+from comove.publish.execute.runner import run_chapters
 from comove.publish.export import pdf
 from comove.publish.export.installing import install_cell
 from comove.publish.export.notebook import without_outputs
@@ -33,7 +29,6 @@ from comove.publish.pages.numbering import number_solutions
 from comove.publish.pages.record import record_page
 from comove.publish.pages.rendering import Renderer, keep_one_chapter, render
 from comove.publish.sources import Book
-from comove.results import Policy
 
 _PDF = "common-movements.pdf"
 _REFERENCE = "book/api.md"
@@ -53,24 +48,7 @@ def build(
     book: Book, out: Path, profile: str | None, jobs: int | None, edition: Edition
 ) -> list[Path]:
     """Execute every chapter, render into ``out/html``, and return the front page and any PDF."""
-    policy = policy_for(edition.recompute)
-    while True:
-        try:
-            return _build(book, out, profile, jobs, edition, policy)
-        except _StaleReuseError as error:
-            policy = error.policy
-
-
-class _StaleReuseError(Exception):
-    """A reused chapter shows a study that has proved stale, so the build must begin again."""
-
-    def __init__(self, policy: Policy, stale: set[str]) -> None:
-        self.policy = changed(policy, stale=sorted({*policy.stale, *stale}))
-
-
-def _build(
-    book: Book, out: Path, profile: str | None, jobs: int | None, edition: Edition, policy: Policy
-) -> list[Path]:
+    policy = stored_results.policy_for(edition.recompute)
     chapters = [
         Chapter.read(name, path, profile, student=edition.student)
         for name, path in book.chapters().items()
@@ -87,9 +65,9 @@ def _build(
         sources = sphinx_sources.prepare(book, scratch, addresses.with_buttons(config), addresses)
         if edition.recompute:
             policy = changed(policy, folder=str((scratch / "results").resolve()))
-        shelf = None if policy.recompute else Shelf(book, profile, edition.student, workers)
+        cache = None if policy.recompute else BuildCache(book, profile, edition.student)
         due = [*chapters, *course.trials()]
-        ran, policy = run_chapters(due, workers, policy, edition.real_data, shelf)
+        ran, policy = run_chapters(due, workers, policy, edition.real_data, cache)
         done, trials = ran[: len(chapters)], ran[len(chapters) :]
         record = record_page(book.root, done, edition.student, policy, trials)
         sphinx_sources.add_chapters(sources, done, record)
@@ -97,7 +75,12 @@ def _build(
         teaching = course.files(
             done, trials, sphinx_sources.bibliography(sources), install_cell(addresses)
         )
-        pages, claims = _render_and_check(renderer, sources, done, policy, workers, shelf)
+        show("Rendering the pages")
+        # Sphinx uses one core, so the scorecard is computed meanwhile.
+        with parsed_pages(sources, cache), ThreadPoolExecutor(1) as pool:
+            rendering = pool.submit(renderer.render, sources)
+            claims = stored_results.scorecard_of(done, policy, workers, cache)
+            pages = rendering.result()
         for name, text in teaching.items():
             (pages / name).parent.mkdir(exist_ok=True)
             (pages / name).write_text(text, encoding="utf-8")
@@ -113,25 +96,6 @@ def _build(
         write_wheel(pages, book, unrun, edition.student)
         site = replace(target, pages, scratch)
     return [site / "index.html", *[site / _PDF] * edition.pdf]
-
-
-def _render_and_check(
-    renderer: Renderer,
-    sources: Path,
-    done: Sequence[Executed],
-    policy: Policy,
-    workers: int,
-    shelf: Shelf | None,
-) -> tuple[Path, pd.DataFrame | None]:
-    """Return the pages' folder and any scorecard. The renderer leaves a core for the checks."""
-    show("Rendering the pages")
-    with parsed_pages(sources, shelf), ThreadPoolExecutor(1) as pool:
-        rendering = pool.submit(renderer.render, sources)
-        if stale := recheck(done, policy):
-            raise _StaleReuseError(policy, stale)
-        jobs = None if settings.scheduler() else workers
-        claims = stored_results.scorecard_of(done, policy, jobs, shelf)
-        return rendering.result(), claims
 
 
 def run(
@@ -150,7 +114,7 @@ def run(
     check_settings(book)
     book.check_outside(target)
     with staging(target) as scratch:
-        (done,), _ = run_chapters([chapter], workers, policy_for(recompute))
+        (done,), _ = run_chapters([chapter], workers, stored_results.policy_for(recompute))
         site = replace(target, render_alone(book, done, scratch), scratch)
     return site / f"{target.name}.ipynb", site / "notebooks" / f"{chapter.name}.html"
 
@@ -174,10 +138,3 @@ def render_alone(book: Book, done: Executed, scratch: Path) -> Path:
     download = pages / sphinx_sources.DOWNLOADS / f"{done.chapter.name}.ipynb"
     shutil.copyfile(download, pages / download.name)
     return pages
-
-
-def policy_for(recompute: bool) -> Policy:
-    """Return a command's policy on stored results. Under CI, a stale one fails the build."""
-    is_automated = os.environ.get("CI", "").lower() not in ("", "0", "false")
-    usual = Policy(strict=is_automated)
-    return changed(usual, recompute=recompute or usual.recompute)

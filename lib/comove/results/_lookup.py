@@ -1,7 +1,6 @@
 """Take a study's units from its file, after computing a few again to see that they agree."""
 
 import hashlib
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -10,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from comove._base import journal, x13_program
-from comove._base.errors import FitError, watch_mishaps
+from comove._base import x13_program
+from comove._base.errors import FitError, watch_transient_failures
 from comove._base.notices import Notice, collect_notices, notify
+from comove._base.provenance import PROVENANCE
 from comove._compute import cache
 from comove.results import _files, _policy
 from comove.results._files import Record
@@ -69,8 +69,8 @@ class Study:
 def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Record]:
     """Return each unit's record. Arrays come back as lists if they were stored.
 
-    A check is skipped if it needs the X-13 program and there is none, or if it meets a mishap. A
-    build that stores its results stops at a mishap, and at any stand-in for that program.
+    A check is skipped if it needs the X-13 program and there is none, or if it meets a transient
+    failure. A build that stores its results stops at one, and at any stand-in for that program.
     """
     policy = _policy.current()
     if policy is None:
@@ -78,17 +78,17 @@ def look_up(study: Study, units: Sequence[Unit], n_jobs: int | None) -> list[Rec
     keys = [key_of(unit.task) if unit.label else None for unit in units]
     by_key = dict(zip(keys, units, strict=True))
     lines = _trusted_lines(study, by_key, policy)
-    # A build keeps these, to check them when it does not run their chapter again.
-    sys.audit("comove.stored", study, {key: by_key[key] for key in lines})
     missing = [i for i, key in enumerate(keys) if key not in lines]
-    with watch_mishaps() as mishaps:
+    with watch_transient_failures() as failures:
         computed = study.compute([units[i].task for i in missing], n_jobs) if missing else []
     records = dict(zip(missing, computed, strict=True))
     storable = [i for i in missing if keys[i]]
-    if lines or storable:
-        journal.log("results", study=study.name, stored=len(lines), computed=len(storable))
-    if policy.folder and storable and mishaps:
-        raise FitError(f"The results of {study.name} cannot be stored. {mishaps[0]}")
+    if lines:
+        PROVENANCE.stored.add(study.name)
+    if storable:
+        PROVENANCE.computed.add(study.name)
+    if policy.folder and storable and failures:
+        raise FitError(f"The results of {study.name} cannot be stored. {failures[0]}")
     if policy.folder and storable:
         # The pages of a build that stores its results show them as later builds will read them.
         for i in storable:
@@ -115,15 +115,15 @@ def _trusted_lines(study: Study, units: dict[Any, Unit], policy: Policy) -> dict
         drawn = _draw(lines, len(lines), policy.seed)
         due += islice((key for key in drawn if _can_check(study, units[key])), study.draws)
     for key in dict.fromkeys(due):
-        with watch_mishaps() as mishaps:
+        with watch_transient_failures() as failures:
             is_trusted = key in checked or _agrees(study, units[key], lines[key])
-        if mishaps:  # The fresh result is the one in doubt.
+        if failures:  # The fresh result is the one in doubt.
             continue
         if not is_trusted:
             _distrust(study, units[key], policy)
             return {}
         checked.add(key)
-        journal.log("check", study=study.name, key=key)
+        PROVENANCE.checked.add(key)
     return lines
 
 
@@ -172,5 +172,5 @@ def _distrust(study: Study, unit: Unit, policy: Policy) -> None:
         raise StaleResultsError(f"{fault}: {remedy}.")
     text = f"{fault}, so that study is computed in full. To store it, {remedy}."
     notify(Notice(text, "stored results"))
-    journal.log("stale", study=study.name)
+    PROVENANCE.stale.add(study.name)
     _policy.adopt(replace(policy, stale=[*policy.stale, study.name]))

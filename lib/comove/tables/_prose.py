@@ -1,9 +1,13 @@
-"""Hand computed values to a chapter's prose."""
+"""Computed values and remarks for a chapter's prose."""
+
+import html
+from collections.abc import Iterable
+from numbers import Real
 
 from IPython.display import display
 
-from comove._base.markup import GLUED
-from comove.tables._values import as_text
+from comove._base.markup import GLUED, structured_output
+from comove.tables._values import as_json, as_text
 
 
 def glue(**values: object) -> None:
@@ -18,4 +22,23 @@ def glue(**values: object) -> None:
     for name, value in values.items():
         metadata = {"scrapbook": {"name": name, "mime_prefix": GLUED}}
         # MyST-NB reads the text as a Python literal: unquoted, "1,225" would become a pair.
-        display({f"{GLUED}text/plain": repr(as_text(value))}, raw=True, metadata=metadata)
+        glued = {f"{GLUED}text/plain": repr(as_text(value))}
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        unrounded = as_json(value) if is_number else as_text(value)
+        number = structured_output("number", name=name, value=unrounded)
+        display(glued | number, raw=True, metadata=metadata)
+
+
+def notes(lines: Iterable[str]) -> None:
+    """Show remarks as a list, or nothing if there are none.
+
+    Parameters
+    ----------
+    lines : list of str
+        Plain text.
+    """
+    lines = list(lines)
+    if items := "".join(f"<li>{html.escape(line)}</li>" for line in lines):
+        # MathJax would otherwise typeset what stands between two dollar signs.
+        listed = f'<ul class="notes tex2jax_ignore mathjax_ignore">{items}</ul>'
+        display({"text/html": listed, "text/plain": "\n".join(lines)}, raw=True)

@@ -10,8 +10,8 @@ import pandas as pd
 from markdown_it import MarkdownIt
 
 from comove._base.errors import InputError
-from comove._base.markup import REDUCED, markdown_text, spreadsheet_text
-from comove.tables._values import as_text, to_significant
+from comove._base.markup import REDUCED, markdown_text, spreadsheet_text, structured_output
+from comove.tables._values import as_json, as_text, to_significant
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,17 @@ class Table:
         if not re.fullmatch(r"[a-z0-9-]+", self.name):
             raise InputError(f"name is {self.name!r}: use lower-case letters, digits and hyphens.")
 
+    def _repr_mimebundle_(self, **_options: object) -> dict[str, str]:
+        """Return MyST for the book, HTML for Jupyter, and the unrounded data for a build."""
+        data = structured_output(
+            "table",
+            name=self.name,
+            caption=self._plain_caption(),
+            columns=list(map(str, self.data.columns)),
+            rows=[list(map(as_json, row)) for row in self.data.itertuples(index=False, name=None)],
+        )
+        return {"text/markdown": self._repr_markdown_(), "text/html": self._repr_html_(), **data}
+
     def _repr_markdown_(self) -> str:
         caption = markdown_text(self._shown_caption())
         return self._wrap(f":::{{table}} {caption}\n:name: {self.name}\n\n{self._grid()}\n:::")
@@ -49,10 +60,12 @@ class Table:
         return MarkdownIt().enable("table").render(page)
 
     def _shown_caption(self) -> str:
+        return f"{REDUCED}. {self._plain_caption()}" if self._is_reduced else self._plain_caption()
+
+    def _plain_caption(self) -> str:
         """Leave out the key to the published values when there are none, as on stand-in data."""
         has_any = any('class="published"' in cell for row in self._rows for cell in row)
-        caption = self.caption if has_any else re.sub(r" \[Published [^\]]*\]$", "", self.caption)
-        return f"{REDUCED}. {caption}" if self._is_reduced else caption
+        return self.caption if has_any else re.sub(r" \[Published [^\]]*\]$", "", self.caption)
 
     def _grid(self) -> str:
         head, *body = self._rows

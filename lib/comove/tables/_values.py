@@ -24,6 +24,13 @@ def as_text(value: object, digits: int = 2) -> str:
     return str(value)
 
 
+def as_json(value: object) -> object:
+    """Return an unrounded value in Python's own types, or None if it is missing."""
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def to_significant(value: float, count: int) -> str:
     """Write a number to so many significant digits, but keep all those before its point."""
     if not np.isfinite(value) or not value:

@@ -8,7 +8,7 @@ import pandas as pd
 from comove._base import x13_program
 from comove._base.arguments import real_number, true_or_false, whole_tuple
 from comove._base.dates import seasonal_period
-from comove._base.errors import InputError, note_mishaps
+from comove._base.errors import InputError, note_transient_failures
 from comove._base.notices import Notice, notify
 from comove._base.series import Checked, Data, Floats
 from comove.classical import x13_capacity, x13_check, x13_orders
@@ -144,5 +144,5 @@ class AutoARIMA(_Arima):
     def _estimate(self, data: Checked, keep: bool) -> None:
         if not (keep or x13_program.is_available()):
             notify(Notice(x13_program.OWN_SEARCH, "assumed"))
-            note_mishaps(x13_program.OWN_SEARCH)
+            note_transient_failures(x13_program.OWN_SEARCH)
         super()._estimate(data, keep)

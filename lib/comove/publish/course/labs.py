@@ -19,9 +19,7 @@ from comove.publish.myst import Block, blocks
 from comove.publish.sources import read_text
 
 # The labs share a kernel, to import the libraries once. Each starts without the last one's names.
-_BEGIN = """%reset_selective -f ^[^_]
-from comove._base.journal import log as _log
-_log("lab", origin={origin!r})"""
+_BEGIN = "%reset_selective -f ^[^_]"
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ def trial_of(labs: Sequence[LabSource]) -> Chapter:
         for part, notebook in (("starters", lab.starters), ("solutions", lab.solutions)):
             if notebook is None:
                 continue
-            trial.notebook.cells.append(new_code_cell(_BEGIN.format(origin=lab.origin(part))))
+            trial.notebook.cells.append(new_code_cell(_BEGIN))
             for cell in deepcopy(notebook.cells):
                 cell.metadata["origin"] = lab.origin(part)
                 trial.notebook.cells.append(cell)
@@ -104,13 +102,7 @@ def as_file(notebook: NotebookNode, *first_cells: NotebookNode) -> str:
 
 
 def _answers(trial: Executed, origin: str) -> list[dict[str, Any]]:
-    found, current = [], None
-    for entry in trial.journal:
-        if entry["event"] == "lab":
-            current = entry["origin"]
-        elif entry["event"] == "answer" and current == origin:
-            found.append(entry)
-    return found
+    return [answer for answer in trial.events("answer") if answer["origin"] == origin]
 
 
 def _refusal(lab: LabSource, answer: dict[str, Any]) -> str:

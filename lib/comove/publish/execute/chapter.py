@@ -1,6 +1,7 @@
 """A chapter that has been read and checked, and is ready to run."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,11 @@ import yaml
 from jupytext.myst import MystMetadataParsingError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
+from papermill.parameterize import parameterize_notebook
 
 from comove import chapters
 from comove._base.errors import InputError
+from comove.publish.execute.kernels import PORTABLE
 from comove.publish.export.student import without_solutions
 from comove.publish.sources import read_text
 
@@ -54,14 +57,28 @@ class Chapter:
             values["profile"] = profile
         return cls(name, notebook, profile, defaults, values)
 
+    def parameterised(self) -> NotebookNode:
+        """Return a copy of the notebook to execute, with papermill's cell of the given values."""
+        notebook = deepcopy(self.notebook)
+        notebook.metadata.update(kernelspec=dict(PORTABLE), papermill={})
+        for cell in notebook.cells:
+            cell.metadata.setdefault("tags", [])
+        if self.given:
+            notebook = parameterize_notebook(notebook, self.given)
+        for key in ("papermill", "jupytext"):
+            notebook.metadata.pop(key, None)
+        for position, cell in enumerate(notebook.cells):
+            cell.id = f"cell-{position}"
+        return notebook
+
     @property
     def subject(self) -> str:
-        """What a message calls it."""
+        """Its name in an error message."""
         return f"Chapter {self.name}" if self.profile else self.name.capitalize()
 
     @classmethod
     def of_code(cls, name: str, cells: Iterable[str]) -> "Chapter":
-        """Return work for a kernel that is no page of the book, and so has no profile."""
+        """Return code cells to execute that are not a page of the book, and have no profile."""
         return cls(name, new_notebook(cells=list(map(new_code_cell, cells))), "", {}, {})
 
 

@@ -1,43 +1,74 @@
-"""A chapter after it has run, and what its kernel logged on the way."""
+"""A chapter after it has run: its notebook, and the structured outputs of its cells."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from nbformat import NotebookNode
 
+from comove._base.markup import STRUCTURED
+from comove._base.provenance import Provenance
 from comove.publish.execute.chapter import Chapter
-from comove.publish.execute.footprint import Footprint
 
 
 @dataclass(frozen=True)
 class Executed:
-    """A chapter, its executed notebook, and the library's journal of that run."""
+    """A chapter and its executed notebook.
+
+    Attributes
+    ----------
+    structured_outputs : list of dict
+        In the order of the cells. The key "event" says what each is about: a "table", a "number"
+        in the prose, the "run", a "finding" that held, a "doubt" about one, or a lab's "answer".
+    notices : tuple of str
+        The lines as they went to the terminal.
+    """
 
     chapter: Chapter
     notebook: NotebookNode
-    journal: list[dict[str, Any]]
-    notices: tuple[str, ...] = ()  # As they went to the terminal.
-    footprint: Footprint | None = None
+    structured_outputs: list[dict[str, Any]]
+    provenance: Provenance = field(default_factory=Provenance)
+    notices: tuple[str, ...] = ()
     is_reused: bool = False
 
+    @classmethod
+    def from_kernel(cls, chapter: Chapter, raw: NotebookNode, last: NotebookNode) -> "Executed":
+        """Read papermill's notebook, and the `last` cell, which has output the provenance."""
+        structured, errors = [], ""
+        for cell in _code_cells(raw):
+            structured += _take_structured_outputs(cell)
+            errors += "".join(output.text for output in cell.outputs if _is_stderr(output))
+            cell.outputs = [output for output in cell.outputs if not _is_stderr(output)]
+        lines = errors.splitlines(keepends=True)
+        notices = tuple(line for line in lines if line.startswith("comove: "))
+        (facts,) = _take_structured_outputs(last)
+        del facts["event"]
+        provenance = Provenance(**{k: v if k == "data" else set(v) for k, v in facts.items()})
+        return cls(chapter, _with_outputs(chapter, raw), structured, provenance, notices)
+
+    def reused_for(self, chapter: Chapter) -> "Executed":
+        """Return these outputs amid the prose and captions of a chapter with the same code."""
+        notebook = _with_outputs(chapter, self.notebook)
+        return replace(self, chapter=chapter, notebook=notebook, is_reused=True)
+
     def events(self, kind: str) -> list[dict[str, Any]]:
-        return [entry for entry in self.journal if entry["event"] == kind]
+        """Return the structured outputs of one kind."""
+        return [output for output in self.structured_outputs if output["event"] == kind]
 
     @property
     def used(self) -> dict[str, bool]:
         """For each data set that it loaded, whether it got a stand-in."""
-        used: dict[str, bool] = {}
-        for entry in self.events("data"):
-            used[entry["name"]] = entry["is_stand_in"] or used.get(entry["name"], False)
-        return used
+        return self.provenance.data
 
     @property
     def run(self) -> dict[str, Any]:
-        """What `comove.chapters.Run.show` said or, in a chapter without it, what was asked for."""
+        """What `comove.chapters.Run.show` said or, in a notebook without it, what was asked for."""
+        if shown := self.events("run"):
+            return shown[-1]
         chapter = self.chapter
         parameters = chapter.defaults | chapter.given
         parameters.pop("profile", None)
-        asked = {
+        return {
             "profile": chapter.profile,
             "parameters": parameters,
             "changed": [k for k, value in parameters.items() if value != chapter.defaults[k]],
@@ -46,8 +77,35 @@ class Executed:
             "is_reduced": False,
             "on_file": False,
         }
-        return [asked, *self.events("run")][-1]
 
-    def studies(self, outcome: str) -> set[str]:
-        """Return the studies of which some unit was "stored", or some was "computed"."""
-        return {entry["study"] for entry in self.events("results") if entry[outcome]}
+
+def _take_structured_outputs(cell: NotebookNode) -> list[dict[str, Any]]:
+    """Remove and return a cell's structured outputs, whose MIME type Sphinx would warn of."""
+    # A cell of the labs names the lab that it is from.
+    origin = {"origin": cell.metadata.origin} if "origin" in cell.metadata else {}
+    bundles = [output.data for output in cell.outputs if STRUCTURED in output.get("data", {})]
+    found = [json.loads(bundle.pop(STRUCTURED)) | origin for bundle in bundles]
+    cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
+    return found
+
+
+def _with_outputs(chapter: Chapter, executed: NotebookNode) -> NotebookNode:
+    """Return the chapter's notebook with another's outputs, but not its paths, times or ids."""
+    notebook = chapter.parameterised()
+    notebook.metadata["language_info"] = executed.metadata.language_info
+    pairs = zip(_code_cells(notebook), _code_cells(executed), strict=True)
+    for number, (cell, twin) in enumerate(pairs, 1):
+        cell.outputs = twin.outputs
+        cell.execution_count = twin.execution_count
+        for part in (cell, *cell.outputs):
+            if part.get("execution_count"):
+                part["execution_count"] = number
+    return notebook
+
+
+def _code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def _is_stderr(output: NotebookNode) -> bool:
+    return bool(output.output_type == "stream" and output.name == "stderr")

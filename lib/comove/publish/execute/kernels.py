@@ -1,10 +1,11 @@
-"""Kernels of this very Python for a build's chapters, and the way to end them all at once."""
+"""Start Jupyter kernels of the running Python for a build's chapters, and end them together."""
 
 import json
 import os
 import shutil
 import signal
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
@@ -13,13 +14,13 @@ from typing import Any, TypeVar
 from uuid import uuid4
 
 import psutil
+from filelock import FileLock
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
 
 from comove._base import settings
 from comove._compute import cluster
-from comove.publish.execute.scratch import scratch_folder
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -30,21 +31,21 @@ _NAME = "comove-build"
 _CLEAN_UP = "ignore:resource_tracker:UserWarning"
 # One chapter starts up or draws while the other computes.
 _AT_ONCE = 2
+_SCRATCH_PREFIX = "comove-run-"
+_LOCK, _MARK = "owner.lock", "locked"
 
 
 class Kernels:
-    """Starts kernels with one set of settings, and knows those that it started."""
+    """Starts kernels with the same settings, and keeps their managers so that it can end them."""
 
     def __init__(self, folder: Path, jobs: int) -> None:
         self._jobs = jobs
-        #: For temporary files. It goes when the kernels do.
-        self.folder = folder
         started: list[AsyncKernelManager] = []
         specs = KernelSpecManager(kernel_dirs=[str(_write_spec(folder, jobs))])
 
         class Manager(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:
-                ports = str(folder / f"{uuid4().hex}.json")  # So it goes with the folder.
+                ports = str(folder / f"{uuid4().hex}.json")  # It is deleted with the folder.
                 super().__init__(kernel_spec_manager=specs, connection_file=ports, **options)
                 started.append(self)
 
@@ -80,7 +81,7 @@ class Kernels:
                 failed.insert(0, error)
             while not all(future.done() for future in futures):
                 with suppress(KeyboardInterrupt):
-                    self._terminate()  # Again and again, since one may be just starting.
+                    self._terminate()  # Repeatedly, since a kernel may be just starting.
                     wait(futures, 0.2)
         if failed:
             raise failed[0]
@@ -120,6 +121,30 @@ def own_kernels(jobs: int) -> Iterator[Kernels]:
             signal.signal(ending, handler)
 
 
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Yield a temporary folder, after deleting any that a killed command left behind.
+
+    Its owner holds a lock inside it, which the system releases however that process ends.
+    """
+    for folder in Path(tempfile.gettempdir()).glob(f"{_SCRATCH_PREFIX}*"):
+        with suppress(OSError):  # A lock that is held raises one too.
+            _delete_if_abandoned(folder)
+    with tempfile.TemporaryDirectory(prefix=_SCRATCH_PREFIX, ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        with FileLock(folder / _LOCK):
+            (folder / _MARK).touch()
+            yield folder
+
+
+def _delete_if_abandoned(folder: Path) -> None:
+    is_mine = not hasattr(os, "getuid") or folder.lstat().st_uid == os.getuid()
+    if is_mine and not folder.is_symlink() and (folder / _MARK).is_file():
+        with FileLock(folder / _LOCK, timeout=0):
+            (folder / _MARK).unlink()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 def _write_spec(scratch: Path, jobs: int) -> Path:
     environment = {
         "COMOVE_JOBS": str(jobs),
@@ -129,7 +154,7 @@ def _write_spec(scratch: Path, jobs: int) -> Path:
         # Threads gain nothing on matrices this small, and their number changes the last digits.
         **dict.fromkeys(["MKL_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1"),
         "PYTHONWARNINGS": ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), _CLEAN_UP])),
-        "TMPDIR": str(scratch),  # What an ended kernel leaves goes with this folder.
+        "TMPDIR": str(scratch),  # So a killed kernel's temporary files are deleted too.
         "TQDM_MININTERVAL": "0.5" if sys.stderr.isatty() else "5",
         # tqdm draws nothing on a terminal that reports no size, as some in containers do.
         "TQDM_NCOLS": str(shutil.get_terminal_size().columns - 1),

@@ -1,35 +1,46 @@
-"""Keep a recomputed build's results with the book's data, and hold other builds to them."""
+"""A build's policy on stored results, its check of the scorecard, and the storing of new ones."""
 
+import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from comove._base import settings
 from comove._base.notices import show
 from comove._base.paths import PACKAGE
 from comove.publish.errors import BuildError
-from comove.publish.execute.build_cache import Shelf
+from comove.publish.execute.build_cache import BuildCache
 from comove.publish.execute.executed import Executed
 from comove.publish.sources import Book
 from comove.results import Policy, following, write_all
 
 
+def policy_for(recompute: bool) -> Policy:
+    """Return a command's policy on stored results. Under CI, a stale one fails the build."""
+    is_automated = os.environ.get("CI", "").lower() not in ("", "0", "false")
+    usual = Policy(strict=is_automated)
+    return replace(usual, recompute=recompute or usual.recompute)
+
+
 def scorecard_of(
-    done: Sequence[Executed], policy: Policy, workers: int | None, shelf: Shelf | None
+    done: Sequence[Executed], policy: Policy, workers: int, cache: BuildCache | None
 ) -> pd.DataFrame | None:
-    """Return the scorecard, if this build showed the book's own. Its results are at hand by now."""
-    if not any(each.chapter.name == "scorecard" and _is_whole(each) for each in done):
+    """Return the scorecard's claims, if its chapter was the book's own run."""
+    if not any(each.chapter.name == "scorecard" and _is_own_run(each) for each in done):
         return None
     from comove.studies import scorecard  # It imports every study, which other builds need not.
 
+    jobs = None if settings.scheduler() else workers
     with following(policy):
-        if shelf is None or policy.stale:
-            return scorecard.run("paper", workers)
-        return shelf.remembered("scorecard", lambda: scorecard.run("paper", workers))
+        if cache is None or policy.stale:
+            return scorecard.run("paper", jobs)
+        return cache.cached("scorecard", lambda: scorecard.run("paper", jobs))
 
 
 def check_scorecard(claims: pd.DataFrame, policy: Policy) -> None:
-    """Tell if the stored scorecard has other claims, verdicts or values than this build's."""
+    """Warn, or under CI fail, if the stored scorecard differs from this build's."""
     from comove.studies import scorecard
 
     kept = scorecard.stored()
@@ -58,7 +69,7 @@ def store(
     is_checkout = (data / "catalogue.toml").is_file() and not data.resolve().is_relative_to(PACKAGE)
     if not is_checkout:
         return
-    if student or not all(map(_is_whole, done)):
+    if student or not all(map(_is_own_run, done)):
         show("No result was stored: that takes the full edition, at full size, on the real data.")
         return
     from comove.studies import scorecard
@@ -71,6 +82,6 @@ def store(
     show(f"Stored {len(written)} files in {data / 'results'}")
 
 
-def _is_whole(done: Executed) -> bool:
+def _is_own_run(done: Executed) -> bool:
     """Say if a chapter's run was the book's own, with no stand-in data."""
     return done.run["is_own"] and not any(done.used.values())

@@ -13,7 +13,7 @@ from comove._base.writing import write_whole
 from comove._compute.parallel import worker_count
 from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.kernels import own_kernels
-from comove.publish.execute.papermill_run import Terminal, execute
+from comove.publish.execute.runner import Terminal, execute
 from comove.publish.export.single_page import generator, page_of
 
 _CHAPTER = "your_data"

@@ -91,10 +91,10 @@ def _run_box(done: Executed) -> str:
 
 def _results(done: Executed) -> str:
     """Say whether the page's results were computed, or stored and checked."""
-    if not done.studies("stored"):
+    if not done.provenance.stored:
         return "All its results were computed."
-    which = "Some of its slow results" if done.studies("computed") else "Its slow results"
-    count = len({entry["key"] for entry in done.events("check")})
+    which = "Some of its slow results" if done.provenance.computed else "Its slow results"
+    count = len(done.provenance.checked)
     if not count:
         return f"{which} are stored, and went unchecked, since X-13 is missing or failed here."
     parts = "one part" if count == 1 else f"{count} parts"

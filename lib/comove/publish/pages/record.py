@@ -10,11 +10,9 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from comove import datasets
-from comove._base import x13_program
 from comove._base.markup import markdown_text
 from comove._compute.cache import library_versions
 from comove.publish.execute.executed import Executed
-from comove.publish.execute.rechecking import unchecked_studies
 from comove.publish.myst import GLUED_TEXT
 from comove.results import Policy
 
@@ -61,20 +59,15 @@ def record_page(
 
 
 def _results(done: Sequence[Executed], policy: Policy) -> str:
-    stored = set().union(*(each.studies("stored") for each in done))
+    stored = set().union(*(each.provenance.stored for each in done))
     if not stored:
         return "all computed"
-    ran = [each for each in done if not each.is_reused]
-    checked = {entry["key"] for each in ran for entry in each.events("check")}
-    checks = f"{len(checked)} units"
-    if others := len(unchecked_studies(done)):
-        limit = "" if x13_program.is_available() else ", unless it needed X-13"
-        apart = f"a unit of each of the {others} that only reused chapters use{limit}"
-        checks = f"{checks} and {apart}" if checked else apart
-    return (
-        f"{len(stored)} studies stored. Computed again, in agreement with them: {checks} "
-        f"(COMOVE_DRAW={policy.seed})"
-    )
+    ran = set().union(*(each.provenance.checked for each in done if not each.is_reused))
+    earlier = set().union(*(each.provenance.checked for each in done)) - ran
+    checks = [f"{len(ran)} units (COMOVE_DRAW={policy.seed})"] if ran or not earlier else []
+    if earlier:
+        checks.append(f"{len(earlier)} units in the runs that were reused")
+    return f"{len(stored)} studies stored. Computed again, in agreement: {' and '.join(checks)}"
 
 
 def _reused(done: Sequence[Executed]) -> str:

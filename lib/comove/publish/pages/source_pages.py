@@ -5,6 +5,7 @@ rest of the book. Here one page is rendered, and the others are copies of it wit
 """
 
 import ast
+import hashlib
 import re
 from collections.abc import Iterator
 from functools import cache
@@ -18,7 +19,6 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 from comove._base.paths import PACKAGE
-from comove.publish.execute.footprint import checksum
 from comove.publish.pages.reference import entries, named
 
 _FOLDER = "_modules"
@@ -112,7 +112,7 @@ def write_pages(app: Sphinx, failure: Exception | None) -> None:
 
 def _coloured(path: Path, folder: Path) -> str:
     """Return a file's code as HTML, which is kept among the parsed pages for the next build."""
-    kept = folder / f"{checksum(path)}.html"
+    kept = folder / f"{hashlib.sha256(path.read_bytes()).hexdigest()}.html"
     if not kept.is_file():
         formatter = HtmlFormatter(linespans="L", cssclass="highlight source")
         code = highlight(path.read_text(encoding="utf-8"), PythonLexer(stripnl=False), formatter)

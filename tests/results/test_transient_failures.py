@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import comove as cm
-from comove._base.errors import note_mishaps, watch_mishaps
+from comove._base.errors import note_transient_failures, watch_transient_failures
 from comove._compute.parallel import parallel_map
 from comove.results import Policy, Study, Unit, following, look_up, write_all
 
@@ -14,7 +14,7 @@ from comove.results import Policy, Study, Unit, following, look_up, write_all
 def best_or_fallback(path):
     """Fall back without a word while a file says that the machine is busy."""
     if Path(path).exists():
-        note_mishaps("It ran out of time.")
+        note_transient_failures("It ran out of time.")
         return 0.0
     return 1.0
 
@@ -40,7 +40,7 @@ def busy(tmp_path):
 
 @pytest.mark.parametrize("compute", [mapped, nested, lambda path: mapped(path, 2)])
 def test_a_fallback_is_not_cached_and_the_other_tasks_are(compute, busy):
-    with watch_mishaps() as seen:
+    with watch_transient_failures() as seen:
         assert compute(str(busy)) == [0, 1]
     assert set(seen) == {"It ran out of time."}
     busy.rename(f"{busy}2")
