@@ -43,7 +43,8 @@ class Executed:
         notices = tuple(line for line in lines if line.startswith("comove: "))
         (facts,) = _take_structured_outputs(last)
         del facts["event"]
-        provenance = Provenance(**{k: v if k == "data" else set(v) for k, v in facts.items()})
+        data = facts.pop("data")
+        provenance = Provenance(data, **{name: set(items) for name, items in facts.items()})
         return cls(chapter, _with_outputs(chapter, raw), structured, provenance, notices)
 
     def reused_for(self, chapter: Chapter) -> "Executed":
