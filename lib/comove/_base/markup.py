@@ -6,11 +6,11 @@ import re
 #: What precedes the type of a glued value. MyST-NB reads such outputs, and Jupyter hides them.
 GLUED = "application/papermill.record/"
 
-#: The MIME type of a structured output: JSON that a build reads, and that Jupyter does not show.
-STRUCTURED = "application/vnd.comove.output"
-
 #: What each table, figure and CSV of a run on less than the full work says.
 REDUCED = "Reduced run: not for quoting"
+
+#: The MIME type of a structured output: JSON that a build reads, and that Jupyter does not show.
+STRUCTURED = "application/vnd.comove.output"
 
 _MARKUP = re.compile(r"[\\`*_{}\[\]<>|$&~]")
 

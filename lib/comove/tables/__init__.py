@@ -1,8 +1,9 @@
 """Results as captioned tables, and as numbers and words for a chapter's prose."""
 
 from comove.tables._forecasts import forecast_errors
+from comove.tables._notes import notes
 from comove.tables._outlook import in_words
-from comove.tables._prose import glue, notes
+from comove.tables._prose import glue
 from comove.tables._scorecard import counterparts, verdicts
 from comove.tables._table import Table, table
 

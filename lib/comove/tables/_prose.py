@@ -1,7 +1,5 @@
-"""Computed values and remarks for a chapter's prose."""
+"""Hand computed values to a chapter's prose."""
 
-import html
-from collections.abc import Iterable
 from numbers import Real
 
 from IPython.display import display
@@ -27,18 +25,3 @@ def glue(**values: object) -> None:
         unrounded = as_json(value) if is_number else as_text(value)
         number = structured_output("number", name=name, value=unrounded)
         display(glued | number, raw=True, metadata=metadata)
-
-
-def notes(lines: Iterable[str]) -> None:
-    """Show remarks as a list, or nothing if there are none.
-
-    Parameters
-    ----------
-    lines : list of str
-        Plain text.
-    """
-    lines = list(lines)
-    if items := "".join(f"<li>{html.escape(line)}</li>" for line in lines):
-        # MathJax would otherwise typeset what stands between two dollar signs.
-        listed = f'<ul class="notes tex2jax_ignore mathjax_ignore">{items}</ul>'
-        display({"text/html": listed, "text/plain": "\n".join(lines)}, raw=True)
