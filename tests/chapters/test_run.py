@@ -1,6 +1,7 @@
 """A chapter's run, in a shell like Jupyter's."""
 
 import base64
+import json
 import re
 from importlib.metadata import version
 
@@ -8,11 +9,10 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
 
 import comove as cm
-from comove._base.markup import REDUCED
-from comove.chapters import following_files
-from comove.publish.execute.chapter import Chapter
+from comove._base.markup import REDUCED, STRUCTURED
 from comove.results import Policy, following
 from support import LAYOUTS, ROOT, monthly
 
@@ -24,7 +24,8 @@ def start(name="tsica", **values):
 
 
 @pytest.fixture
-def shell():
+def shell(monkeypatch, tmp_path):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     yield InteractiveShell.instance()
     InteractiveShell.clear_instance()
 
@@ -99,6 +100,30 @@ def test_a_value_that_papermill_set_stays_even_if_it_is_the_default():
     assert cm.chapters.start("ssa", variables).parameters["window"] == 120
 
 
+OWN_CELL = 'profile = "auto"\nwindow = 120\nrank = 16\ndraws = 7'
+
+
+@pytest.mark.parametrize(
+    ("cells", "draws", "changed"),
+    [
+        ([OWN_CELL], 7, []),
+        ([f"# Parameters\n{OWN_CELL}"], 7, []),
+        ([OWN_CELL.replace("7", "None")], 2, []),
+        ([OWN_CELL, "# Parameters\ndraws = 9\n"], 9, ["draws"]),
+        ([OWN_CELL, "# Parameters\n" + OWN_CELL.replace("7", "9")], 9, ["draws"]),
+        (["window = 120", OWN_CELL, "rank = 16\nscratch = 1", "a = ("], 7, []),
+        ([OWN_CELL.replace("draws = 7", ""), f"import os\n{OWN_CELL}"], 7, []),
+    ],
+)
+def test_a_parameter_that_a_copy_adds_counts(shell, cells, draws, changed):
+    for cell in cells:
+        shell.run_cell(cell, store_history=True)
+    run = cm.chapters.start("ssa", shell.user_ns)
+    assert run.size("draws", quick=1, paper=2) == draws
+    assert run.changed == changed
+    assert "draws" in run.parameters and "scratch" not in run.parameters
+
+
 def test_starting_again_on_another_file_follows_that_one(tmp_path):
     variables = {"dataset": FILE}
     cm.chapters.start("ssa", variables)
@@ -106,16 +131,6 @@ def test_starting_again_on_another_file_follows_that_one(tmp_path):
     variables["dataset"] = str(tmp_path / "other.csv")
     cm.chapters.start("ssa", variables)
     assert (variables["series"], variables["window"]) == ("output", 120)
-
-
-def test_a_chapter_that_starts_no_run_still_follows_a_file(tmp_path):
-    cell = 'dataset: str | None = None\nend = "2014-02"\ntarget = "Vehicles"'
-    (path := tmp_path / "old.md").write_text(
-        f"```{{code-cell}}\n:tags: [parameters]\n{cell}\n```\n"
-    )
-    given = Chapter.read("old", path, None, [("dataset", FILE)]).given
-    assert given == {"dataset": FILE, "target": "metals"}
-    assert following_files({"series": "a"}, {"dataset": "stocks"}, []) == {}
 
 
 def test_the_notebook_prints_its_parameters_and_data(capsys):
@@ -141,6 +156,14 @@ def test_a_reduced_run_marks_each_table_download_and_figure(shell, profile):
         "".join(text.get_text() for text in figure.texts),
     ]
     assert [REDUCED in text for text in texts] == [profile == "quick"] * 4
+
+
+def test_a_runs_structured_output_has_nothing_that_jupyter_shows(shell):
+    with capture_output() as captured:
+        start(seed=1).show()
+    (output,) = captured.outputs
+    assert list(output.data) == [STRUCTURED]
+    assert json.loads(output.data[STRUCTURED])["changed"] == ["seed"]
 
 
 def test_cells_for_other_data_are_skipped(shell):

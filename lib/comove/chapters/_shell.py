@@ -1,9 +1,7 @@
-"""What a run asks of the notebook's shell: to mark what is reduced, and to skip some cells."""
+"""Hooks in the IPython shell that label a reduced run's outputs, and that skip some cells."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
@@ -12,7 +10,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from comove._base.markup import REDUCED
 from comove.tables import Table
 
-_INJECTED = "# Parameters\n"  # How papermill's cell of values begins.
 _STRIP_INCHES = 0.15
 
 
@@ -26,12 +23,6 @@ class _Skipping:
         return [] if lines and lines[0].strip() == self.first_line else lines
 
 
-def injected_names(history: list[str]) -> set[str]:
-    """Return the parameters that papermill set, from the text of the cells that have run."""
-    cells = [cell for cell in history if cell.startswith(_INJECTED)]
-    return set(re.findall(r"(?m)^(\w+) = ", cells[-1])) if cells else set()
-
-
 def skip_cells(first_line: str) -> None:
     """Skip the cells that start with this line, and no longer those of an earlier call."""
     if shell := get_ipython():
@@ -43,9 +34,8 @@ def skip_cells(first_line: str) -> None:
 def mark_outputs(is_reduced: Callable[[], bool]) -> None:
     """Have each later table and figure say if it comes from a reduced run."""
 
-    def table(shown: Table) -> dict[str, Any]:
-        marked = replace(shown, _is_reduced=is_reduced())
-        return {"text/markdown": marked._repr_markdown_(), "text/html": marked._repr_html_()}
+    def table(shown: Table) -> dict[str, str]:
+        return replace(shown, _is_reduced=is_reduced())._repr_mimebundle_()
 
     def figure(shown: Figure) -> None:
         if is_reduced() and not any(text.get_gid() == REDUCED for text in shown.texts):

@@ -83,8 +83,6 @@ def _run_box(done: Executed) -> str:
         whose = "The book's own run, at full size" if run["is_own"] else "Not the book's own run"
         lines.insert(0, summary)
         summary = f"{whose}. {_results(done)}"
-    elif done.studies("stored"):
-        summary += f" {_results(done)}"
     # A reader who has changed something is shown it.
     state = " open" if run["changed"] else ""
     body = "\n\n".join([summary, "</summary>", *lines])
@@ -93,10 +91,10 @@ def _run_box(done: Executed) -> str:
 
 def _results(done: Executed) -> str:
     """Say whether the page's results were computed, or stored and checked."""
-    if not done.studies("stored"):
+    if not done.provenance.stored:
         return "All its results were computed."
-    which = "Some of its slow results" if done.studies("computed") else "Its slow results"
-    count = len({entry["key"] for entry in done.events("check")})
+    which = "Some of its slow results" if done.provenance.computed else "Its slow results"
+    count = len(done.provenance.checked)
     if not count:
         return f"{which} are stored, and went unchecked, since X-13 is missing or failed here."
     parts = "one part" if count == 1 else f"{count} parts"

@@ -6,6 +6,7 @@ another body.
 """
 
 import ast
+import hashlib
 import re
 from collections.abc import Iterator
 from functools import cache
@@ -19,7 +20,6 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 from comove._base.paths import PACKAGE
-from comove.publish.execute.footprint import checksum
 from comove.publish.pages.reference import entries, object_named
 
 _FOLDER = "_modules"
@@ -113,7 +113,7 @@ def write_pages(app: Sphinx, failure: Exception | None) -> None:
 
 def _highlighted(path: Path, folder: Path) -> str:
     """Return a file's code as HTML, which is kept among the parsed pages for the next build."""
-    kept = folder / f"{checksum(path)}.html"
+    kept = folder / f"{hashlib.sha256(path.read_bytes()).hexdigest()}.html"
     if not kept.is_file():
         formatter = HtmlFormatter(linespans="L", cssclass="highlight source")
         code = highlight(path.read_text(encoding="utf-8"), PythonLexer(stripnl=False), formatter)
