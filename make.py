@@ -17,7 +17,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 MIRROR = ROOT.parent / "shared" / "data" / "mirror"
 OLDEST_PYTHON = (3, 11)
+NEWEST_PYTHON = "3.15"
 PYTEST = ["-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadgroup"]
+PINNED = ["--constraint", "constraints.txt", "--editable", ".[dev]"]
 PAGE_COLUMNS = "88"
 
 
@@ -76,6 +78,14 @@ def check_lowest(options: Sequence[str]) -> None:
     run(lowest, *PYTEST, "-m", "not long", *options)
 
 
+def check_newest(options: Sequence[str]) -> None:
+    """Run the tests on the newest Python, for which constraints.txt pins later versions."""
+    python("-m", "uv", "venv", "--quiet", "--clear", "--python", NEWEST_PYTHON, ".venv-newest")
+    newest = program(".venv-newest", "python")
+    python("-m", "uv", "pip", "install", "--quiet", "--python", newest, *PINNED)
+    run(newest, *PYTEST, "-m", "not long", *options)
+
+
 def benchmarks(options: Sequence[str]) -> None:
     """Measure speed and accuracy beside other packages, which go into .venv-peers."""
     peers = environment(".venv-peers", ["benchmarks/peers.txt"], "-r", "benchmarks/peers.txt")
@@ -97,16 +107,15 @@ def clean(options: Sequence[str]) -> None:
 TASKS: dict[str, Callable[[Sequence[str]], None]] = {
     task.__name__.replace("_", "-"): task
     for task in (
-        book, lab, test, lint, check_site, check_wheel, check_platforms, check_lowest, benchmarks,
-        install, clean,
+        book, lab, test, lint, check_site, check_wheel, check_platforms, check_lowest,
+        check_newest, benchmarks, install, clean,
     )
 }  # fmt: skip
 
 
 def python(*arguments: object) -> None:
     """Run the project's own Python."""
-    pinned = ["--constraint", "constraints.txt", "--editable", ".[dev]"]
-    run(environment(".venv", ["pyproject.toml", "constraints.txt"], *pinned), *arguments)
+    run(environment(".venv", ["pyproject.toml", "constraints.txt"], *PINNED), *arguments)
 
 
 def environment(name: str, sources: Sequence[str], *requirements: str) -> Path:

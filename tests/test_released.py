@@ -7,25 +7,23 @@ import pytest
 
 import comove as cm
 import surface
+from comove._base.provenance import PROVENANCE
 from comove.chapters import declared
 from comove.datasets import registry
+from comove.results import Policy, _files, following
 from support import ROOT, monthly
 
-FOLDER = ROOT / "tests" / "released" / "0.1.0"
-RELEASED = json.loads((FOLDER / "surface.json").read_text(encoding="utf-8"))
+FOLDER = ROOT / "tests" / "released"
+RELEASED = json.loads((FOLDER / "0.2.0" / "surface.json").read_text(encoding="utf-8"))
 
-# Defaults that gave a wrong result, and what they are now.
-CORRECTED = {
-    ("comove.stats.ocsb", "period=12"): "period=None",
-    ("comove.FOTBI", "*definition='reconstruction'"): "*definition='cumulant'",
-    ("comove.ica.FOTBI", "*definition='reconstruction'"): "*definition='cumulant'",
-}
+# What CHANGELOG.md lists as removed.
+REMOVED = {"comove.studies.your_data.Analysis": {"components", "loadings"}}
 
 
 def test_every_name_takes_its_arguments_in_their_order_with_their_defaults():
     for name, was in RELEASED["names"].items():
         now = surface.arguments(surface.resolve(name))
-        before = [CORRECTED.get((name, each), each) for each in was.get("arguments", [])]
+        before = [each for each in was.get("arguments", []) if each not in REMOVED.get(name, ())]
         by_position = [each for each in before if not each.startswith("*")]
         assert now[: len(by_position)] == by_position, name
         assert set(before) <= set(now), name
@@ -35,7 +33,8 @@ def test_every_name_takes_its_arguments_in_their_order_with_their_defaults():
 def test_every_class_keeps_its_attributes_and_every_error_its_handlers():
     for name, was in RELEASED["names"].items():
         item = surface.resolve(name)
-        assert set(was.get("attributes", [])) <= set(surface.attributes(item)), name
+        kept = set(was.get("attributes", [])) - REMOVED.get(name, set())
+        assert kept <= set(surface.attributes(item)), name
         assert set(was.get("bases", [])) <= set(surface.bases(item)), name
 
 
@@ -67,11 +66,22 @@ def test_every_model_and_data_set_keeps_its_name():
     assert set(RELEASED["models"]) <= set(offered)
 
 
-def test_the_released_scorecard_opens_whole(tmp_path, monkeypatch):
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_a_released_scorecard_opens_whole(release, tmp_path, monkeypatch):
     (results := tmp_path / "data" / "results").mkdir(parents=True)
-    shutil.copy(FOLDER / "scorecard.json", results)
+    shutil.copy(FOLDER / release / "scorecard.json", results)
     monkeypatch.setattr(registry, "bundled_book", lambda: tmp_path)
-    written = json.loads((FOLDER / "scorecard.json").read_text(encoding="utf-8"))
+    written = json.loads((FOLDER / release / "scorecard.json").read_text(encoding="utf-8"))
     opened = cm.studies.scorecard.stored()
     assert opened.claims.reset_index().to_dict("records") == written["claims"]
     assert (opened.versions, opened.checksums) == (written["versions"], written["checksums"])
+
+
+def test_released_results_are_found_and_used(monkeypatch):
+    monkeypatch.setattr(_files, "folder", lambda: FOLDER / "0.2.0")
+    monkeypatch.setattr(PROVENANCE, "stored", set())
+    monkeypatch.setattr(PROVENANCE, "computed", set())
+    with following(Policy(strict=True)):
+        rates = cm.studies.rejections.rates(32, 1, ratio=0.9, replications=1000, n_jobs=1)
+    assert rates["DM rejects"] == pytest.approx((85 + 74) / 10)
+    assert (PROVENANCE.stored, PROVENANCE.computed) == ({"false-alarms"}, set())

@@ -16,13 +16,12 @@ from comove.publish.execute.executed import Executed
 from comove.publish.execute.runner import run_chapters
 from comove.publish.execute.stored_results import policy_for
 from comove.publish.export.single_page import standalone
+from comove.publish.myst import Role, blocks, markdown_cells, replace_inline, roles
 from comove.publish.site import check_settings, render_alone
 from comove.publish.sources import Book
 
 # One value: a list in brackets, or else all up to the next comma.
 _VALUE = re.compile(r"\s*(\[[^\]]*\]|[^,]*?)\s*(?:,|$)")
-_GLUE = re.compile(r"\{glue:text\}`(\w+)[^`]*`")
-_OTHER_ROLE = re.compile(r"\{[\w:]+\}`([^`<]*)[^`]*`")
 _IN_THE_TEXT = "Numbers in the text."
 _COLUMNS = ["setting", "result", "caption", "row", "column", "value", "run"]
 _MOST_UNFOLDED = 30
@@ -148,12 +147,22 @@ def _table_cells(done: Executed) -> Iterator[tuple[str, str, str, str, object]]:
 def _numbers_in_text(done: Executed) -> Iterator[tuple[str, str, str, str, object]]:
     """Yield each glued value that the prose shows, with its sentence as the name of its row."""
     values = {output["name"]: output["value"] for output in done.events("number")}
-    prose = "\n\n".join(cell.source for cell in done.notebook.cells if cell.cell_type == "markdown")
+    found = (block for cell in markdown_cells(done.notebook) for block in blocks(cell.source))
+    prose = "\n\n".join(block.body for block in found if block.kind == "prose")
     for sentence in re.split(r"(?<=[.?!])\s+|\n\n", prose):
-        plain = _OTHER_ROLE.sub(r"\1", _GLUE.sub(r"[\1]", " ".join(sentence.split())))
-        for name in _GLUE.findall(sentence):
-            if name in values:
-                yield "text", _IN_THE_TEXT, plain, name, _as_number(values.pop(name))
+        glued = [
+            role.target.partition(":")[0] for role in roles(sentence) if role.name == "glue:text"
+        ]
+        plain = replace_inline(" ".join(sentence.split()), _as_label)
+        for name in filter(values.__contains__, glued):
+            yield "text", _IN_THE_TEXT, plain, name, _as_number(values.pop(name))
+
+
+def _as_label(role: Role) -> str:
+    """Write a glued value as its name in brackets, and any other role as its words."""
+    if role.name == "glue:text":
+        return f"[{role.target.partition(':')[0]}]"
+    return role.title or role.target
 
 
 def _as_number(value: object) -> object:
