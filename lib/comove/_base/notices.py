@@ -5,7 +5,7 @@ first `collect_notices` block ends its way. With none, it reaches standard error
 """
 
 import sys
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import is_dataclass, replace
@@ -83,12 +83,6 @@ def notify(*notices: Notice) -> None:
 def about(series: Hashable, kind: str, what: str, subject: str = "") -> Notice:
     """Return the notice that a series `what`, as in "has no intervals.". `subject` may name it."""
     return Notice(f"{subject or repr(series)} {what}", kind, series, f"It {what}")
-
-
-def first_few(labels: Sequence[str], most: int = 4) -> str:
-    """List some labels briefly, as in "a, b, c, d and 12 more"."""
-    more = f" and {len(labels) - most:,} more" if labels[most:] else ""
-    return ", ".join(labels[:most]) + more
 
 
 def carries_notices(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

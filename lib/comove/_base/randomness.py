@@ -1,5 +1,6 @@
-"""Read a ``random_state`` argument."""
+"""Read a ``random_state`` argument, and resample in blocks."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
@@ -17,3 +18,10 @@ def generator(random_state: RandomState) -> np.random.Generator:
         return np.random.default_rng(random_state)
     why = "or a NumPy Generator, or None"
     return np.random.default_rng(whole_number("random_state", random_state, 0, why=why))
+
+
+def block_positions(length: int, count: int, block: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw `count` positions below `length` by the circular block bootstrap."""
+    firsts = rng.integers(length, size=math.ceil(count / block))
+    runs = firsts[:, None] + np.arange(block)
+    return runs.ravel()[:count] % length

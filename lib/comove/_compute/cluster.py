@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
+import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from comove._base.errors import InputError
@@ -37,7 +38,6 @@ def results(
 ) -> Iterator[tuple[int, Any]]:
     """Yield each task's key and result, in the order in which they finish."""
     with _connected(address) as client:
-        import cloudpickle
         from distributed import KilledWorker, as_completed
 
         code, waiting = cache.package_digest(), iter(tasks.items())
@@ -95,8 +95,6 @@ def _connected(address: str) -> Iterator[Any]:
 
 
 def _run(key: int, payload: bytes, code: str) -> tuple[int, bytes]:
-    import cloudpickle
-
     # The result will be cached as that of the caller's code.
     if code != cache.package_digest():
         raise InputError(

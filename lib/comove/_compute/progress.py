@@ -1,7 +1,6 @@
 """Show how far a long job has come, on standard error, and nothing for a short one."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from time import monotonic
 from types import TracebackType
@@ -83,11 +82,9 @@ def announce(job: str, seconds: float) -> None:
         tqdm(desc=f"{job}: about {duration(seconds)} of one core", bar_format="{desc}").close()
 
 
-@contextmanager
-def silenced() -> Iterator[None]:
+def silenced() -> Progress:
     """Show no progress inside a block, which is one step of a job in another process."""
-    with Progress(""):
-        yield
+    return Progress("")
 
 
 def counted(description: str, count: int) -> Iterator[int]:

@@ -9,6 +9,7 @@ import numpy as np
 from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
+from comove._base.messages import some
 from comove._base.notices import Notice, notify
 from comove.chapters import _shell
 from comove.chapters._outputs import emit
@@ -226,9 +227,7 @@ def _sample(data: Dataset) -> str:
     """Say in one line which series and periods a data set holds."""
     frame = data.frame
     title = f"{data.title} (a stand-in)" if data.is_stand_in else data.title
-    names = ", ".join(map(str, frame.columns[:_MOST_NAMED]))
-    if frame.shape[1] > _MOST_NAMED:
-        names += f" and {frame.shape[1] - _MOST_NAMED} more"
+    names = some(list(frame.columns), most=_MOST_NAMED)
     first, last = dates.labels(frame.index[[0, -1]])
     cuts = [notice for notice in data.notices if notice.kind == "left out"]
     return " ".join([f"{title}, {first} to {last}: {names}.", *cuts])

@@ -165,12 +165,9 @@ def _series(text: str, wanted: pd.DataFrame) -> pd.DataFrame:
     if absent := [name for name in names if name not in valued]:
         remark = f"Eurostat has no values for {some(absent, quote, 12)}: unknown, or confidential."
         notify(Notice(remark, "left out"))
-    file = io.StringIO()
     table = rows.loc[rows["series"].isin(valued), ["series", "time", "OBS_VALUE", "OBS_FLAG"]]
-    table.to_csv(file, index=False)
-    file.seek(0)
     try:
-        frame = read_series(file, separator=",", decimal=".")
+        frame = read_series(io.StringIO(table.to_csv(index=False)), separator=",", decimal=".")
     except InputError as error:
         raise _UnusableReplyError(str(error)) from None
     return frame[[name for name in dict.fromkeys([*names, *valued]) if name in frame]]

@@ -9,7 +9,8 @@ from sklearn.base import clone
 from comove._base import dates
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
-from comove._base.notices import Notice, about, carries_notices, first_few, notify
+from comove._base.messages import some
+from comove._base.notices import Notice, about, carries_notices, notify
 from comove._base.series import Data, Floats
 from comove.factor_models._changes import (
     Changes,
@@ -221,7 +222,7 @@ def _number(changes: Changes, given: int | None) -> int:
 def _tell_of_turbulence(weights: Floats, periods: pd.Index) -> None:
     turbulent = dates.labels(periods[weights < _LOW_WEIGHT])
     if turbulent:
-        text = f"Turbulent periods count for less in the loadings: {first_few(turbulent)}."
+        text = f"Turbulent periods count for less in the loadings: {some(turbulent, most=4)}."
         notify(Notice(text, "assumed"))
 
 

@@ -40,9 +40,7 @@ def match_sources(estimated: Data, known: Data, *, pairing: str = "optimal") -> 
             f"There are {len(found.series)} estimates for {len(truth.series)} known sources: "
             "pass only the known sources that you want matched."
         )
-    chosen, correlations = _pair(found, truth)
-    if one_of("pairing", pairing, tuple(PAIRINGS)) == "greedy":
-        chosen, correlations = greedy_pairs(*(np.column_stack(x.series) for x in (found, truth)))
+    chosen, correlations = _pair(found, truth, pairing)
     values = np.column_stack(found.series)[:, chosen] * np.where(correlations < 0, -1, 1)
     return pd.DataFrame(values, found.index, truth.columns) if found.is_pandas else values
 
@@ -170,12 +168,13 @@ def _unit_columns(values: Floats) -> Floats:
     return np.asarray(centred / np.linalg.norm(centred, axis=0))
 
 
-def _pair(found: Checked, truth: Checked) -> tuple[np.ndarray, Floats]:
+def _pair(found: Checked, truth: Checked, pairing: str = "optimal") -> tuple[np.ndarray, Floats]:
     for data in (found, truth):
         for column, values in enumerate(data.series):
             if np.ptp(values) == 0:
                 raise InputError(f"{data.describe(column)} is constant: drop it.")
-    return best_pairs(np.column_stack(found.series), np.column_stack(truth.series))
+    pair = PAIRINGS[one_of("pairing", pairing, PAIRINGS)]
+    return pair(np.column_stack(found.series), np.column_stack(truth.series))
 
 
 def _same_periods(first: Data, second: Data) -> tuple[Checked, Checked]:

@@ -6,7 +6,8 @@ from scipy.sparse.linalg import spsolve
 
 from comove._base import dates
 from comove._base.errors import InputError
-from comove._base.notices import Notice, first_few, notify
+from comove._base.messages import some
+from comove._base.notices import Notice, notify
 from comove._base.series import Checked, Floats
 
 # The variance of the noise over that of the shocks to the level, and to the seasonal component.
@@ -30,7 +31,7 @@ def tell_of_gaps(data: Checked, is_event: np.ndarray) -> None:
         gaps = data.starts[column] + np.flatnonzero(np.isnan(y))
         places = [dates.label(data.index, gap) for gap in gaps[~is_event[gaps]]]
         if places:
-            what = f"{first_few(places)} from its other values."
+            what = f"{some(places, most=4)} from its other values."
             text = f"{data.describe(column)}: filled {what}"
             notify(Notice(text, "filled", data.columns[column], f"Filled {what}"))
 

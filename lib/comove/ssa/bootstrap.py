@@ -1,12 +1,12 @@
 """Forecast errors by a residual bootstrap: resample, add to the signal, refit and forecast."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from comove._base.errors import InputError
+from comove._base.randomness import block_positions
 from comove._base.series import Floats
 from comove._compute.progress import counted
 from comove._compute.sizes import check_size
@@ -88,19 +88,12 @@ def _resample(
 ) -> list[Floats]:
     """Draw N + `steps` residuals for each series, from the same periods for all of them."""
     span = max(start + len(own) for start, own in zip(starts, residuals, strict=True))
-    periods = _block_positions(span, span + steps, block, rng)
+    periods = block_positions(span, span + steps, block, rng)
     drawn = []
     for start, own in zip(starts, residuals, strict=True):
         picks = periods[start : start + len(own) + steps] - start
         # Where the period drawn lies outside this series, it draws one of its own.
         is_inside = (picks >= 0) & (picks < len(own))
-        spare = _block_positions(len(own), len(picks), block, rng)
+        spare = block_positions(len(own), len(picks), block, rng)
         drawn.append(own[np.where(is_inside, picks, spare)])
     return drawn
-
-
-def _block_positions(length: int, count: int, block: int, rng: np.random.Generator) -> np.ndarray:
-    """Draw `count` positions below `length` by the circular block bootstrap."""
-    firsts = rng.integers(length, size=math.ceil(count / block))
-    runs = firsts[:, None] + np.arange(block)
-    return runs.ravel()[:count] % length

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from comove._base.messages import count
 from comove._base.notices import Notice
 from comove._base.series import Floats
 
@@ -24,5 +25,5 @@ def has_converged(
 
 def not_converged(subject: str, rounds: int, remedy: str) -> Notice:
     """Return the notice that an iteration stopped at its limit."""
-    count = "1 round" if rounds == 1 else f"{rounds:,} rounds"
-    return Notice(f"{subject} had not settled after {count}: {remedy}.", "not settled")
+    text = f"{subject} had not settled after {count(rounds, 'round')}: {remedy}."
+    return Notice(text, "not settled")

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from comove._base.arguments import whole_number
-from comove._base.notices import Notice, carries_notices, notify
+from comove._base.notices import carries_notices, notify
 from comove._base.series import Data, Floats, check_gappy
 from comove._compute.progress import Progress
 from comove._compute.sizes import check_size
+from comove.ssa.convergence import not_converged
 from comove.ssa.decomposition import decompose, decomposition_cost
 from comove.ssa.embedding import check_window
 from comove.ssa.variants import most_components, scales_of
@@ -82,8 +83,7 @@ def fill_gaps(
                 break
             bar.advance(state=f"last change {changes.max():.1g}")
         else:
-            text = f"The gaps had not settled after {_MOST_ROUNDS:,} rounds: try a lower rank."
-            notify(Notice(text, "not settled"))
+            notify(not_converged("The gaps", _MOST_ROUNDS, "try a lower rank"))
 
     completed = []
     for observed, estimate, gap, size in zip(checked.series, filled, gaps, scales, strict=True):

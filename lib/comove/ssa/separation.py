@@ -1,6 +1,6 @@
 """Separate the signals that a fitted SSA or MSSA has mixed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import partial
 
@@ -77,7 +77,7 @@ class Separable(Spectrum):
         method = one_of("method", method, ("iterative", "derivative"))
         max_iter = whole_number("max_iter", max_iter, 1)
         tol = real_number("tol", tol, 0)
-        named = self._named(groups)
+        named = self._named(groups, example='{"a": [0], "b": [1, 2]}')
         unchanged = self.parts(named)  # This also refuses a component that is in two groups.
         if sum(map(bool, named.values())) < 2:
             return unchanged
@@ -100,17 +100,6 @@ class Separable(Spectrum):
             for part in parts.values():
                 part.attrs["notices"] = tuple(notices)
         return parts
-
-    def _named(self, groups: Mapping[str, Group]) -> dict[str, Sequence[int]]:
-        """Return the indices of each group but the noise."""
-        if not isinstance(groups, Mapping):
-            raise InputError('groups must name lists of components, as in {"a": [0], "b": [1, 2]}.')
-        named = {}
-        for name, group in groups.items():
-            if name != "noise":
-                group = list(group) if isinstance(group, Iterable) else group
-                named[name] = () if group == [] else self._indices(f"group {name!r}", group)
-        return named
 
     def _signal(self, indices: Sequence[int]) -> Eigentriples:
         """Return the orthonormal form of these components' sum, which must need them all."""

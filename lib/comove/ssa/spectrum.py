@@ -144,17 +144,12 @@ class Spectrum(Clonable):
             that the other groups leave.
         """
         groups = self.groups() if groups is None else groups
-        if not isinstance(groups, Mapping):
-            raise InputError('groups must name lists of components, as in {"trend": [0, 1]}.')
+        named = self._named(groups, example='{"trend": [0, 1]}')
         self._check_fitted()
         found = {}
         rest = list(self._data.series)
         taken = set[int]()
-        for name, group in groups.items():
-            if name == "noise":
-                continue
-            group = list(group) if isinstance(group, Iterable) else group
-            indices = [] if group == [] else self._indices(f"group {name!r}", group)
+        for name, indices in named.items():
             if shared := taken.intersection(indices):
                 raise InputError(f"Component {min(shared)} is in two groups: keep it in one.")
             taken.update(indices)
@@ -240,6 +235,17 @@ class Spectrum(Clonable):
         if isinstance(group, Iterable):
             return whole_numbers(name, group, 0, count - 1, why)
         return range(whole_number(name, group, 1, count, why))
+
+    def _named(self, groups: Mapping[str, Group], example: str) -> dict[str, Sequence[int]]:
+        """Return the indices of each group but the noise."""
+        if not isinstance(groups, Mapping):
+            raise InputError(f"groups must name lists of components, as in {example}.")
+        named = {}
+        for name, group in groups.items():
+            if name != "noise":
+                group = list(group) if isinstance(group, Iterable) else group
+                named[name] = () if group == [] else self._indices(f"group {name!r}", group)
+        return named
 
     def _select(self, name: str, group: Group) -> Eigentriples:
         indices = self._indices(name, group)

@@ -9,9 +9,15 @@ from comove.stats.comparison import (
     diebold_mariano,
     kspa,
 )
-from comove.stats.diagnostics import OCSBResult, jarque_bera, ljung_box, ocsb, shapiro_wilk
+from comove.stats.diagnostics import (
+    OCSBResult,
+    Significance,
+    jarque_bera,
+    ljung_box,
+    ocsb,
+    shapiro_wilk,
+)
 from comove.stats.leads import LeadTest, lead_test
-from comove.stats.result import Significance
 from comove.stats.surrogates import random_phases, resampled_remainder
 
 # isort: split

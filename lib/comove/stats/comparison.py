@@ -13,7 +13,7 @@ from comove._base.errors import InputError
 from comove._base.series import Data, Floats, check_pair
 from comove._compute.progress import announce
 from comove._compute.sizes import check_size
-from comove.stats.result import Significance
+from comove.stats.diagnostics import Significance, autocovariances
 
 # Errors that differ by less than this share of their size differ by rounding alone.
 _ROUNDING = 1e-10
@@ -100,7 +100,7 @@ def diebold_mariano(
         return DieboldMarianoResult(0.0, 1.0, horizon, variance)
 
     d = (first / size) ** power - (second / size) ** power
-    covariances = _autocovariances(d, horizon)
+    covariances = autocovariances(d, horizon)
     long_run = 2 * covariances.sum() - covariances[0]
     if variance == "acf" and long_run <= 0 < covariances[0]:
         warnings.warn(
@@ -168,7 +168,7 @@ def clark_west(small: Data, large: Data, horizon: int = 1) -> Significance:
     d = 2 * (first / size) * ((first - second) / size)
     if not d.any():  # The small model makes no error that the large one could mend.
         return Significance(0.0, 1.0)
-    long_run = _bartlett(_autocovariances(d, horizon))
+    long_run = _bartlett(autocovariances(d, horizon))
     with np.errstate(divide="ignore"):
         statistic = float(d.mean() * np.sqrt((n - 1) / long_run))
     return Significance(statistic, float(stats.norm.sf(statistic)))
@@ -178,13 +178,6 @@ def _check_horizon(horizon: int, n: int, both: str) -> int:
     if n < 2:
         raise InputError(f"{both} hold one error each: the test needs at least 2.")
     return whole_number("horizon", horizon, 1, n - 1, f"less than the {n} errors")
-
-
-def _autocovariances(d: Floats, count: int) -> Floats:
-    """Return those at lags 0 to ``count - 1``."""
-    n = len(d)
-    centred = d - d.mean()
-    return np.array([centred[k:] @ centred[: n - k] for k in range(count)]) / n
 
 
 def _bartlett(covariances: Floats) -> np.float64:

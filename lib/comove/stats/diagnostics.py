@@ -12,7 +12,14 @@ from comove._base.arguments import one_of, whole_number
 from comove._base.errors import FitError, InputError
 from comove._base.series import Data, Floats, check_one, check_values
 from comove.stats._ar_errors import t_ratios
-from comove.stats.result import Significance
+
+
+@dataclass(frozen=True)
+class Significance:
+    """A test's ``statistic`` and ``pvalue``."""
+
+    statistic: float
+    pvalue: float
 
 
 def shapiro_wilk(series: Data) -> Significance:
@@ -93,11 +100,18 @@ def ljung_box(series: Data, lags: int, fitted: int = 0) -> Significance:
     n = len(values)
     lags = whole_number("lags", lags, 1, n - 1, f"less than the {n} values")
     fitted = whole_number("fitted", fitted, 0, lags - 1, "less than lags")
-    centred = values - values.mean()
+    covariances = autocovariances(values, lags + 1)
+    correlations = covariances[1:] / covariances[0]
     k = np.arange(1, lags + 1)
-    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in k]) / (centred @ centred)
     statistic = float(n * (n + 2) * np.sum(correlations**2 / (n - k)))
     return Significance(statistic, float(stats.chi2.sf(statistic, lags - fitted)))
+
+
+def autocovariances(y: Floats, count: int) -> Floats:
+    """Return the sample autocovariances, with divisor n, at lags 0 to ``count - 1``."""
+    n = len(y)
+    centred = y - y.mean()
+    return np.array([centred[k:] @ centred[: n - k] for k in range(count)]) / n
 
 
 def _varying(series: Data) -> Floats:
@@ -226,7 +240,7 @@ def _check_random(response: Floats, design: Floats, size: float) -> None:
 
 
 def _season(index: pd.Index) -> int:
-    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+    if not dates.is_dated(index):
         return 12
     period = dates.seasonal_period(index, None, default=1)
     if period == 1:

@@ -1,12 +1,11 @@
 """Placebos: series that look like the real ones, but whose timing means nothing."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from comove._base.arguments import whole_number
-from comove._base.randomness import RandomState, generator
+from comove._base.randomness import RandomState, block_positions, generator
 from comove._base.series import Checked, Data, check_table
 from comove._compute.progress import counted
 from comove._compute.sizes import check_size
@@ -88,8 +87,7 @@ def resampled_remainder(
     kept = np.array(checked.series) - rest
     copies = []
     for _ in _each_copy(count, checked):
-        starts = rng.integers(length, size=math.ceil(length / size))
-        rows = np.add.outer(starts, np.arange(size)).ravel()[:length] % length
+        rows = block_positions(length, length, size, rng)
         copies.append(checked.like_input(list(kept + rest[:, rows])))
     return copies
 
