@@ -13,7 +13,7 @@ import pandas as pd
 from comove._base import dates
 from comove._base.markup import spreadsheet_text
 from comove._base.notices import Notice
-from comove._base.writing import write_whole
+from comove._base.paths import write_whole
 
 #: The headings, and then each row. A value is a float or text.
 Rows: TypeAlias = list[list[object]]

@@ -9,7 +9,7 @@ from comove.datasets.loading import fetch as fetch
 from comove.datasets.loading import is_path as is_path
 from comove.datasets.loading import load_file as load_file
 from comove.datasets.loading import stand_in_series as stand_in_series
-from comove.datasets.production import CALENDARS as CALENDARS
+from comove.datasets.readers import CALENDARS as CALENDARS
 from comove.datasets.registry import data_folder as data_folder
 from comove.datasets.registry import entries as entries
 from comove.datasets.registry import entry as entry

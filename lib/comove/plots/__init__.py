@@ -2,12 +2,10 @@
 
 from comove.plots._cards import cards
 from comove.plots._explorers import explore_placebos, explore_rotations, explore_ssa
-from comove.plots._heterogeneity import heterogeneity
-from comove.plots._maps import error_surface, partner_map
+from comove.plots._maps import error_surface, heterogeneity, partner_map
 from comove.plots._narrow import narrow_picture as narrow_picture
-from comove.plots._panels import decompositions, fans
 from comove.plots._readings import readings, verdict_map
-from comove.plots._series import fan, forecasts, lines, panels
+from comove.plots._series import decompositions, fan, fans, forecasts, lines, panels
 from comove.plots._spectrum import (
     eigenvector_pairs,
     eigenvectors,

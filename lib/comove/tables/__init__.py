@@ -3,9 +3,9 @@
 from comove.tables._forecasts import forecast_errors
 from comove.tables._notes import notes
 from comove.tables._outlook import in_words
-from comove.tables._prose import glue
 from comove.tables._scorecard import counterparts, verdicts
 from comove.tables._table import Table, table
+from comove.tables._values import glue
 
 __all__ = [
     "Table",

@@ -1,9 +1,12 @@
-"""How the book writes a single value."""
+"""How the book writes a single value, in a table or in a chapter's prose."""
 
 from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
+from IPython.display import display
+
+from comove._base.markup import GLUED, structured_output
 
 
 def as_text(value: object, digits: int = 2) -> str:
@@ -39,3 +42,22 @@ def to_significant(value: float, count: int) -> str:
     if -6 <= size < 15:
         return as_text(value, max(count - 1 - size, 0))
     return f"{value:.{count - 1}e}".replace("-", "−")
+
+
+def glue(**values: object) -> None:
+    """Name values, so that the page's prose can show them with the ``glue:text`` role.
+
+    Parameters
+    ----------
+    **values
+        Text stays as it is. A float gets two decimals, a month reads "February 2014", and a list
+        reads "a, b and c".
+    """
+    for name, value in values.items():
+        metadata = {"scrapbook": {"name": name, "mime_prefix": GLUED}}
+        # MyST-NB reads the text as a Python literal: unquoted, "1,225" would become a pair.
+        glued = {f"{GLUED}text/plain": repr(as_text(value))}
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        unrounded = as_json(value) if is_number else as_text(value)
+        number = structured_output("number", name=name, value=unrounded)
+        display(glued | number, raw=True, metadata=metadata)

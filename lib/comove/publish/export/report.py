@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from comove._base.errors import InputError
-from comove._base.paths import bundled_book
-from comove._base.writing import write_whole
+from comove._base.paths import bundled_book, write_whole
 from comove._compute.parallel import worker_count
 from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.kernels import own_kernels
