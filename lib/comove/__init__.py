@@ -68,22 +68,7 @@ __all__ = [
     "tables",
 ]
 
-_PACKAGES = {
-    "chapters", "classical", "datasets", "forecasting", "ica", "io", "plots", "simulate", "ssa",
-    "stats", "studies", "tables",
-}  # fmt: skip
-_HOMES = {
-    **{name: name for name in _PACKAGES},
-    "forecast": "forecasting",
-    "adjust": "classical",
-    "lead_test": "stats",
-    "nowcast": "forecasting",
-    **dict.fromkeys(["Factors", "factors"], "factor_models"),
-    "read_series": "io",
-    **dict.fromkeys(["MSSA", "SSA", "GridResult", "grid_search"], "ssa"),
-    **dict.fromkeys(["FOTBI", "JADE", "PCA", "SOBI", "FastICA", "InnovationICA"], "ica"),
-}
-__getattr__ = load_on_use(__name__, _HOMES)
+__getattr__ = load_on_use(__name__)
 
 
 def __dir__() -> list[str]:

@@ -23,15 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Lab", "Run", "start"]
 
-_HOMES = {
-    "Lab": "_lab",
-    "ONLY_ON_A_FILE": "_own_data",
-    "ONLY_ON_BOOK_DATA": "_own_data",
-    "emit_provenance": "_outputs",
-    "Run": "_run",
-    "start": "_run",
-}
-__getattr__ = load_on_use(__name__, _HOMES)
+__getattr__ = load_on_use(__name__)
 
 
 def __dir__() -> list[str]:

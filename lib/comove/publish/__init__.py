@@ -23,13 +23,4 @@ __all__ = [
     "write_report",
 ]
 
-_HOMES = {
-    "Book": "sources",
-    "Edition": "site",
-    "build": "site",
-    "open_lab": "export.jupyterlab",
-    "run": "site",
-    "sweep_chapter": "execute.sweep",
-    "write_report": "export.report",
-}
-__getattr__ = load_on_use(__name__, _HOMES)
+__getattr__ = load_on_use(__name__)
