@@ -21,7 +21,7 @@ def by_x13(y: pd.Series, method: str) -> pd.Series:
         f"outlier{{types=(ao ls tc)}}\n{method}{{save=({table})}}"
     )
     start = f"{y.index[0].year}.{(y.index[0].month - 1) * period // 12 + 1}"
-    _, tables = x13._session(y.to_numpy(), period, start, spec, {table: len(y)}, 60)
+    _, tables = x13._run_spec(y.to_numpy(), period, start, spec, {table: len(y)}, 60)
     return pd.Series(tables[table], y.index)
 
 

@@ -2,5 +2,5 @@
 
 import time
 
-#: The library was read after this. A source that changed later may not be the code that runs.
+#: When the import began. A source file that changed later may differ from the code in memory.
 LOADED_AT = time.time()

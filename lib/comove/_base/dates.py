@@ -14,29 +14,29 @@ from comove._base.errors import InputError
 LONGEST_CLOSURE_DAYS = 14
 
 
-class _Calendar(NamedTuple):
-    """A kind of step: the least and most days that it takes, and the steps in a season and year."""
+class _Frequency(NamedTuple):
+    """A sampling frequency: the days in one step, the seasonal period, and the steps in a year."""
 
     name: str
-    least: float
-    most: float
-    season: int
-    year: float
+    min_days: float
+    max_days: float
+    period: int
+    per_year: float
 
 
-_MONTHS = _Calendar("month", 28, 31, 12, 12.0)
-_FOUR_WEEKS = _Calendar("four-week period", 28, 28, 13, 13.04)
-_CALENDARS = (
-    _Calendar("hour", 1 / 24, 1 / 24, 24, 8766.0),
-    _Calendar("day", 1, 1, 7, 365.25),
-    _Calendar("week", 7, 7, 52, 52.18),
-    _Calendar("fortnight", 14, 14, 26, 26.09),
+_MONTHS = _Frequency("month", 28, 31, 12, 12.0)
+_FOUR_WEEKS = _Frequency("four-week period", 28, 28, 13, 13.04)
+_FREQUENCIES = (
+    _Frequency("hour", 1 / 24, 1 / 24, 24, 8766.0),
+    _Frequency("day", 1, 1, 7, 365.25),
+    _Frequency("week", 7, 7, 52, 52.18),
+    _Frequency("fortnight", 14, 14, 26, 26.09),
     _MONTHS,
-    _Calendar("two-month period", 59, 62, 6, 6.0),
-    _Calendar("quarter", 89, 92, 4, 4.0),
-    _Calendar("four-month period", 120, 123, 3, 3.0),
-    _Calendar("half-year", 181, 184, 2, 2.0),
-    _Calendar("year", 365, 366, 1, 1.0),
+    _Frequency("two-month period", 59, 62, 6, 6.0),
+    _Frequency("quarter", 89, 92, 4, 4.0),
+    _Frequency("four-month period", 120, 123, 3, 3.0),
+    _Frequency("half-year", 181, 184, 2, 2.0),
+    _Frequency("year", 365, 366, 1, 1.0),
 )
 _QUARTERS_ENDING = tuple(f"Q-{month}" for month in ("DEC", "JAN", "FEB"))
 
@@ -57,10 +57,11 @@ def labels(index: pd.Index) -> list[str]:
     return list((index.asfreq("D", "end") if is_weekly else index).astype(str))
 
 
-def holes(values: np.ndarray) -> np.ndarray:
+def interior_gaps(values: np.ndarray) -> np.ndarray:
     """Mark the missing values that have an observation both before and after them."""
     known = ~np.isnan(values)
-    started, unfinished = known.cumsum(axis=0) > 0, known[::-1].cumsum(axis=0)[::-1] > 0
+    started = known.cumsum(axis=0) > 0
+    unfinished = known[::-1].cumsum(axis=0)[::-1] > 0
     return ~known & started & unfinished
 
 
@@ -85,7 +86,7 @@ def check_index(index: pd.Index) -> None:
             "The rows are not in time order: put the oldest first with .sort_index(), or with "
             ".iloc[::-1] if the dates are text."
         )
-    if isinstance(index, pd.DatetimeIndex) and _named_frequency(index) is not None:
+    if isinstance(index, pd.DatetimeIndex) and _pandas_frequency(index) is not None:
         return
     steps = _steps(index)
     uneven = steps != steps.min()
@@ -118,12 +119,12 @@ def extend(index: pd.Index, count: int) -> pd.Index:
 
 
 def seasonal_period(index: pd.Index, period: int | None, default: int | None = None) -> int:
-    """Return the argument `period` or, if it is None, the season that the dates imply."""
+    """Return the argument `period` or, if it is None, the one that the dates imply."""
     if period is not None:
         return whole_number("period", period, 1, why="1 for no season")
-    found = _calendar(index)
+    found = _frequency(index)
     if found:
-        return found.season
+        return found.period
     if default is None:
         raise InputError(
             "The index does not tell the length of the season: give period, such as 12 for months "
@@ -134,15 +135,15 @@ def seasonal_period(index: pd.Index, period: int | None, default: int | None = N
 
 def periods_per_year(index: pd.Index, arguments: str) -> float:
     """Return how many rows make a year; `arguments` names what the user can give instead."""
-    found = _calendar(index)
+    found = _frequency(index)
     if not found:
         raise InputError(f"The index does not tell the length of a year: give {arguments}.")
-    return found.year
+    return found.per_year
 
 
 def step_name(index: pd.Index) -> str:
     """Return the word for one step, such as "month" or "fortnight", or else "period"."""
-    found = _calendar(index)
+    found = _frequency(index)
     return found.name if found else "period"
 
 
@@ -167,18 +168,18 @@ def quarters(index: pd.DatetimeIndex) -> pd.PeriodIndex:
     return days.to_period(_QUARTERS_ENDING[last % 3])
 
 
-def _calendar(index: pd.Index) -> _Calendar | None:
+def _frequency(index: pd.Index) -> _Frequency | None:
     if not is_dated(index) or len(index) < 2:
         return None
     if getattr(index, "freqstr", "") == "M" and index.asi8[-1] - index.asi8[-2] == 1:
         return _MONTHS  # The general way takes a millisecond, which a backtest would feel.
     if _is_trading_days(index):
         # Holidays put the week out of step, unless every weekday is there.
-        season = 5 if set(_days_between(index)) <= {1, 3} and _is_whole_weeks(index) else 1
-        return _Calendar("day", 1, 3, season, 252.0)
+        period = 5 if set(_days_between(index)) <= {1, 3} and _has_every_weekday(index) else 1
+        return _Frequency("day", 1, 3, period, 252.0)
     ends = index[-3:].to_timestamp() if isinstance(index, pd.PeriodIndex) else index[-3:]
     days = (ends[1:] - ends[:-1]).min() / pd.Timedelta(days=1)
-    found = next((c for c in _CALENDARS if 0.95 * c.least <= days <= 1.05 * c.most), None)
+    found = next((f for f in _FREQUENCIES if 0.95 * f.min_days <= days <= 1.05 * f.max_days), None)
     return _FOUR_WEEKS if found is _MONTHS and _is_four_weekly(index) else found
 
 
@@ -187,7 +188,7 @@ def _is_four_weekly(index: pd.Index) -> bool:
     return bool((_days_between(index) == 28).all()) and not is_february
 
 
-def _is_whole_weeks(index: pd.Index) -> bool:
+def _has_every_weekday(index: pd.Index) -> bool:
     return bool((np.diff(index.day_of_week) % 5 == 1).all())
 
 
@@ -200,14 +201,14 @@ def _is_numbered(index: pd.Index) -> bool:
     return bool(pd.api.types.is_integer_dtype(index))
 
 
-def _named_frequency(index: pd.DatetimeIndex) -> object:
+def _pandas_frequency(index: pd.DatetimeIndex) -> object:
     with warnings.catch_warnings():
         # pandas warns that this will turn from a string into an offset. Either will do.
         warnings.filterwarnings("ignore", message=".*inferred_freq")
         return index.freq or index.inferred_freq
 
 
-def _months(index: pd.Index) -> np.ndarray | None:
+def _month_numbers(index: pd.Index) -> np.ndarray | None:
     """Number the months of timestamps that each stand for a month, a quarter or a year."""
     if not isinstance(index, pd.DatetimeIndex):
         return None
@@ -216,7 +217,7 @@ def _months(index: pd.Index) -> np.ndarray | None:
 
 
 def _steps(index: pd.Index) -> np.ndarray:
-    months = _months(index)
+    months = _month_numbers(index)
     if months is not None:
         return np.diff(months)
     if getattr(index, "tz", None) and index.is_normalized:
@@ -238,8 +239,8 @@ def _is_trading_days(index: pd.Index) -> bool:
 
 
 def _next_dates(index: pd.DatetimeIndex, count: int) -> pd.DatetimeIndex:
-    frequency = _named_frequency(index)
-    if frequency is None and _months(index) is not None:
+    frequency = _pandas_frequency(index)
+    if frequency is None and _month_numbers(index) is not None:
         step = int(_steps(index).min())
         offsets = [pd.DateOffset(months=step * k) for k in range(1, count + 1)]
         return pd.DatetimeIndex([index[-1] + offset for offset in offsets])

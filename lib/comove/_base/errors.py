@@ -30,7 +30,7 @@ class FitError(RuntimeError):
 
 @contextmanager
 def naming(subject: str) -> Iterator[None]:
-    """Say what an error inside the block is about."""
+    """Put `subject` before the message of an error that is raised inside the block."""
     try:
         yield
     except (InputError, FitError) as error:

@@ -1,7 +1,7 @@
 """What the library assumed, filled or left out on the way to a result.
 
-A notice travels outwards through the calls that are open, and each keeps it for its result. The
-first `collect_notices` block ends its way. With none, it reaches standard error, once.
+A notice propagates up the call stack, and each function with `carries_notices` keeps it for its
+result. The innermost `collect_notices` block stops it. With none, it is printed to standard error.
 """
 
 import sys
@@ -50,8 +50,8 @@ class Notice(str):
         return self  # pandas copies a frame's attrs at every operation.
 
 
-# Where a notice goes: the lists of the open calls, and whether it then goes on to the terminal.
-_ROUTE: ContextVar[tuple[tuple[list[Notice], ...], bool]] = ContextVar("route", default=((), True))
+# The lists that receive each notice, and whether it is also printed.
+_SINKS: ContextVar[tuple[tuple[list[Notice], ...], bool]] = ContextVar("sinks", default=((), True))
 
 
 def collect_notices() -> AbstractContextManager[list[Notice]]:
@@ -67,15 +67,15 @@ def collect_notices() -> AbstractContextManager[list[Notice]]:
     >>> table.attrs["notices"][1]
     'The series: filled row 2 from its other values.'
     """
-    return _listening((), is_printed=False)
+    return _receiving((), is_printed=False)
 
 
 def notify(*notices: Notice) -> None:
-    """Send notices outwards."""
-    lists, is_printed = _ROUTE.get()
+    """Send notices to the enclosing calls, and print them unless a block collects them."""
+    lists, is_printed = _SINKS.get()
     for notice in notices:
-        for heard in lists:
-            heard.append(notice)
+        for received in lists:
+            received.append(notice)
         if is_printed:
             show(notice)
 
@@ -90,12 +90,12 @@ def carries_notices(function: Callable[_Arguments, _Result]) -> Callable[_Argume
 
     @wraps(function)
     def call(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
-        with _listening(*_ROUTE.get()) as heard:
+        with _receiving(*_SINKS.get()) as received:
             result: Any = function(*arguments, **options)
         if is_dataclass(result) and not isinstance(result, type):
-            result = replace(result, notices=tuple(heard))
+            result = replace(result, notices=tuple(received))
         elif hasattr(result, "attrs"):
-            result.attrs["notices"] = tuple(heard)
+            result.attrs["notices"] = tuple(received)
         return result
 
     return call
@@ -107,10 +107,10 @@ def show(message: str) -> None:
 
 
 @contextmanager
-def _listening(outer: tuple[list[Notice], ...], is_printed: bool) -> Iterator[list[Notice]]:
-    heard: list[Notice] = []
-    before = _ROUTE.set(((*outer, heard), is_printed))
+def _receiving(outer: tuple[list[Notice], ...], is_printed: bool) -> Iterator[list[Notice]]:
+    received: list[Notice] = []
+    before = _SINKS.set(((*outer, received), is_printed))
     try:
-        yield heard
+        yield received
     finally:
-        _ROUTE.reset(before)
+        _SINKS.reset(before)

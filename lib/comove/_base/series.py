@@ -77,7 +77,7 @@ class Checked:
         """Refuse a series that starts late or ends early."""
         padded = _pad(self.series, self.starts, len(self.index))
         for column, values in enumerate(padded.T):
-            _refuse_holes(values, self.index, self.describe(column))
+            _require_finite(values, self.index, self.describe(column))
 
     def to_frame(self) -> pd.DataFrame:
         """Return the series as columns, whatever form they came in."""
@@ -123,7 +123,7 @@ def one_series(values: Floats, index: pd.Index, name: Hashable = None) -> Checke
 
 
 def check_many(data: Data) -> Checked:
-    """Check series that may start late or end early but have no hole in between."""
+    """Check series that may start late or end early but have no gap in between."""
     return _check(data, ragged=True)
 
 
@@ -159,8 +159,8 @@ def check_values(data: Data, name: str, at_least: int = 1) -> Floats:
     frame, _ = _as_labelled(data)
     if frame.shape[1] != 1:
         raise InputError(f"{name} has {frame.shape[1]} columns: pass one series at a time.")
-    values = _numbers(frame.iloc[:, 0], name)
-    _refuse_holes(values, frame.index, name)
+    values = _as_floats(frame.iloc[:, 0], name)
+    _require_finite(values, frame.index, name)
     if len(values) < at_least:
         raise InputError(f"{name} has {len(values)} values: give at least {at_least}.")
     return values
@@ -220,14 +220,14 @@ def _check(
 
 def _check_column(column: pd.Series, subject: str, ragged: bool, gaps: bool) -> tuple[int, Floats]:
     """Return the position at which a series starts, and its values from there to its end."""
-    values = _numbers(column, subject)
+    values = _as_floats(column, subject)
     observed = np.flatnonzero(~np.isnan(values))
     if not observed.size:
         raise InputError(f"{subject} has no values: leave it out.")
     span = slice(observed[0], observed[-1] + 1) if ragged else slice(0, len(values))
     known = observed if gaps else span
     if not np.isfinite(values[known]).all():
-        _refuse_holes(values[known], column.index[known], subject)
+        _require_finite(values[known], column.index[known], subject)
     return int(span.start), values[span]
 
 
@@ -262,7 +262,7 @@ def _as_labelled(data: Data) -> tuple[pd.DataFrame, bool]:
     return data, False
 
 
-def _numbers(column: pd.Series, subject: str) -> Floats:
+def _as_floats(column: pd.Series, subject: str) -> Floats:
     if column.dtype.kind not in "fiub":
         column = column.astype(object)
         for position, value in enumerate(column):
@@ -274,7 +274,7 @@ def _numbers(column: pd.Series, subject: str) -> Floats:
     return np.array(column.to_numpy(dtype=np.float64, na_value=np.nan))
 
 
-def _refuse_holes(values: Floats, index: pd.Index, subject: str) -> None:
+def _require_finite(values: Floats, index: pd.Index, subject: str) -> None:
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
         kind = "a missing" if np.isnan(values[bad[0]]) else "an infinite"

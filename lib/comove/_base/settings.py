@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from comove._base.errors import InputError
 
 SCHEDULER = "COMOVE_SCHEDULER"
-#: A build names a lock file here, so that its chapters use the cores in turn.
+#: A build names a lock file here, so that only one chapter at a time runs parallel work.
 TURNS = "_COMOVE_TURNS"
 
 _DEFAULT_TIMEOUT = "30"

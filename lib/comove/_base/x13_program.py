@@ -29,13 +29,13 @@ def find() -> Path | None:
     chosen = os.environ.get("COMOVE_X13", "").strip().strip('"')
     if chosen.lower() == "none":
         return None
-    found = _named(Path(chosen).expanduser()) if chosen else _in_wheel() or _search(None)
-    # It runs in a folder of its own.
+    found = _resolve(Path(chosen).expanduser()) if chosen else _in_wheel() or _search(None)
+    # The path must be absolute, since the program runs in a temporary folder.
     return found.absolute() if found else None
 
 
 def identity() -> str:
-    """Tell programs apart for a cache's keys. The wheel's is told by its version."""
+    """Identify the program in a cache key. For the wheel's, the key already has its version."""
     program = find()
     if program is None:
         return "none"
@@ -47,7 +47,7 @@ def identity() -> str:
     return str(program)
 
 
-def _named(path: Path) -> Path:
+def _resolve(path: Path) -> Path:
     """Allow for the program's folder, or for a name without its ``.exe``."""
     if path.is_dir():
         return _search(path) or path

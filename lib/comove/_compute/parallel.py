@@ -87,7 +87,7 @@ def _call_with_settings(
     return _Outcome(result, tuple(notices), tuple(dict.fromkeys(failures)))
 
 
-def _keep(outcome: _Outcome, entry: cache.CacheEntry | None) -> None:
+def _cache_if_repeatable(outcome: _Outcome, entry: cache.CacheEntry | None) -> None:
     if entry and cache.is_repeatable(outcome.transient_failures):
         entry.write(outcome)
 
@@ -149,7 +149,7 @@ def _on_cluster(
     entries: Sequence[cache.CacheEntry | None],
 ) -> Generator[tuple[int, Any], None, None]:
     for i, result in cluster.results(address, function, todo):
-        _keep(result, entries[i])
+        _cache_if_repeatable(result, entries[i])
         yield i, result
 
 
@@ -161,9 +161,9 @@ def _run(
         return i, found
     with cache.sharing(entry is not None):
         outcome = function(task)
-    with collect_notices() as troubles:
-        _keep(outcome, entry)
-    return i, outcome._replace(notices=(*outcome.notices, *troubles))
+    with collect_notices() as cache_notices:
+        _cache_if_repeatable(outcome, entry)
+    return i, outcome._replace(notices=(*outcome.notices, *cache_notices))
 
 
 def _exit_with_parent(parent: int, _program: str = "") -> None:

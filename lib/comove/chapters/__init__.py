@@ -9,7 +9,6 @@ from comove._base.lazy import load_on_use
 
 # For the rest of the library, and not public.
 from comove.chapters._parameters import PROFILES as PROFILES
-from comove.chapters._parameters import Parameter as Parameter
 from comove.chapters._parameters import book_defaults as book_defaults
 from comove.chapters._parameters import declared as declared
 from comove.chapters._parameters import overrides as overrides

@@ -75,7 +75,7 @@ class Adjustment:
         tables = {name: as_frame(getattr(self, name))[0] for name in PARTS}
         tables["growth"] = as_frame(self.growth())[0]
         index = tables["observed"].index
-        if lag := dates_in_year(index):
+        if lag := _yearly_lag(index):
             tables["yearly_growth"] = as_frame(self.growth(lag))[0]
         blocks = []
         for position, name in enumerate(self.summary):
@@ -88,7 +88,7 @@ class Adjustment:
         return pd.concat(blocks, ignore_index=True)
 
 
-def dates_in_year(index: pd.Index) -> int | None:
+def _yearly_lag(index: pd.Index) -> int | None:
     """Return how many rows back the same time of year lies, unless they are days or undated."""
     season = dates.seasonal_period(index, None, default=0)
     rows = round(dates.periods_per_year(index, "")) if season else 0

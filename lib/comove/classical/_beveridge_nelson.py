@@ -43,10 +43,12 @@ def beveridge_nelson(
         ar, ma = fit.polynomials
         model = SARIMAX(np.diff(y - season) - fit.mean, order=(p, 0, q))
         states = model.filter(np.r_[ar, ma, 1], return_ssm=True).filtered_state
-        step = model["transition"]
-        # The forecasts of the state sum as a geometric series.
-        ahead = (step @ np.linalg.solve(np.eye(len(step)) - step, states))[0]
-        parts = {"trend": y - season + np.r_[0, ahead]} | ({"season": season} if length > 1 else {})
+        transition = model["transition"]
+        # With the transition matrix T, the state's forecasts sum to T inv(I - T) times the state.
+        summed = transition @ np.linalg.solve(np.eye(len(transition)) - transition, states)
+        parts = {"trend": y - season + np.r_[0, summed[0]]}
+        if length > 1:
+            parts["season"] = season
         estimates = {"drift": fit.mean, "persistence": (1 + ma.sum()) / (1 - ar.sum())}
         for name, values in {"ar": ar, "ma": ma}.items():
             estimates |= {f"{name}{lag}": value for lag, value in enumerate(values, 1)}

@@ -2,10 +2,8 @@
 
 import warnings
 
-import pandas as pd
-
 from comove._base.arguments import one_of, real_number
-from comove._base.dates import seasonal_period
+from comove._base.dates import is_dated, seasonal_period
 from comove._base.series import Data, Floats, check_table
 from comove.classical import x13
 from comove.classical._result import Decomposition, FitWarning, Split, each_series
@@ -41,7 +39,7 @@ def x11(
     X13Error
         If the program is missing, fails or runs out of time. `canonical` and `stl` do without it.
     """
-    return _adjust("X-11", data, model, period, time_limit)
+    return _decompose("X-11", data, model, period, time_limit)
 
 
 def seats(
@@ -68,25 +66,24 @@ def seats(
     X13Error
         If the program is missing, fails or runs out of time. `canonical` and `stl` do without it.
     """
-    return _adjust("SEATS", data, model, period, time_limit)
+    return _decompose("SEATS", data, model, period, time_limit)
 
 
-def _adjust(
+def _decompose(
     method: str, data: Data, model: str, period: int | None, time_limit: float
 ) -> Decomposition:
-    checked, model = check_table(data, in_time=True), one_of("model", model, ("auto", "airline"))
-    length, limit = seasonal_period(checked.index, period), real_number("time_limit", time_limit, 0)
-    dated = isinstance(checked.index, pd.PeriodIndex | pd.DatetimeIndex)
-    first = (checked.index[0].month - 1) * length // 12 + 1 if dated else 1
+    checked = check_table(data, in_time=True)
+    model = one_of("model", model, ("auto", "airline"))
+    length = seasonal_period(checked.index, period)
+    limit = real_number("time_limit", time_limit, 0)
+    first = (checked.index[0].month - 1) * length // 12 + 1 if is_dated(checked.index) else 1
 
     def split(y: Floats) -> Split:
-        done = x13.run(y, length, model, method, limit, first)
-        if done.split_orders != done.orders:
-            warnings.warn(
-                f"SEATS could not split ARIMA{done.orders}, and split ARIMA{done.split_orders}.",
-                FitWarning,
-                stacklevel=5,
-            )
-        return Split(done.parts, {"model": str(done.split_orders)})
+        result = x13.run(y, length, model, method, limit, first)
+        fitted, used = result.orders, result.split_orders
+        if used != fitted:
+            text = f"SEATS could not split ARIMA{fitted}, and split ARIMA{used}."
+            warnings.warn(text, FitWarning, stacklevel=5)
+        return Split(result.parts, {"model": str(used)})
 
     return each_series(method, checked, split, 1)

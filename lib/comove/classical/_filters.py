@@ -40,7 +40,7 @@ def hodrick_prescott(data: Data, smoothing: float | None = None) -> Decompositio
     weight = real_number("smoothing", smoothing, 0, 1e12)
 
     def split(y: Floats) -> Split:
-        # A line passes unchanged. Taking it out first keeps a large weight from costing digits.
+        # The filter leaves a line unchanged. Removing one first limits rounding at a large weight.
         line = np.linspace(y[0], y[-1], len(y))
         return Split({"trend": line + hpfilter(y - line, weight)[1]}, {"smoothing": weight})
 
@@ -79,17 +79,18 @@ def baxter_king(
         year = periods_per_year(checked.index, "band and lags")
         band = (max(1.5 * year, 2), 8 * year) if band is None else band
         lags = round(3 * year) if lags is None else lags
-    (short, long), reach = number_range("band", band, 2), whole_number("lags", lags, 1)
+    short, long = number_range("band", band, 2)
+    lags = whole_number("lags", lags, 1)
     orders = airline(seasonal_period(checked.index, period, default=1))
     orders = orders._replace(constant=orders.period == 1)
 
     def split(y: Floats) -> Split:
-        before = fit_arima(y[::-1], orders).forecast(reach)[::-1]
-        extended = np.r_[before, y, fit_arima(y, orders).forecast(reach)]
-        trend = y - bkfilter(extended, 2, long, reach)
-        return Split({"trend": trend, "cycle": bkfilter(extended, short, long, reach)})
+        backcast = fit_arima(y[::-1], orders).forecast(lags)[::-1]
+        extended = np.r_[backcast, y, fit_arima(y, orders).forecast(lags)]
+        trend = y - bkfilter(extended, 2, long, lags)
+        return Split({"trend": trend, "cycle": bkfilter(extended, short, long, lags)})
 
-    return each_series("Baxter-King", checked, split, 2 * reach + 1)
+    return each_series("Baxter-King", checked, split, 2 * lags + 1)
 
 
 def stl(

@@ -49,12 +49,12 @@ def dynamic_harmonic(
         unit = unit_of_change(y, length)
         z = (y - y.mean()) / unit
         variances = _fit_spectrum(z, frequencies, order)
-        trend, *found = unit * _smooth(z, frequencies, variances)
+        trend, *sinusoids = unit * _smooth(z, frequencies, variances)
         parts = {"trend": y.mean() + trend}
         if cycle is not None:
-            parts["cycle"] = found.pop()
-        if found:
-            parts["season"] = np.sum(found, axis=0)
+            parts["cycle"] = sinusoids.pop()
+        if sinusoids:
+            parts["season"] = np.sum(sinusoids, axis=0)
         ratios = zip(["trend", *waves], variances[1:] / variances[0], strict=True)
         noise = {"irregular variance": unit**2 * variances[0]}
         return Split(parts, noise | {f"{name} ratio": ratio for name, ratio in ratios})
@@ -63,31 +63,38 @@ def dynamic_harmonic(
 
 
 def _fit_spectrum(z: Floats, frequencies: Floats, order: int) -> Floats:
-    """Return the variances of the noise, the trend's slope, and each wave's coefficients."""
-    grid = np.pi * (np.arange(len(z) // 2) + 0.5) / (len(z) // 2)
-    # The model's spectrum is infinite at its own frequencies, where a sample can say nothing.
-    grid = grid[np.abs(grid[:, None] - np.r_[0, frequencies]).min(axis=1) > np.pi / len(z) / 2]
-    ar, shock = burg(z, order)
-    response = 1 - np.exp(-1j * np.outer(grid, np.arange(1, order + 1))) @ ar
-    if not shock > 0:
-        raise FitError("An autoregression fits the series exactly, so it has no spectrum: use stl.")
-    target = np.log(shock / np.abs(response) ** 2)
+    """Return the variances of the noise, the trend's slope, and each sinusoid's coefficients.
 
-    def walk(angle: Floats) -> Floats:
+    The model's pseudo-spectrum is linear in them. Its logarithm is fitted by least squares to that
+    of an autoregression of this `order`, estimated by Burg's method.
+    """
+    grid = np.pi * (np.arange(len(z) // 2) + 0.5) / (len(z) // 2)
+    # Leave out the poles of the pseudo-spectrum, at zero and at the sinusoids' frequencies.
+    grid = grid[np.abs(grid[:, None] - np.r_[0, frequencies]).min(axis=1) > np.pi / len(z) / 2]
+    ar, innovation_variance = burg(z, order)
+    response = 1 - np.exp(-1j * np.outer(grid, np.arange(1, order + 1))) @ ar
+    if not innovation_variance > 0:
+        raise FitError("An autoregression fits the series exactly, so it has no spectrum: use stl.")
+    log_ar_spectrum = np.log(innovation_variance / np.abs(response) ** 2)
+
+    def random_walk(angle: Floats) -> Floats:
         return 1 / (2 - 2 * np.cos(angle))
 
-    waves = [(walk(grid - f) + walk(grid + f)) / 2 for f in frequencies]
-    shapes = np.column_stack([np.ones(len(grid)), walk(grid) ** 2, *waves])
-    start = np.log(np.r_[0.3, np.full(len(waves) + 1, 1e-3)])
-    fit = least_squares(lambda v: np.log(shapes @ np.exp(v)) - target, start, bounds=(-25, 10))
+    harmonics = [(random_walk(grid - f) + random_walk(grid + f)) / 2 for f in frequencies]
+    spectra = np.column_stack([np.ones(len(grid)), random_walk(grid) ** 2, *harmonics])
+    start = np.log(np.r_[0.3, np.full(len(harmonics) + 1, 1e-3)])
+    fit = least_squares(
+        lambda v: np.log(spectra @ np.exp(v)) - log_ar_spectrum, start, bounds=(-25, 10)
+    )
     if not fit.success:
         raise FitError("The spectrum could not be fitted: try another number of lags.")
     return np.asarray(np.exp(fit.x))
 
 
 def _smooth(z: Floats, frequencies: Floats, variances: Floats) -> Floats:
-    """Return the trend and each wave, as rows. The states are level, slope, cosines and sines."""
-    angles, count = np.outer(frequencies, np.arange(len(z))), len(frequencies)
+    """Return the smoothed trend and sinusoids as rows. States: level, slope, cosines, sines."""
+    count = len(frequencies)
+    angles = np.outer(frequencies, np.arange(len(z)))
     design = np.vstack([np.ones(len(z)), np.zeros(len(z)), np.cos(angles), np.sin(angles)])
     transition = np.eye(len(design))
     transition[0, 1] = 1

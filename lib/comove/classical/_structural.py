@@ -58,12 +58,12 @@ def structural(
             damped_cycle=bool(bounds),
             cycle_period_bounds=bounds,
         )
-        # The default start takes the season for noise, and often ends on a poor peak.
+        # The default start takes seasonality for noise, and often ends at a poor local maximum.
         starts = {"irregular": 0.3, "level": 0.05, "slope": 1e-4, "season": 1e-3, "cycle": 0.05}
         names = [name.split(".")[1].split("_")[0] for name in model.param_names]
         names = [_NAMES.get(name, name) for name in names[: -2 if bounds else None]]
         start = [starts[name] for name in names]
-        if bounds:  # The likelihood has many peaks in the cycle's length.
+        if bounds:  # The likelihood has many local maxima in the cycle's length.
             lengths = np.geomspace(*bounds, 14)[1:-1]
             start = max(([*start, 2 * np.pi / n, 0.97] for n in lengths), key=model.loglike)
         fit, converged = maximise(model, "structural", start_params=start)

@@ -44,7 +44,7 @@ class X13Error(FitError):
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class X13Result:
     """The model that was fitted, the one that SEATS split, and the parts in the series' units."""
 
     orders: Orders
@@ -79,8 +79,10 @@ def x13_capacity(period: int) -> int:
     return 300 if period == 4 else 720
 
 
-def run(y: Floats, period: int, model: str, task: str, time_limit: float, season: int = 1) -> Run:
-    """Get a model and do a task with it; the series starts in this `season` of the year."""
+def run(
+    y: Floats, period: int, model: str, task: str, time_limit: float, season: int = 1
+) -> X13Result:
+    """Fit a model and run one of `_TASKS`; the series starts in this `season` of the year."""
     x13_check(y, period, task)
     command, wanted = _TASKS[task]
     start = f"1901.{season:d}" if period > 1 else "1001"
@@ -93,15 +95,16 @@ def run(y: Floats, period: int, model: str, task: str, time_limit: float, season
         return [wanted["season"]] if report.get("seatsadj") == "nosf" else []
 
     lengths = dict.fromkeys(wanted.values(), len(y))
-    report, tables = _session(y, period, start, spec, lengths, time_limit, missing)
-    if wanted and not tables:  # This is a verdict on the data, and is not transient.
+    report, tables = _run_spec(y, period, start, spec, lengths, time_limit, missing)
+    if wanted and not tables:  # The data cause this, so it is no transient failure.
         raise X13Error(
             f"SEATS finds no valid way to split the model {report['arimamdl']}: give it another "
             "model, or use another method."
         )
     parts = {part: tables[key] for part, key in wanted.items() if key in tables}
-    fitted, split = report["arimamdl"], report.get("seatsmdl", report["arimamdl"])
-    return Run(_orders(fitted, period, report), _orders(split, period, report), parts)
+    fitted = report["arimamdl"]
+    split = report.get("seatsmdl", fitted)
+    return X13Result(_orders(fitted, period, report), _orders(split, period, report), parts)
 
 
 def x13_orders(y: Floats, period: int, model: str, time_limit: float) -> Orders:
@@ -125,13 +128,13 @@ def x13_forecast(
     if kept is None:
         function = "auto" if y.min() > 0 else "none"
         tests = [*calendar.built_in, "user"] if calendar.given else calendar.built_in
-        regression = _listed("aictest", tests) + _user_regressors(calendar.given)
+        regression = _argument("aictest", tests) + _user_regressors(calendar.given)
         model = "automdl{}"
     else:
         function = "log" if kept.log else "none"
         variables = ["const"] * kept.orders.constant + list(kept.calendar)
         given = {name: x for name, x in calendar.given.items() if name in kept.given}
-        regression = _listed("variables", variables) + _user_regressors(given)
+        regression = _argument("variables", variables) + _user_regressors(given)
         model = f"arima{{model={kept.orders._replace(constant=False)}}}"
     if regression:
         model = f"regression{{{regression}}}\n{model}"
@@ -140,12 +143,12 @@ def x13_forecast(
         f"forecast{{maxlead={X13_LEADS} save=(fct)}}"
     )
     first = f"{calendar.year:d}.{calendar.season:d}"
-    report, tables = _session(y, period, first, spec, {"fct": X13_LEADS}, time_limit)
+    report, tables = _run_spec(y, period, first, spec, {"fct": X13_LEADS}, time_limit)
     return kept or _choices(report, period, calendar), tables["fct"]
 
 
-def _listed(argument: str, words: Sequence[str]) -> str:
-    return f"{argument}=({' '.join(words)})\n" if words else ""
+def _argument(name: str, words: Sequence[str]) -> str:
+    return f"{name}=({' '.join(words)})\n" if words else ""
 
 
 def _user_regressors(given: dict[str, Floats]) -> str:
@@ -153,7 +156,7 @@ def _user_regressors(given: dict[str, Floats]) -> str:
     if not given:
         return ""
     rows = (" ".join(f"{x:.10f}" for x in row) for row in zip(*given.values(), strict=True))
-    return _listed("user", list(given)) + _listed("data", [f"{row}\n" for row in rows])
+    return _argument("user", list(given)) + _argument("data", [f"{row}\n" for row in rows])
 
 
 def _choices(report: dict[str, str], period: int, calendar: X13Calendar) -> X13Choices:
@@ -166,7 +169,7 @@ def _choices(report: dict[str, str], period: int, calendar: X13Calendar) -> X13C
     return X13Choices(is_log, tuple(built_in), _orders(report["arimamdl"], period, report), given)
 
 
-def _session(
+def _run_spec(
     y: Floats,
     period: int,
     start: str,
@@ -175,7 +178,7 @@ def _session(
     time_limit: float,
     missing: Callable[[dict[str, str]], list[str]] = lambda report: [],
 ) -> tuple[dict[str, str], dict[str, Floats]]:
-    """Return the program's report, and its tables of these lengths but for those `missing`."""
+    """Run a spec file. Return its diagnostics (.udg), and the tables but for those `missing`."""
     # The program's tolerances and formats suit values of about this size.
     scale = float(np.ptp(y)) / 100
     series = f'series{{file="a.dat" format="free" start={start} period={period:d}}}'
@@ -186,11 +189,12 @@ def _session(
         status = _execute(folder, time_limit)
         lines = (line.partition(":") for line in _read(folder / "a.udg").splitlines())
         report = {key: value.strip() for key, _, value in lines}
-        due = [key for key in lengths if key not in missing(report)]
-        read = {key: _table(folder / f"a.{key}", lengths[key]) for key in due}
+        expected = [key for key in lengths if key not in missing(report)]
+        read = {key: _table(folder / f"a.{key}", lengths[key]) for key in expected}
         tables = {key: scale * table for key, table in read.items() if table is not None}
         # It can stop on an error and still exit with status 0.
-        if status or len(tables) < len(due) or "errorstop" in report or "arimamdl" not in report:
+        has_failed = "errorstop" in report or "arimamdl" not in report
+        if status or has_failed or len(tables) < len(expected):
             raise _failure(folder, status)
     return report, tables
 
@@ -249,17 +253,17 @@ def _table(path: Path, length: int) -> Floats | None:
 
 
 def _failure(folder: Path, status: int) -> X13Error:
-    """Return the error of a run. Only the program's own complaint is a verdict on the data."""
-    complaint = _complaint(folder)
-    if complaint and status >= 0 and "Unable to open" not in complaint:
+    """Return the error of a run. It is transient unless the program reports an error itself."""
+    message = _first_error(folder)
+    if message and status >= 0 and "Unable to open" not in message:
         remedy = "try another sample or another method"
-        return X13Error(f"X-13ARIMA-SEATS failed ({complaint}): {remedy}.")
-    complaint = complaint or f"it gave no result, and exit status {status}"
+        return X13Error(f"X-13ARIMA-SEATS failed ({message}): {remedy}.")
+    message = message or f"it gave no result, and exit status {status}"
     remedy = "check that memory and disk have room, or try another method"
-    return _transient_failure(f"X-13ARIMA-SEATS failed ({complaint}): {remedy}.")
+    return _transient_failure(f"X-13ARIMA-SEATS failed ({message}): {remedy}.")
 
 
-def _complaint(folder: Path) -> str:
+def _first_error(folder: Path) -> str:
     """Return the first error in the file of the HTML build, or of the text build."""
     page = _read(folder / "a_err.html").replace("</p>", "\n\n")
     text = html.unescape(re.sub(r"<[^>]*>", " ", page)) + _read(folder / "a.err")

@@ -19,7 +19,7 @@ from comove.publish import BuildError
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     if arguments is None:
-        _collect_rarely()
+        _reduce_garbage_collection()
     try:
         options = _parser().parse_args(arguments)
         with using_scheduler(getattr(options, "scheduler", None)):
@@ -47,8 +47,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def _collect_rarely() -> None:
-    """Save the seconds that Python's collector spends on imported libraries, above all at exit."""
+def _reduce_garbage_collection() -> None:
+    """Save the seconds that the collector spends on imported libraries, above all at exit."""
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
 

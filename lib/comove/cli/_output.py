@@ -1,4 +1,4 @@
-"""Hand a command's result over: as CSV that ``comove read`` can open, or as a workbook."""
+"""Write a command's result as CSV that ``comove read`` can open, or as a workbook."""
 
 import csv
 import io
@@ -30,7 +30,7 @@ def series_rows(frame: pd.DataFrame) -> Rows:
 
 def table_rows(table: pd.DataFrame) -> Rows:
     """Return a tidy table, with its numbers to ten significant digits."""
-    columns = [_plain(column) for _, column in table.items()]
+    columns = [_cell_values(column) for _, column in table.items()]
     return [list(map(str, table.columns)), *map(list, zip(*columns, strict=True))]
 
 
@@ -40,7 +40,7 @@ def print_series(frame: pd.DataFrame) -> None:
 
 
 def print_reasons(summary: Summary, news: Sequence[Mapping[str, Any]] = ()) -> None:
-    """Say on standard error how each series was treated, and what other series did to it."""
+    """Say on standard error how each series was treated, and how news in others revised it."""
     lines = {
         name: [f"{topic.capitalize()}: {text}" for topic, text in sentences.items()]
         for name, sentences in summary.items()
@@ -75,23 +75,23 @@ def deliver(
     if out.suffix.lower() == ".xlsx":
         from comove.cli._workbook import workbook_of
 
-        content = workbook_of({**sheets, **_remarks(notices, summary or {})})
+        content = workbook_of({**sheets, **_summary_and_notices(notices, summary or {})})
     else:
         _write_csv(first, stream := io.StringIO())
         text = stream.getvalue()
-        # Without the mark, Excel reads a file in its country's old encoding.
+        # Without a byte-order mark, Excel reads a file in the local code page.
         content = text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
     write_whole(out, content)
     print(out)
 
 
-def _plain(column: pd.Series) -> list[object]:
+def _cell_values(column: pd.Series) -> list[object]:
     if column.dtype.kind in "fi":
         return [float(f"{value:.10g}") for value in column]
     return list(dates.labels(pd.Index(column)))
 
 
-def _remarks(notices: Sequence[Notice], summary: Summary) -> dict[str, Rows]:
+def _summary_and_notices(notices: Sequence[Notice], summary: Summary) -> dict[str, Rows]:
     sheets: dict[str, Rows] = {}
     if summary:
         sheets["Summary"] = [["series", "topic", "summary"]]

@@ -24,7 +24,7 @@ _TABLE = "sts_inpr_m"
 # The eight industries of the book's studies.
 _INDUSTRIES = ("C24", "C25", "C20", "C27", "D35", "C28", "C10", "C29")
 # Where the book's series for a country is of another industry.
-_INSTEAD = {("DE", "C27"): "C26"}
+_SUBSTITUTES = {("DE", "C27"): "C26"}
 _REMEDIES = {
     403: "access is refused, so check your proxy or firewall, or download the table in a browser",
     404: "check the codes, the unit and the first month",
@@ -72,7 +72,7 @@ def eurostat(
     places = _codes("countries", countries)
     if industries is None:
         pairs = [
-            (geo, _INSTEAD.get((geo, nace), nace)) for geo, nace in product(places, _INDUSTRIES)
+            (geo, _SUBSTITUTES.get((geo, nace), nace)) for geo, nace in product(places, _INDUSTRIES)
         ]
     else:
         pairs = list(product(places, _codes("industries", industries)))
@@ -88,7 +88,7 @@ def eurostat(
     if first is not None:
         query["sinceTimePeriod"] = [str(first)]
     try:
-        frame = _series(_ask(query), wanted)
+        frame = _parse_reply(_request(query), wanted)
     except _UnusableReplyError as error:
         raise DataUnavailableError(f"Eurostat's reply cannot be used. {error}") from None
     if first is not None and frame.loc[first:].empty:
@@ -107,7 +107,7 @@ def _codes(name: str, given: object) -> list[str]:
     return list(dict.fromkeys(codes))
 
 
-def _ask(query: dict[str, list[str]]) -> str:
+def _request(query: dict[str, list[str]]) -> str:
     address, timeout = os.environ.get("COMOVE_EUROSTAT"), timeout_seconds()
     if not address and download.is_offline():
         raise DataUnavailableError("Eurostat was not asked, as COMOVE_OFFLINE is set: unset it.")
@@ -124,11 +124,11 @@ def _ask(query: dict[str, list[str]]) -> str:
             "try again."
         ) from None
     text = body.decode("utf-8", "replace")
-    _refuse_errors(text, reply.status_code)
+    _raise_reported_error(text, reply.status_code)
     return text
 
 
-def _refuse_errors(text: str, status: int) -> None:
+def _raise_reported_error(text: str, status: int) -> None:
     """Raise what Eurostat reports, which it may do even under the status 200."""
     try:
         content = json.loads(text)
@@ -138,12 +138,12 @@ def _refuse_errors(text: str, status: int) -> None:
     except (ValueError, TypeError, AttributeError, RecursionError):
         fault, label = {}, None
     if fault or status != 200:
-        said = f", {' '.join(str(label).split())[:200]!r}" if label else ""
+        detail = f", {' '.join(str(label).split())[:200]!r}" if label else ""
         remedy = _REMEDIES.get(status, "try again later" if status >= 500 else _REMEDIES[404])
-        raise DataUnavailableError(f"Eurostat gave no data (status {status}{said}): {remedy}.")
+        raise DataUnavailableError(f"Eurostat gave no data (status {status}{detail}): {remedy}.")
 
 
-def _series(text: str, wanted: pd.DataFrame) -> pd.DataFrame:
+def _parse_reply(text: str, wanted: pd.DataFrame) -> pd.DataFrame:
     try:
         head, *body = rows_of(text)
     except InputError as error:
@@ -152,22 +152,22 @@ def _series(text: str, wanted: pd.DataFrame) -> pd.DataFrame:
     if "time" not in rows or "geo" not in rows:
         raise _UnusableReplyError("It has no months or no countries: try again later.")
     present = [key for key in wanted if key in rows]
-    # The reply crosses every country with every industry, and the default is not such a cross.
+    # The reply has every pair of country and industry, but the default asks for only some.
     asked = pd.MultiIndex.from_frame(wanted[present])
-    cross = pd.MultiIndex.from_product([wanted[key].unique() for key in present])
-    rows = rows[~pd.MultiIndex.from_frame(rows[present]).isin(cross.difference(asked))].copy()
+    all_pairs = pd.MultiIndex.from_product([wanted[key].unique() for key in present])
+    rows = rows[~pd.MultiIndex.from_frame(rows[present]).isin(all_pairs.difference(asked))].copy()
     if (rows["OBS_VALUE"] == "").all():
         raise DataUnavailableError(f"Eurostat has no values for these series: {_REMEDIES[404]}.")
     keys = [key for key in present if len({*wanted[key], *rows[key]}) > 1] or present[-1:]
     rows["series"] = rows[keys].agg(" / ".join, axis=1)
     names = list(wanted[keys].agg(" / ".join, axis=1).unique())
-    valued = list(rows.loc[rows["OBS_VALUE"] != "", "series"].unique())
-    if absent := [name for name in names if name not in valued]:
+    with_values = list(rows.loc[rows["OBS_VALUE"] != "", "series"].unique())
+    if absent := [name for name in names if name not in with_values]:
         remark = f"Eurostat has no values for {some(absent, quote, 12)}: unknown, or confidential."
         notify(Notice(remark, "left out"))
-    table = rows.loc[rows["series"].isin(valued), ["series", "time", "OBS_VALUE", "OBS_FLAG"]]
+    table = rows.loc[rows["series"].isin(with_values), ["series", "time", "OBS_VALUE", "OBS_FLAG"]]
     try:
         frame = read_series(io.StringIO(table.to_csv(index=False)), separator=",", decimal=".")
     except InputError as error:
         raise _UnusableReplyError(str(error)) from None
-    return frame[[name for name in dict.fromkeys([*names, *valued]) if name in frame]]
+    return frame[[name for name in dict.fromkeys([*names, *with_values]) if name in frame]]

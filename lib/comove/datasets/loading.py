@@ -178,7 +178,7 @@ def load_or_stand_in(name: str, *, monthly: bool = False) -> Dataset:
     Dataset
     """
     if is_path(name):
-        return _shared_part(load_file(name), monthly)
+        return _common_sample(load_file(name), monthly)
     entry = registry.entry(name)
     try:
         return Dataset(name, entry.title, entry.unit, load(name))
@@ -207,7 +207,7 @@ def load_file(path: str, **options: Any) -> Dataset:
     return Dataset(name, Path(name).name, "Value", reading.frame, False, True, reading.notices)
 
 
-def _shared_part(data: Dataset, monthly: bool) -> Dataset:
+def _common_sample(data: Dataset, monthly: bool) -> Dataset:
     frame = data.frame
     if monthly and dates.step_name(frame.index) != "month":
         raise InputError(

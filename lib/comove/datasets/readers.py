@@ -71,13 +71,14 @@ def _ipi_1975(
 
     The early pieces are largely adjusted for working days, and the late ones are not.
     """
-    late, guide = _r_series(since_1991, "1991-01"), _ipi_eu(eurostat)
+    late = _r_series(since_1991, "1991-01")
+    reference = _ipi_eu(eurostat)
     columns = {}
     for country, workbook in {"France": france, "Germany": germany, "Italy": italy}.items():
         early, factor = _imf_series(workbook).loc[:"1990-12"], 1.0
         if country != "Germany":
             # The two pieces share no month, so a third source says how 1991 compared with 1990.
-            growth = guide.loc["1991", country].mean() / guide.loc["1990", country].mean()
+            growth = reference.loc["1991", country].mean() / reference.loc["1990", country].mean()
             factor = late.loc["1991", country].mean() / growth / early.loc["1990"].mean()
         columns[country] = pd.concat([early * factor, late[country]])
     columns["Spain"] = _r_series(spain, "1975-01")[0]

@@ -28,7 +28,7 @@ class StandIn:
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     """One data set of the catalogue."""
 
     title: str
@@ -49,7 +49,7 @@ def data_folder() -> Path:
 
 
 @cache
-def entries() -> dict[str, Entry]:
+def entries() -> dict[str, CatalogueEntry]:
     """Return every data set by name."""
     listed = tomllib.loads((data_folder() / "catalogue.toml").read_text(encoding="utf-8"))
     found = {}
@@ -57,10 +57,10 @@ def entries() -> dict[str, Entry]:
         files = tuple(PinnedFile(**listed["files"][key]) for key in fields.pop("files"))
         substitute = fields.pop("stand_in")
         stand_in = StandIn(substitute, **listed["stand_ins"][substitute])
-        found[name] = Entry(**fields, files=files, stand_in=stand_in)
+        found[name] = CatalogueEntry(**fields, files=files, stand_in=stand_in)
     return found
 
 
-def entry(name: str) -> Entry:
+def entry(name: str) -> CatalogueEntry:
     """Return one data set, or say which exist."""
     return entries()[one_of("data set", name, entries())]

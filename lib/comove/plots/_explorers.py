@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from comove._base.errors import InputError
-from comove.plots._interactive import Axis, Explorer, Layer, Panel, View
+from comove.plots._interactive import Axis, Explorer, Layer, Subplot, View
 from comove.plots._style import COLOURS, PALETTE
 
 _Views = dict[tuple[Hashable, ...], View]
@@ -48,7 +48,7 @@ def explore_rotations(turned: pd.DataFrame) -> Explorer:
                 f"Correlation of the values {row['values']:.2f}, of their squares "
                 f"{row['squares']:.2f}, and one period apart {row['lagged']:.2f}."
             )
-            panels = [Panel(*sides, [cloud], is_square=True), Panel(angle, size, marked)]
+            panels = [Subplot(*sides, [cloud], is_square=True), Subplot(angle, size, marked)]
             views[pair, f"{now}°"] = View(text, panels)
     about = "A scatter plot of two turned series, beside three correlations against the angle."
     return Explorer({"Sources": "menu", "Angle": "slider"}, next(iter(views)), about, views)
@@ -93,7 +93,7 @@ def explore_ssa(
         origin = Layer("rule", layers[1].x[-1], 0, "#CCCCCC")
         fit, first, second = (f"{row[f'{name} RMSE']:#.3g}".rstrip(".") for name in colours)
         text = f"RMSE of the fit {fit}, of SSA-R {first}, and of SSA-V {second}."
-        views[key] = View(text.replace("nan", "none"), [Panel(time, level, [origin, *layers])])
+        views[key] = View(text.replace("nan", "none"), [Subplot(time, level, [origin, *layers])])
     about = "The last years of the series, with its reconstruction and two forecasts."
     return Explorer({"Window": "slider", "Rank": "slider"}, (window, rank), about, views)
 
@@ -132,7 +132,7 @@ def explore_placebos(cells: pd.DataFrame) -> Explorer:
             f"{real:.3f}. The p-values are {tests}."
         )
         views[key] = View(
-            text, [Panel(x, Axis("Sets of placebos", 0.4 - len(kinds), 0.6, {}), layers)]
+            text, [Subplot(x, Axis("Sets of placebos", 0.4 - len(kinds), 0.6, {}), layers)]
         )
     about = "Two rows of dots for the placebos' ratios, and a line for that of the real partners."
     controls = dict.fromkeys(["Country", "Industry", "Horizon"], "menu")

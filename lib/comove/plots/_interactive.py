@@ -51,7 +51,7 @@ class Axis(NamedTuple):
         return [None if np.isnan(share) else round(share * _STEPS) for share in shares]
 
 
-class Panel(NamedTuple):
+class Subplot(NamedTuple):
     x: Axis
     y: Axis
     layers: Sequence[Layer]
@@ -62,7 +62,7 @@ class View(NamedTuple):
     """What one setting of the controls shows."""
 
     text: str
-    panels: Sequence[Panel]
+    panels: Sequence[Subplot]
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +100,7 @@ class Explorer:
             marks = each.marks()
             return shared([each.label, each.place(list(marks)), list(marks.values())])
 
-        def panel(each: Panel) -> list[object]:
+        def panel(each: Subplot) -> list[object]:
             layers = [
                 [kind, shared(each.x.place(x)), shared(each.y.place(y)), colour, label]
                 for kind, x, y, colour, label in each.layers
@@ -133,7 +133,7 @@ class Explorer:
         return content.getvalue()
 
 
-def _draw(axes: Axes, panel: Panel) -> None:
+def _draw(axes: Axes, panel: Subplot) -> None:
     for kind, x, y, colour, label in panel.layers:
         if kind == "rule":
             axes.axvline(x, color=colour, label=label)

@@ -74,7 +74,7 @@ def mape(actual: Data, forecast: Data) -> float:
     """
     values, forecasts = check_pair(actual, forecast, ("actual", "forecast"))
     if not values.all():
-        where = _place(actual, int(np.argmin(values != 0)))
+        where = _row_label(actual, int(np.argmin(values != 0)))
         raise InputError(f"actual is 0 at {where}, where no percentage exists: use mase or mae.")
     return float(100 * np.mean(np.abs((values - forecasts) / values)))
 
@@ -139,13 +139,13 @@ def interval_score(actual: Data, lower: Data, upper: Data, level: float) -> floa
     _, high = check_pair(actual, upper, ("actual", "upper"))
     missed_percent = 100 - real_number("level, in per cent,", level, 1, 99.99)
     if (low > high).any():
-        where = _place(lower, int(np.argmax(low > high)))
+        where = _row_label(lower, int(np.argmax(low > high)))
         raise InputError(f"lower is above upper at {where}: give the lower limits first.")
     distances = np.maximum(low - values, 0) + np.maximum(values - high, 0)
     return float(np.mean(high - low + 200 * distances / missed_percent))
 
 
-def _place(data: Data, position: int) -> str:
+def _row_label(data: Data, position: int) -> str:
     return dates.label(data.index, position) if hasattr(data, "iloc") else f"row {position}"
 
 

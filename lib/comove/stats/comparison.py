@@ -13,7 +13,7 @@ from comove._base.errors import InputError
 from comove._base.series import Data, Floats, check_pair
 from comove._compute.progress import announce
 from comove._compute.sizes import check_size
-from comove.stats.diagnostics import Significance, autocovariances
+from comove.stats.diagnostics import Significance, sample_autocovariances
 
 # Errors that differ by less than this share of their size differ by rounding alone.
 _ROUNDING = 1e-10
@@ -100,7 +100,7 @@ def diebold_mariano(
         return DieboldMarianoResult(0.0, 1.0, horizon, variance)
 
     d = (first / size) ** power - (second / size) ** power
-    covariances = autocovariances(d, horizon)
+    covariances = sample_autocovariances(d, horizon)
     long_run = 2 * covariances.sum() - covariances[0]
     if variance == "acf" and long_run <= 0 < covariances[0]:
         warnings.warn(
@@ -166,9 +166,9 @@ def clark_west(small: Data, large: Data, horizon: int = 1) -> Significance:
     if np.abs(first - second).max() <= _ROUNDING * size:
         return Significance(0.0, 1.0)
     d = 2 * (first / size) * ((first - second) / size)
-    if not d.any():  # The small model makes no error that the large one could mend.
+    if not d.any():  # The small model makes no error that the large one could reduce.
         return Significance(0.0, 1.0)
-    long_run = _bartlett(autocovariances(d, horizon))
+    long_run = _bartlett(sample_autocovariances(d, horizon))
     with np.errstate(divide="ignore"):
         statistic = float(d.mean() * np.sqrt((n - 1) / long_run))
     return Significance(statistic, float(stats.norm.sf(statistic)))
@@ -181,7 +181,7 @@ def _check_horizon(horizon: int, n: int, both: str) -> int:
 
 
 def _bartlett(covariances: Floats) -> np.float64:
-    """Return the long-run variance, with weights that fall in a line so that it is not negative."""
+    """Return the Newey-West long-run variance, whose weights ``1 - k / h`` keep it non-negative."""
     weights = 1 - np.arange(len(covariances)) / len(covariances)
     return np.float64(2 * covariances @ weights - covariances[0])
 
@@ -227,30 +227,32 @@ def kspa(e1: Data, e2: Data, alternative: str = "two-sided") -> Significance:
     # Each count is n times an empirical distribution function.
     first_count = np.searchsorted(np.sort(first), pooled, "right")
     second_count = np.searchsorted(np.sort(second), pooled, "right")
-    lead = first_count - second_count
-    gap = int((np.abs(lead) if two_sided else lead).max())
-    ends = tuple(np.diff(pooled, append=np.inf) > 0)
-    return Significance(gap / len(first), _chance_of_gap(ends, gap, two_sided))
+    difference = first_count - second_count
+    distance = int((np.abs(difference) if two_sided else difference).max())
+    ends_of_ties = tuple(np.diff(pooled, append=np.inf) > 0)
+    return Significance(distance / len(first), _exact_ks_pvalue(ends_of_ties, distance, two_sided))
 
 
 @lru_cache(maxsize=256)
-def _chance_of_gap(ends: tuple[bool, ...], gap: int, two_sided: bool) -> float:
-    """Return the share of the ways to halve sorted values in which one half leads by `gap`.
+def _exact_ks_pvalue(ends_of_ties: tuple[bool, ...], distance: int, two_sided: bool) -> float:
+    """Return ``P(n D >= distance)`` over all splits of the pooled values into two samples of n.
 
-    SciPy's exact p-value ignores ties; here the lead counts only at the `ends` of their runs.
+    D is the Kolmogorov-Smirnov statistic. SciPy's exact p-value ignores ties. Here the empirical
+    distribution functions are compared only at the last of each run of tied values.
     """
-    n = len(ends) // 2
-    from_first = np.arange(n + 1)
-    chance = np.zeros(n + 1)  # of each count from the first half, with no such lead so far
-    chance[0] = 1.0
-    reached = 0.0
-    for drawn, run_ends in enumerate(ends):
-        moving = chance * (n - from_first) / (2 * n - drawn)
-        chance -= moving
-        chance[1:] += moving[:-1]
-        if run_ends:
-            lead = 2 * from_first - (drawn + 1)
-            beyond = (np.abs(lead) if two_sided else lead) >= gap
-            reached += chance[beyond].sum()
-            chance[beyond] = 0.0
-    return min(float(reached), 1.0) if gap else 1.0
+    n = len(ends_of_ties) // 2
+    first_count = np.arange(n + 1)
+    # Of each count from the first sample, along the paths that have not yet reached the distance.
+    probability = np.zeros(n + 1)
+    probability[0] = 1.0
+    pvalue = 0.0
+    for drawn, is_end in enumerate(ends_of_ties):
+        from_first = probability * (n - first_count) / (2 * n - drawn)
+        probability -= from_first
+        probability[1:] += from_first[:-1]
+        if is_end:
+            difference = 2 * first_count - (drawn + 1)
+            has_reached = (np.abs(difference) if two_sided else difference) >= distance
+            pvalue += probability[has_reached].sum()
+            probability[has_reached] = 0.0
+    return min(float(pvalue), 1.0) if distance else 1.0

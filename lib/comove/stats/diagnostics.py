@@ -45,7 +45,7 @@ def shapiro_wilk(series: Data) -> Significance:
     >>> cm.stats.shapiro_wilk([1, 1, 2, 1, 2, 1, 50]).pvalue < 0.01
     True
     """
-    result = stats.shapiro(_varying(series))
+    result = stats.shapiro(_rescaled(series))
     return Significance(float(result.statistic), float(result.pvalue))
 
 
@@ -63,7 +63,7 @@ def jarque_bera(series: Data) -> Significance:
     -------
     Significance
     """
-    result = stats.jarque_bera(_varying(series))
+    result = stats.jarque_bera(_rescaled(series))
     return Significance(float(result.statistic), float(result.pvalue))
 
 
@@ -96,25 +96,26 @@ def ljung_box(series: Data, lags: int, fitted: int = 0) -> Significance:
     >>> cm.stats.ljung_box([1, -1] * 10, lags=2).pvalue < 0.01
     True
     """
-    values = _varying(series)
+    values = _rescaled(series)
     n = len(values)
     lags = whole_number("lags", lags, 1, n - 1, f"less than the {n} values")
     fitted = whole_number("fitted", fitted, 0, lags - 1, "less than lags")
-    covariances = autocovariances(values, lags + 1)
+    covariances = sample_autocovariances(values, lags + 1)
     correlations = covariances[1:] / covariances[0]
     k = np.arange(1, lags + 1)
     statistic = float(n * (n + 2) * np.sum(correlations**2 / (n - k)))
     return Significance(statistic, float(stats.chi2.sf(statistic, lags - fitted)))
 
 
-def autocovariances(y: Floats, count: int) -> Floats:
+def sample_autocovariances(y: Floats, count: int) -> Floats:
     """Return the sample autocovariances, with divisor n, at lags 0 to ``count - 1``."""
     n = len(y)
     centred = y - y.mean()
     return np.array([centred[k:] @ centred[: n - k] for k in range(count)]) / n
 
 
-def _varying(series: Data) -> Floats:
+def _rescaled(series: Data) -> Floats:
+    """Return the values over their range, so that no power of them overflows."""
     values = check_values(series, "series", at_least=3)
     if np.ptp(values) == 0:
         raise InputError("series is constant, so it has no shape to test: pass one that varies.")
@@ -182,7 +183,7 @@ def ocsb(
     """
     checked = check_one(series)
     y = checked.series[0]
-    period = _season(checked.index) if period is None else whole_number("period", period, 2)
+    period = _default_period(checked.index) if period is None else whole_number("period", period, 2)
     lags = whole_number("lags", lags, 0)
     is_old = one_of("regression", regression, ("current", "old")) == "old"
     if is_old and lags:
@@ -210,7 +211,7 @@ def _current_regression(y: Floats, period: int, lags: int) -> tuple[float, int]:
     filtered_seasonal = sliding_window_view(seasonal_difference, lags + 1) @ ar_filter
     filtered_first = sliding_window_view(first_difference, lags + 1) @ ar_filter
     design = np.column_stack([own_lags, filtered_seasonal[:-1], filtered_first[:-period]])
-    _check_random(response, design, np.abs(y).max())
+    _check_not_exact_fit(response, design, np.abs(y).max())
     return float(OLS(response, design).fit().tvalues[-1]), len(response)
 
 
@@ -222,7 +223,7 @@ def _old_regression(y: Floats, period: int) -> tuple[float, int]:
     size = np.abs(y).max()
     constant = np.full(len(t), size)
     design = np.column_stack([constant, seasonal_difference, first_difference])
-    _check_random(response, design, size)
+    _check_not_exact_fit(response, design, size)
     for order, season in [(3, period), (3, None), (2, None), (1, None)]:
         ratios = t_ratios(response / size, design / size, order, season)
         if ratios is not None:
@@ -230,7 +231,7 @@ def _old_regression(y: Floats, period: int) -> tuple[float, int]:
     raise FitError('The likelihood of the old regression has no peak: use regression="current".')
 
 
-def _check_random(response: Floats, design: Floats, size: float) -> None:
+def _check_not_exact_fit(response: Floats, design: Floats, size: float) -> None:
     noise_floor = 1e-10 * size
     if np.linalg.matrix_rank(np.column_stack([design, response]), noise_floor) <= design.shape[1]:
         raise InputError(
@@ -239,7 +240,7 @@ def _check_random(response: Floats, design: Floats, size: float) -> None:
         )
 
 
-def _season(index: pd.Index) -> int:
+def _default_period(index: pd.Index) -> int:
     if not dates.is_dated(index):
         return 12
     period = dates.seasonal_period(index, None, default=1)

@@ -1,4 +1,4 @@
-"""Placebos: series that look like the real ones, but whose timing means nothing."""
+"""Surrogate data for placebo tests, by phase randomisation or by a block bootstrap."""
 
 from collections.abc import Iterator
 
@@ -13,9 +13,9 @@ from comove.classical import stl
 
 
 def random_phases(data: Data, count: int = 1, random_state: RandomState = None) -> list[Data]:
-    """Move each wave of a Fourier transform by a random phase.
+    """Make surrogate data by shifting each Fourier frequency by a random phase.
 
-    All series get the same moves. So the copies keep their means, spectra and correlations with
+    All series get the same shifts. So the copies keep their means, spectra and correlations with
     one another, and lose the dates of their trends, seasons and shocks.
 
     Parameters
@@ -39,16 +39,16 @@ def random_phases(data: Data, count: int = 1, random_state: RandomState = None) 
     """
     checked = check_table(data, in_time=True)
     rng = generator(random_state)
-    waves = np.fft.rfft(checked.series)
+    spectrum = np.fft.rfft(checked.series)
     length = len(checked.index)
     copies = []
     for _ in _each_copy(count, checked):
-        turns = np.exp(2j * np.pi * rng.random(waves.shape[1]))
-        # The mean stays, and a wave of two periods can only change its sign.
-        turns[0] = 1
+        phase_factors = np.exp(2j * np.pi * rng.random(spectrum.shape[1]))
+        # The mean stays, and the term at the Nyquist frequency must stay real.
+        phase_factors[0] = 1
         if length % 2 == 0:
-            turns[-1] = np.sign(turns[-1].real)
-        copies.append(checked.like_input(list(np.fft.irfft(waves * turns, length))))
+            phase_factors[-1] = np.sign(phase_factors[-1].real)
+        copies.append(checked.like_input(list(np.fft.irfft(spectrum * phase_factors, length))))
     return copies
 
 
@@ -60,17 +60,17 @@ def resampled_remainder(
     block: int = 6,
     period: int | None = None,
 ) -> list[Data]:
-    """Keep the trend and season that `comove.classical.stl` finds, and draw the rest anew.
+    """Keep the trend and season that `comove.classical.stl` finds, and resample the remainder.
 
-    The rest is pieced together from stretches of itself that start at random dates, the same for
-    all series. A stretch that reaches the end goes on from the start.
+    This is the circular block bootstrap: blocks of the remainder start at random dates, the same
+    for all series, and a block that reaches the end goes on from the start.
 
     Parameters
     ----------
     data, count, random_state
         As in `random_phases`.
     block : int
-        The length of a stretch.
+        The length of a block.
     period : int, optional
         The length of the season; by default from the dates.
 
@@ -83,12 +83,12 @@ def resampled_remainder(
     rng = generator(random_state)
     length = len(checked.index)
     size = whole_number("block", block, 1, length, "at most the number of observations")
-    rest = stl(checked.to_frame(), period=period).irregular.to_numpy().T
-    kept = np.array(checked.series) - rest
+    remainder = stl(checked.to_frame(), period=period).irregular.to_numpy().T
+    trend_and_season = np.array(checked.series) - remainder
     copies = []
     for _ in _each_copy(count, checked):
         rows = block_positions(length, length, size, rng)
-        copies.append(checked.like_input(list(kept + rest[:, rows])))
+        copies.append(checked.like_input(list(trend_and_season + remainder[:, rows])))
     return copies
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from comove._base.markup import markdown_text
 from comove.studies.leading_indicators import MODELS
-from comove.tables._table import Table, aligned, beside, with_published
+from comove.tables._table import Table, aligned, published_suffix, with_published
 from comove.tables._values import as_text
 
 _KEYS = ["target", "horizon"]
@@ -40,16 +40,16 @@ def forecast_errors(
     theirs = aligned(None if published is None else published.set_index(_KEYS), frame)
     rows = [["Target", "*h*", *MODELS, "Ratio R", "Ratio V"]]
     for target, block in frame.groupby("target", sort=False):
-        printed = theirs.loc[block.index]
+        published_rows = theirs.loc[block.index]
         # The partner serves every horizon, so it has a row of its own above them.
         heading = (
             f'<span class="row-group"><strong>{markdown_text(target)}</strong> with '
             f"{markdown_text(block['partner'].iloc[0])}"
-            f"{beside(next(iter(printed['partner'].dropna()), None))}</span>"
+            f"{published_suffix(next(iter(published_rows['partner'].dropna()), None))}</span>"
         )
         rows.append([heading, *[""] * (len(rows[0]) - 1)])
         for key, row in block.iterrows():
-            rows.append(["", str(key[1]), *_cells(row, printed.loc[key])])
+            rows.append(["", str(key[1]), *_cells(row, published_rows.loc[key])])
     return Table(caption, name, with_published(frame, theirs), rows, 1, folded)
 
 
@@ -61,12 +61,12 @@ def _cells(ours: pd.Series, theirs: pd.Series) -> list[str]:
             text = f"<strong>{text}</strong>"
         if model.startswith("HMSSA"):
             text += f"<sub>{ours[f'lag-{model[-1]}']}</sub>"
-        cells.append(text + beside(theirs[model]))
+        cells.append(text + published_suffix(theirs[model]))
     for letter in "RV":
         ratio, significant = f"ratio-{letter}", f"significant-{letter}"
         star, their_star = (
             "*" if pd.notna(row[significant]) and row[significant] else "" for row in (ours, theirs)
         )
         text = markdown_text(as_text(ours[ratio]) + star)
-        cells.append(text + beside(theirs[ratio], mark=their_star))
+        cells.append(text + published_suffix(theirs[ratio], mark=their_star))
     return cells

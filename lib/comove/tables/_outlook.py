@@ -1,4 +1,4 @@
-"""An outlook in plain sentences."""
+"""A table of forecasts as plain sentences."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -34,31 +34,28 @@ def in_words(outlook: pd.DataFrame, how: str | None = None) -> dict[Hashable, li
 
 def _sentence(row: Any, how: str | None) -> str:
     if row.periods == 1:
-        text = _with_range(row, 1, "")
+        text = _with_interval(row, 1, "")
     elif how == "sum":
-        text = _with_range(row, row.periods, " in total")
+        text = _with_interval(row, row.periods, " in total")
     else:
-        text = _with_range(row, 1, f" a {row.step}")
-    text += _change(row, row.periods if how == "sum" else 1)
+        text = _with_interval(row, 1, f" a {row.step}")
+    text += _yearly_change(row, row.periods if how == "sum" else 1)
     if row.periods > 1 and how is None:
-        text += f"; in total {_with_range(row, row.periods, '')}"
+        text += f"; in total {_with_interval(row, row.periods, '')}"
     if row.known:
-        text += f". Of its {row.periods} {row.step}s, {row.known} {_is(row.known)} known"
-    return f"{_when(row)}: {text}."
+        verb = "is" if row.known == 1 else "are"
+        text += f". Of its {row.periods} {row.step}s, {row.known} {verb} known"
+    return f"{_period_name(row)}: {text}."
 
 
-def _is(count: int) -> str:
-    return "is" if count == 1 else "are"
-
-
-def _with_range(row: Any, scale: int, unit: str) -> str:
+def _with_interval(row: Any, scale: int, unit: str) -> str:
     figure, low, high = _rounded(scale * row.forecast, scale * row.lo80, scale * row.hi80)
     if pd.isna(row.lo80):
         return f"{figure}{unit} (too few values for a range)"
     return f"{figure}{unit}" if low == high else f"{figure}{unit} ({low} to {high})"
 
 
-def _when(row: Any) -> str:
+def _period_name(row: Any) -> str:
     period, unit = row.period, row.step
     if period.freqstr[0] in "WD":
         day = period.asfreq("D", "end")
@@ -72,7 +69,7 @@ def _when(row: Any) -> str:
     return f"Next {unit if row.span == 'next' else row.span}, {label}"
 
 
-def _change(row: Any, scale: int) -> str:
+def _yearly_change(row: Any, scale: int) -> str:
     """Compare with a year before: in per cent if both are positive, and else by the figure."""
     if pd.isna(row.before):
         return ""
@@ -89,7 +86,7 @@ def _change(row: Any, scale: int) -> str:
 
 
 def _rounded(figure: float, low: float, high: float) -> list[str]:
-    """Write three numbers to one place: the third digit of the largest, or the range's second."""
+    """Round all three alike, to 3 digits of the largest or, if finer, 2 of the interval's width."""
     size = np.nanmax(np.abs([figure, low, high]))
     width = high - low if high - low > 1e-9 * size else size
     tenth = min(size / 10, width)

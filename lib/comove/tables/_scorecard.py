@@ -7,7 +7,7 @@ from comove.tables._table import Table
 
 _TARGETS = {"replicates": "met", "does not": "missed"}
 _CLASSES = {"replicates": "yes", "partly": "partly", "depends on": "depends", "does not": "no"}
-_GAPS = {
+_DISCREPANCIES = {
     "shown": "Cause of the gap",
     "likely": "Likely cause of the gap",
     "open": "The gap is open",
@@ -50,9 +50,9 @@ def verdicts(
         data = data.join(same[["ours", "verdict"]].add_suffix(" (stored full run)"))
     rows = [["Claim and rule", "Target" if targets else "Published", *runs]]
     for key, row in claims.iterrows():
-        claim = f"{_link(row['claim'], row['evidence'])} {_small(row['rule'])}"
+        claim = f"{_link(row['claim'], row['evidence'])} {_detail(row['rule'])}"
         if gaps and row.get("gap"):
-            claim += f" {_gap(row)}"
+            claim += f" {_discrepancy(row)}"
         found = [_verdict(run.loc[key], targets) for run in runs.values()]
         rows.append([claim, markdown_text(row["published"]), *found])
     return Table(caption, name, data.reset_index(drop=True), rows, len(rows[0]), False)
@@ -81,12 +81,12 @@ def _link(text: str, label: str) -> str:
     return f"[{markdown_text(text)}](#{markdown_text(label)})"
 
 
-def _small(text: object) -> str:
+def _detail(text: object) -> str:
     return f'<span class="detail">{markdown_text(text)}</span>'
 
 
-def _gap(row: pd.Series) -> str:
-    heading = _link(_GAPS[row["gap"]], row["section"])
+def _discrepancy(row: pd.Series) -> str:
+    heading = _link(_DISCREPANCIES[row["gap"]], row["section"])
     return f'<span class="detail gap">{heading}. {markdown_text(row["cause"])}</span>'
 
 
@@ -104,9 +104,9 @@ def _verdict(row: pd.Series, is_target: bool) -> str:
         if "replicates" not in found:
             partly = found.count("partly")
             span = f"It holds partly under {partly} of {len(found)} readings, and fully under none."
-        detail = _small(f"{span} Under the first: {values}")
+        detail = _detail(f"{span} Under the first: {values}")
         return f"{badge} {markdown_text(row['depends_on'])} {detail}"
     if found and row["verdict"] != "not tested":
         which = "under any of" if row["verdict"] == "does not" else "under each of"
-        return f"{badge} {which} {len(found)} readings {_small(values)}"
-    return f"{badge} {_small(values)}"
+        return f"{badge} {which} {len(found)} readings {_detail(values)}"
+    return f"{badge} {_detail(values)}"

@@ -32,7 +32,7 @@ class Table:
     name: str
     data: pd.DataFrame = field(repr=False)
     _rows: list[list[str]] = field(repr=False)  # of Markdown, the headings first
-    _labels: int = field(repr=False)  # how many columns are aligned left
+    _label_columns: int = field(repr=False)  # how many columns are aligned left
     _folded: bool = field(repr=False)
     _is_reduced: bool = field(default=False, repr=False)
 
@@ -53,10 +53,11 @@ class Table:
 
     def _repr_markdown_(self) -> str:
         caption = markdown_text(self._shown_caption())
-        return self._wrap(f":::{{table}} {caption}\n:name: {self.name}\n\n{self._grid()}\n:::")
+        directive = f":::{{table}} {caption}\n:name: {self.name}\n\n{self._pipe_table()}\n:::"
+        return self._wrap(directive)
 
     def _repr_html_(self) -> str:
-        page = self._wrap(f"Table: {markdown_text(self._shown_caption())}\n\n{self._grid()}")
+        page = self._wrap(f"Table: {markdown_text(self._shown_caption())}\n\n{self._pipe_table()}")
         return MarkdownIt().enable("table").render(page)
 
     def _shown_caption(self) -> str:
@@ -67,12 +68,13 @@ class Table:
         has_any = any('class="published"' in cell for row in self._rows for cell in row)
         return self.caption if has_any else re.sub(r" \[Published [^\]]*\]$", "", self.caption)
 
-    def _grid(self) -> str:
+    def _pipe_table(self) -> str:
         head, *body = self._rows
-        rule = [":--" if i < self._labels else "--:" for i in range(len(head))]
+        rule = [":--" if i < self._label_columns else "--:" for i in range(len(head))]
         return "\n".join(f"| {' | '.join(row)} |" for row in [head, rule, *body])
 
     def _wrap(self, content: str) -> str:
+        """Add the download link, and fold a long table away."""
         content = f"{content}\n\n{self._download()}"
         if not self._folded:
             return content
@@ -138,7 +140,8 @@ def table(
     """
     if not isinstance(frame, pd.DataFrame) or frame.columns.has_duplicates:
         raise InputError("frame must be a DataFrame whose columns each have a name of their own.")
-    theirs, spread = aligned(published, frame), aligned(errors, frame)
+    theirs = aligned(published, frame)
+    errors = aligned(errors, frame)
     places = dict.fromkeys(frame, 2 if isinstance(digits, Mapping) else digits)
     places |= digits if isinstance(digits, Mapping) else {}
     labels = ["" if label is None else label for label in frame.index.names]
@@ -152,17 +155,16 @@ def table(
         ]
         for column, decimals in places.items():
             value = frame[column].iloc[i]
-            is_scaled = significant is not None and isinstance(value, float)
-            text = (
-                to_significant(value, significant or 1) if is_scaled else as_text(value, decimals)
-            )
-            ours = markdown_text(text)
-            if pd.notna(error := spread[column].iloc[i]):
+            if significant is not None and isinstance(value, float):
+                ours = markdown_text(to_significant(value, significant or 1))
+            else:
+                ours = markdown_text(as_text(value, decimals))
+            if pd.notna(error := errors[column].iloc[i]):
                 ours += f'<span class="standard-error"> ±{as_text(float(error), decimals)}</span>'
-            row.append(ours + beside(theirs[column].iloc[i], decimals))
+            row.append(ours + published_suffix(theirs[column].iloc[i], decimals))
         rows.append(row)
         above = keys
-    extra = spread.dropna(axis=1, how="all").add_suffix(" (standard error)")
+    extra = errors.dropna(axis=1, how="all").add_suffix(" (standard error)")
     data = with_published(pd.concat([frame, extra], axis=1), theirs)
     return Table(caption, name, data, rows, len(labels), folded)
 
@@ -176,7 +178,7 @@ def aligned(published: pd.DataFrame | None, frame: pd.DataFrame) -> pd.DataFrame
     return published.astype(object).reindex(index=frame.index, columns=frame.columns)
 
 
-def beside(value: object, digits: int = 2, mark: str = "") -> str:
+def published_suffix(value: object, digits: int = 2, mark: str = "") -> str:
     """Return the Markdown that follows our value with a published one, if there is one."""
     if not isinstance(value, list | tuple) and pd.isna(value):
         return ""

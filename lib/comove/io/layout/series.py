@@ -184,7 +184,7 @@ def _trim(frame: pd.DataFrame, say: Say) -> pd.DataFrame:
     if outside := len(frame) - (last + 1 - first):
         say(f"Left out {count(int(outside), 'period')} with no values, at the start or the end.")
     frame = frame.iloc[first : last + 1].drop(columns=empty)
-    holes = dates.holes(frame.to_numpy())
+    holes = dates.interior_gaps(frame.to_numpy())
     if (
         frame.index.freqstr == "D"
         and holes[frame.notna().any(axis=1)].sum() > known.sum().sum() / 5
@@ -213,7 +213,7 @@ def _aggregate(
         say(f"Left {count(skipped, 'missing value')} out of the {how}s.")
     if how == "mean":
         return table
-    is_zero = dates.holes(np.where(has_rows, 0, np.nan))
+    is_zero = dates.interior_gaps(np.where(has_rows, 0, np.nan))
     if index.freqstr == "D" and len(index) >= 14:
         # On a day of the week that never has a row, the business is closed.
         is_zero &= np.isin(index.day_of_week, index.day_of_week[at])[:, None]
