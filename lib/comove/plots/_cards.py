@@ -41,7 +41,7 @@ class Cards:
     reasons: _Texts = field(repr=False)
     for_print: bool
 
-    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, str]]:
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str | bytes], dict[str, str]]:
         key: dict[str, str] = {}
         shown = [self._card(name, key) for name in {**self.words, **self.charts}]
         marks = "".join(
