@@ -32,7 +32,7 @@ class Table:
     name: str
     data: pd.DataFrame = field(repr=False)
     _rows: list[list[str]] = field(repr=False)  # of Markdown, the headings first
-    _label_columns: int = field(repr=False)  # how many columns are aligned left
+    _labels: int = field(repr=False)  # how many columns are aligned left
     _folded: bool = field(repr=False)
     _is_reduced: bool = field(default=False, repr=False)
 
@@ -70,7 +70,7 @@ class Table:
 
     def _pipe_table(self) -> str:
         head, *body = self._rows
-        rule = [":--" if i < self._label_columns else "--:" for i in range(len(head))]
+        rule = [":--" if i < self._labels else "--:" for i in range(len(head))]
         return "\n".join(f"| {' | '.join(row)} |" for row in [head, rule, *body])
 
     def _wrap(self, content: str) -> str:
