@@ -9,7 +9,6 @@ from comove._base.lazy import load_on_use
 
 # For the rest of the library, and not public.
 from comove.chapters._parameters import PROFILES as PROFILES
-from comove.chapters._parameters import Parameter as Parameter
 from comove.chapters._parameters import book_defaults as book_defaults
 from comove.chapters._parameters import declared as declared
 from comove.chapters._parameters import overrides as overrides
@@ -23,15 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Lab", "Run", "start"]
 
-_HOMES = {
-    "Lab": "_lab",
-    "ONLY_ON_A_FILE": "_own_data",
-    "ONLY_ON_BOOK_DATA": "_own_data",
-    "emit_provenance": "_outputs",
-    "Run": "_run",
-    "start": "_run",
-}
-__getattr__ = load_on_use(__name__, _HOMES)
+__getattr__ = load_on_use(__name__)
 
 
 def __dir__() -> list[str]:
