@@ -1,4 +1,5 @@
 import os
+from functools import cache
 
 import pytest
 
@@ -15,11 +16,12 @@ def isolated(monkeypatch, tmp_path_factory):
     mirror = os.environ.get("COMOVE_MIRROR")
     monkeypatch.setenv("COMOVE_OFFLINE", "1")
     monkeypatch.setenv("COMOVE_CACHE", str(tmp_path_factory.mktemp("cache")))
+    # Each worker spends seconds on its imports, so a test that is about workers asks for them.
+    monkeypatch.setenv("COMOVE_JOBS", "1")
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     for name in [
         "MIRROR",
-        "JOBS",
         "TIMEOUT",
         "EUROSTAT",
         "SCHEDULER",
@@ -39,9 +41,11 @@ def real_data(isolated, monkeypatch):
     """Make the real data available. Without them a test is skipped, or fails in CI."""
     if isolated:
         monkeypatch.setenv("COMOVE_MIRROR", isolated)
-    try:
-        for name in cm.datasets.catalogue().index:
-            cm.datasets.load(name)
-    except cm.DataUnavailableError:
+    if not _has_real_data():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("needs the real data: set COMOVE_MIRROR to a folder that holds them")
+
+
+@cache
+def _has_real_data():
+    return (cm.datasets.catalogue()["state"] != "unavailable").all()

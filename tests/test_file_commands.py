@@ -133,7 +133,7 @@ def test_adjust_prints_the_functions_parts_with_a_country_for_each_series(comman
     out, err = command(*words, "--why")
     numbers = parts.to_frame().select_dtypes(float)
     np.testing.assert_allclose(table(out)[numbers.columns], numbers, rtol=1e-8)
-    assert (table(out)["outlier"] == "event").sum() == err.count("nothing from 2003-02") == 4
+    assert (table(out)["outlier"] == "event").sum() == err.count("learnt from 2003-02") == 4
     wide = cm.read_series(io.StringIO(command(*words, "--part", "adjusted").out))
     pd.testing.assert_frame_equal(wide, parts.adjusted)
 

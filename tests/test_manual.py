@@ -37,10 +37,11 @@ EXAMPLES, SYNOPSES = commands()
 
 
 @pytest.fixture(autouse=True)
-def desk(tmp_path, monkeypatch):
-    """A folder with the files that the examples name."""
+def desk(tmp_path, tmp_path_factory, monkeypatch):
+    """A folder with the files that the examples name. They share a cache, as a reader's would."""
+    monkeypatch.setenv("COMOVE_CACHE", str(tmp_path_factory.getbasetemp() / "manual-cache"))
     monkeypatch.chdir(tmp_path)
-    frame = pd.concat([monthly(96, k, name=x) for k, x in enumerate(["DE", "FR"])], axis=1)
+    frame = pd.concat([monthly(60, k, name=x) for k, x in enumerate(["DE", "FR"])], axis=1)
     for name in ("sales.xlsx", "export.xlsx"):
         frame.set_axis(frame.index.astype(str)).to_excel(name, sheet_name="Monthly")
 

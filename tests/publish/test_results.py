@@ -80,7 +80,7 @@ def test_only_a_full_recomputed_build_of_a_checkout_on_real_data_stores(
     def provenance(chapter, policy):
         assert policy.recompute == ("--recompute" in flags)
         if policy.folder:
-            _files.keep(Path(policy.folder), "sums", [_files.line_of("k", "Unit", {"a": 1}, 6)])
+            _files.keep(Path(policy.folder), "sums", [_files.line_of("k", "Unit", "", {"a": 1}, 6)])
         return Provenance(data={"stocks": on_stand_in})
 
     pretend(provenance)

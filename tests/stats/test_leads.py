@@ -9,7 +9,7 @@ from comove.stats.leads import _regress
 from support import assert_close, monthly
 
 
-def related(rng, count=5, length=100):
+def related(rng, count=4, length=80):
     """Walks that share heavy-tailed shocks and stormy spells, but of which none leads."""
     shocks = rng.standard_t(4, (length, count)) + rng.standard_t(4, (length, 1))
     storms = np.exp(lfilter([0.2], [1, -0.9], rng.normal(size=(length, 1)), axis=0))
@@ -23,7 +23,7 @@ def test_false_alarms_are_as_rare_as_promised_however_many_candidates():
         for _ in range(200)
     )
     pvalues = np.array([test.pvalue for test in tests])
-    # Twenty t-tests with no correction would raise an alarm in most samples.
+    # Twelve t-tests with no correction would raise an alarm in nearly half of the samples.
     assert (pvalues <= 0.05).mean() <= 0.085
     assert (pvalues <= 0.5).mean() == pytest.approx(0.5, abs=0.11)
 

@@ -1,4 +1,5 @@
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -6,7 +7,7 @@ import pytest
 
 import comove as cm
 from comove.datasets import registry
-from comove.studies import scorecard
+from comove.studies import lead_control, scorecard
 from comove.studies.scorecard import (
     _claim,
     _factors,
@@ -122,6 +123,7 @@ def test_the_rules_pass_the_papers_own_numbers_but_for_their_known_slips():
 def test_without_the_data_only_simulations_and_bundled_series_are_tested(monkeypatch):
     small = QUICK._replace(simulations=2, tsica_simulations=2, job_step=24)
     monkeypatch.setitem(_claim.PROFILES, "quick", small)
+    monkeypatch.setattr(lead_control, "line_up", partial(lead_control.line_up, 2))
     claims = scorecard.run(n_jobs=1)
     assert list(claims.index[claims["verdict"] != "not tested"]) == [
         "ica-beats-pca", "fotbi-beats-jade", "fotbi-beats-sobi", "longer-is-better",

@@ -144,4 +144,4 @@ def _effective_sample_share(residuals: Floats, highest_lag: int) -> float:
 
 def _penalty(periods: float) -> float:
     """Return Hannan and Quinn's penalty for one coefficient, which is never below Akaike's 2."""
-    return float(2 * np.log(np.log(max(periods, np.e**np.e))))
+    return float(2 * np.log(np.log(max(periods, np.exp(np.exp(1))))))
