@@ -43,7 +43,7 @@ def computed(monkeypatch):
 
     def compute(batches, n_jobs):
         firsts.extend(batch.replications[0] for batch in batches)
-        return [replications.record_of(*replications.scores(batch)) for batch in batches]
+        return [replications.scores(batch) for batch in batches]
 
     monkeypatch.setattr(monte_carlo, "STUDY", replace(replications.STUDY, compute=compute, draws=1))
     return firsts

@@ -9,25 +9,18 @@ from comove.datasets import registry
 from comove.studies import scorecard
 from comove.studies.scorecard import (
     _claim,
-    _factors,
     _leads,
     _mssa,
-    _nowcasts,
-    _own,
     _production,
-    _rows,
     _simulations,
     _stored,
+    _targets,
     _tsica,
 )
 from support import ROOT
 
 PAPERS = (_simulations, _production, _tsica, _mssa, _leads)
-CLAIMS = {
-    claim.key: claim
-    for module in (*PAPERS, _own, _factors, _nowcasts)
-    for claim in module.CLAIMS.items
-}
+CLAIMS = {claim.key: claim for module in (*PAPERS, _targets) for claim in module.CLAIMS.items}
 QUICK = _claim.PROFILES["quick"]._replace(n_jobs=1)
 
 
@@ -51,7 +44,7 @@ def judged(holds, **options):
     def it_holds(found, span, pairing):
         return _claim.Finding([holds(span, pairing)], span, [len(span)])
 
-    return _rows.row_of(claims.items[0], None, None)
+    return _claim.row_of(claims.items[0], None, None)
 
 
 @pytest.mark.parametrize(

@@ -62,18 +62,11 @@ def test_a_partner_that_is_the_target_plus_noise_adds_little(ratios):
     assert noisy.loc[0.99, "TSICA"] == pytest.approx(noisy.loc[0.99, "AR"], abs=0.05)
 
 
-def test_a_stored_unit_is_small_and_gives_back_every_fit():
-    fits = pd.DataFrame(
-        {
-            "replication": [0, 0, 0, 1, 1, 1],
-            "AR": [0.8, 0.8, 0.8, 0.9, 0.9, 0.9],
-            "TSICA": [0.6, 0.7, 0.8, 0.5, 0.4, 0.3],
-            "converged": [True, True, True, True, False, True],
-        }
-    )
-    record = tsica._compact(fits)
-    assert (record["AR"], record["stalled"]) == ([0.8, 0.9], [4])
-    pd.testing.assert_frame_equal(pd.DataFrame(tsica._by_fit(record)), fits.iloc[:, 1:])
+def test_a_stored_unit_gives_back_every_fit():
+    record = {"AR": [0.8, 0.9], "TSICA": [0.6, 0.7, 0.8, 0.5, 0.4, 0.3], "stalled": [4]}
+    fits = tsica._by_fit(record)
+    assert fits["AR"].tolist() == [0.8, 0.8, 0.8, 0.9, 0.9, 0.9]
+    assert fits["converged"].tolist() == [True, True, True, True, False, True]
     stored, _ = tsica._converged(record, record | {"stalled": []})
     assert stored["TSICA"].tolist() == [0.6, 0.7, 0.8, 0.5, 0.3]
 

@@ -5,7 +5,7 @@ import pytest
 import comove as cm
 from comove.forecasting import AR, TSICA, Naive
 from comove.studies import tsica_readings
-from comove.studies.scorecard import _claim, _rows, _tsica
+from comove.studies.scorecard import _claim, _tsica
 
 WALKS = pd.DataFrame(
     100 + np.random.default_rng(0).normal(size=(90, 3)).cumsum(axis=0),
@@ -107,4 +107,4 @@ def test_the_scorecards_december_reading_is_the_one_that_matches_the_paper():
     errors = scores.query("series == 'TAIEX' and model == 'AR' and step % 5 == 0")["mse"]
     np.testing.assert_allclose(errors, cm.datasets.published("lin-table-3")["AR(1)"], rtol=0.04)
     (means,) = [claim for claim in _tsica.CLAIMS.items if claim.key == "means-are-cured"]
-    assert _rows.row_of(means, None, ours)["depends_on"] == "the estimator and the constant"
+    assert _claim.row_of(means, None, ours)["depends_on"] == "the estimator and the constant"

@@ -157,7 +157,7 @@ _STUDY = Study("decompositions", _compute, tolerance=3e-3, comparable=_without_w
 def _score(task: tuple[int, int, int, str]) -> dict[str, object]:
     seed, replication, length, method = task
     truth = simulated(length, np.random.default_rng([seed, replication]))
-    row = {"replication": replication, "method": method, "warned": False, "failed": False}
+    row: dict[str, object] = {"warned": False, "failed": False}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", classical.FitWarning)
         try:

@@ -9,7 +9,7 @@ from arch.bootstrap import MCS
 from comove._base.arguments import one_of, real_number, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.notices import carries_notices
-from comove._base.series import Floats, check_many
+from comove._base.series import Floats
 from comove._compute.parallel import parallel_map
 from comove.forecasting import Adjusted, Airline, Forecaster, SeasonalNaive
 from comove.ssa import METHODS
@@ -226,11 +226,11 @@ def confidence_sets(
 def _pair(frame: pd.DataFrame, choice: pd.Series, grid: Grid) -> Pair:
     periods = frame[choice["target"]].dropna().index
     if pd.isna(choice["lag"]):
-        (target,) = indicator_search.placed(check_many(frame.loc[periods, [choice["target"]]]))
+        (target,) = indicator_search.aligned(frame.loc[periods, [choice["target"]]])
         pair = Pair(target)
     else:
         both = frame.loc[periods, [choice["target"], choice["partner"]]]
-        target, partner = indicator_search.placed(check_many(both))
+        target, partner = indicator_search.aligned(both)
         pair = Pair(target, partner, int(choice["lag"]))
     pair.check(grid, periods)
     return pair

@@ -1,6 +1,5 @@
 """Describe the industrial series of Silva, Hassani and Heravi (2018): their Tables 1 and 2."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -173,8 +172,12 @@ def compare_breaks(frame: pd.DataFrame, given: pd.DataFrame, trim: float = 0.15)
     months_off = np.full(len(given), np.inf)
     excess = np.full(len(given), np.nan)
     for name in given["series"].unique():
+        if name not in frame:
+            raise InputError(
+                f"given has breaks of {name!r}, which frame lacks: pass one country's."
+            )
         is_own = (given["series"] == name).to_numpy()
-        series = _column(frame, name)
+        series = frame[name].dropna()
         found = stats.breakpoints(series, trim)
         for date in pd.PeriodIndex(found.dates, freq="M"):
             apart = np.abs([(month - date).n for month in months[is_own]])
@@ -213,9 +216,3 @@ def misfit(frame: pd.DataFrame) -> pd.DataFrame:
     medians = frame.apply(row_medians)
     middles = frame.index[frame.index.get_indexer(medians.index) + _WINDOW // 2]
     return 100 * medians.set_axis(middles) ** 0.5
-
-
-def _column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
-    if name not in frame:
-        raise InputError(f"given has breaks of {name!r}, which frame lacks: pass one country's.")
-    return frame[name].dropna()

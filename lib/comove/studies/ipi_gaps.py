@@ -14,6 +14,7 @@ from comove._base.series import Floats, check_table
 from comove.forecasting import ARIMA, Airline, Backtest, Forecaster
 from comove.ica import FOTBI, PCA, Separator, order_by_pca
 from comove.studies._steps import backtests
+from comove.studies._steps.named import FOTBI_DEFINITIONS
 from comove.studies.ipi_calendar import SPLICE
 from comove.studies.ipi_forecasts import BENCHMARK
 
@@ -22,7 +23,6 @@ __all__ = ["one_month", "smoothest", "with_benchmarks"]
 # The orders of the two kept components in the paper's Table 13.
 _PCA_MODELS = (ARIMA((3, 1, 1), (0, 1, 1)), ARIMA((0, 1, 1), (1, 1, 1)))
 _FOTBI_MODELS = (ARIMA((0, 1, 1), (1, 0, 0)), ARIMA((0, 1, 1), (1, 1, 1)))
-_DEFINITIONS = {"FOTBI": "cumulant", "FOTBI, reconstruction": "reconstruction"}
 _OTHER_LAGS = (1, 3, 6, 24)
 _LINK_ERROR = 0.05
 # Stored backtests are found by their data, which must not move with the processor.
@@ -73,7 +73,7 @@ def one_month(frame: pd.DataFrame, test_size: int = 36, n_jobs: int | None = Non
     identity = np.eye(values.shape[1])
     readings = [(BENCHMARK, "None", _Reading(identity, identity, values.mean(axis=0)))]
     readings += [("PCA", *each) for each in _pca_suspects(frame, test_size)]
-    for method, definition in _DEFINITIONS.items():
+    for method, definition in FOTBI_DEFINITIONS.items():
         readings += [(method, *each) for each in _fotbi_suspects(frame, test_size, definition)]
 
     # Many readings share a component, which is forecast once.

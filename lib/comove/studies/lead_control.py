@@ -1,8 +1,7 @@
 """A positive control: which methods find a lead that we have planted?"""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,6 @@ import pandas as pd
 from comove import simulate, stats
 from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.randomness import RandomState, generator
-from comove._base.series import check_many
-from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_replications
 from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.ssa import METHODS, Sweep, one_step_errors
@@ -107,18 +104,8 @@ def run(
     return pd.DataFrame(rows, columns=["design", "replication", "method", "ratio", "pvalue"])
 
 
-def _compute(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
-    found = parallel_map(_detect, tasks, n_jobs=n_jobs, description="Controls", cached=True)
-    return [
-        {"ratio": [ratio for _, ratio, _ in rows], "pvalue": [pvalue for _, _, pvalue in rows]}
-        for rows in found
-    ]
-
-
-_STUDY = Study("positive-control", _compute, draws=5)
-
-
-def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[str, Any, float]]:
+def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
+    """Return the RMSE ratio and the p-value of each of `_METHODS`, on one simulated pair."""
     link, lead, windows, seed = task
     rng = np.random.default_rng(seed)
     frame = pair(link, lead, rng)
@@ -134,12 +121,14 @@ def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[s
 
     alone = column(1)
     row = best([one_step_errors(series, span, _TEST_SIZE) for span in windows])
-    rows = [
-        (name, np.sqrt(e @ e / (alone @ alone)), stats.diebold_mariano(e, alone).pvalue)
-        for name, e in {"Column MSSA": column(2), "Row MSSA": row}.items()
-    ]
+    rivals = [column(2), row]
+    ratios = [np.sqrt(e @ e / (alone @ alone)) for e in rivals]
+    pvalues = [stats.diebold_mariano(e, alone).pvalue for e in rivals]
     granger = stats.lead_test(frame, "Target", replications=399, random_state=rng)
-    return [*rows, ("Granger test", np.nan, granger.pvalue)]
+    return {"ratio": [*ratios, np.nan], "pvalue": [*pvalues, granger.pvalue]}
+
+
+_STUDY = Study("positive-control", in_parallel(_detect, "Controls"), draws=5)
 
 
 def line_up(
@@ -197,7 +186,7 @@ def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
     frame = pair(link, lead, rng)
     for number in range(_DECOYS):
         frame[f"Decoy {number}"] = pair(random_state=rng)["Partner"]
-    target, *candidates = indicator_search.placed(check_many(frame))
+    target, *candidates = indicator_search.aligned(frame)
     grid = Grid(_TEST_SIZE, _HORIZONS, tuple(METHODS), windows)
     totals = []
     for candidate in candidates:

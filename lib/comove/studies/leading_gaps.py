@@ -9,9 +9,6 @@ from comove.studies._steps.indicator_search import CELL
 
 __all__ = ["standings", "stars", "with_partners"]
 
-_LEVEL = 0.10
-_METHODS = {"R": "recurrent", "V": "vector"}
-
 
 def with_partners(searched: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """Narrow a search to the partners that a table names.
@@ -79,8 +76,8 @@ def stars(compared: pd.DataFrame, table: pd.DataFrame, tests: str = "both") -> p
         One row for each ``target``, ``horizon`` and ``method`` that the two share, with our
         ``ratio`` and ``star``, and the table's ``their_ratio`` and ``their_star``.
     """
-    by_dm = compared["dm_p"] < _LEVEL
-    by_kspa = compared["kspa_p"] < _LEVEL
+    by_dm = compared["dm_p"] < leading_indicators.LEVEL
+    by_kspa = compared["kspa_p"] < leading_indicators.LEVEL
     rules = {"both": by_dm & by_kspa, "either": by_dm | by_kspa, "DM": by_dm}
     ours = compared[[*CELL, "ratio"]].assign(star=rules[one_of("tests", tests, tuple(rules))])
     theirs = pd.concat(
@@ -89,7 +86,7 @@ def stars(compared: pd.DataFrame, table: pd.DataFrame, tests: str = "both") -> p
             their_ratio=table[f"ratio-{letter}"],
             their_star=table[f"significant-{letter}"],
         )
-        for letter, method in _METHODS.items()
+        for method, letter in leading_indicators.LETTERS.items()
     )
     return ours.merge(theirs, on=CELL)
 

@@ -15,10 +15,9 @@ import pandas as pd
 from comove import stats
 from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._base.errors import InputError
-from comove._base.series import check_many
 from comove.ssa import METHODS
 from comove.studies._steps import indicator_search
-from comove.studies._steps.indicator_search import CELL, Grid, Pair, Placed
+from comove.studies._steps.indicator_search import CELL, Aligned, Grid, Pair
 
 __all__ = [
     "across_countries",
@@ -31,8 +30,8 @@ __all__ = [
 ]
 
 MODELS = ["SSA-R", "SSA-V", "HMSSA-R", "HMSSA-V"]
-_LETTERS = {"recurrent": "R", "vector": "V"}
-_LEVEL = 0.10
+LETTERS = {"recurrent": "R", "vector": "V"}
+LEVEL = 0.10
 
 
 def search(
@@ -73,10 +72,11 @@ def search(
         ``window`` and ``rank``, their ``rmse``, and an array of their ``errors``. Partner and lag
         are missing for univariate SSA.
     """
-    series = indicator_search.placed(indicator_search.check_panel(frame))
+    series = indicator_search.check_panel(frame)
     grid = _grid(test_size, horizons, window_step, methods)
     pairs = [Pair(target) for target in series] + _all_pairs(series, _lags(lags, frame))
-    _check(pairs, grid, frame.index)
+    for pair in pairs:
+        pair.check(grid, frame.index)
     return _search(pairs, grid, n_jobs).reset_index(drop=True)
 
 
@@ -113,15 +113,16 @@ def across_countries(
         lags = _lags(lags, frame)
         for position, industry in enumerate(frame.columns):
             same = {name: other.iloc[:, position] for name, other in frames.items()}
-            partners = indicator_search.placed(check_many(pd.DataFrame(same).reindex(frame.index)))
+            partners = indicator_search.aligned(pd.DataFrame(same).reindex(frame.index))
             target = partners.pop(home)._replace(name=industry)
             own = [Pair(target)]
             own += [Pair(target, other, lag) for other, lag in product(partners, lags)]
-            _check(own, grid, frame.index)
+            for pair in own:
+                pair.check(grid, frame.index)
             pairs += own
             countries += [country] * len(own)
     rows = _search(pairs, grid, n_jobs)
-    rows.insert(0, "country", [countries[pair] for pair in rows.index])
+    rows.insert(0, "country", [countries[position] for position in rows.index])
     return rows.reset_index(drop=True)
 
 
@@ -181,9 +182,9 @@ def paper_table(compared: pd.DataFrame) -> pd.DataFrame:
     cells = compared.rename(columns=names).set_index(["target", "horizon", "partner"])
     halves = [
         cells.loc[cells["method"] == method, wanted].add_suffix(f"-{letter}")
-        for method, letter in _LETTERS.items()
+        for method, letter in LETTERS.items()
     ]
-    order = [f"{name}-{letter}" for name in wanted for letter in _LETTERS.values()]
+    order = [f"{name}-{letter}" for name in wanted for letter in LETTERS.values()]
     return pd.concat(halves, axis=1)[order].reset_index()
 
 
@@ -203,7 +204,7 @@ def averages(table: pd.DataFrame) -> pd.DataFrame:
     rows = table.groupby("horizon")[MODELS].mean().rename(index="Average, h = {}".format)
     rows.loc["Total"] = table[MODELS].sum()
     rows.loc["Overall average"] = table[MODELS].mean()
-    for letter in _LETTERS.values():
+    for letter in LETTERS.values():
         rows[f"ratio-{letter}"] = (rows[f"HMSSA-{letter}"] / rows[f"SSA-{letter}"]).drop("Total")
     return rows.rename_axis("row")
 
@@ -268,7 +269,7 @@ def _lags(lags: Iterable[int], frame: pd.DataFrame) -> tuple[int, ...]:
     return whole_numbers("lags", lags, 0, len(frame) - 1, "less than the number of periods")
 
 
-def _all_pairs(series: list[Placed], lags: tuple[int, ...]) -> list[Pair]:
+def _all_pairs(series: list[Aligned], lags: tuple[int, ...]) -> list[Pair]:
     pairs = []
     for (i, target), (j, partner), lag in product(enumerate(series), enumerate(series), lags):
         # Two series over the same periods have one decomposition, whichever is the target.
@@ -277,11 +278,6 @@ def _all_pairs(series: list[Placed], lags: tuple[int, ...]) -> list[Pair]:
         if i < j or (i > j and not is_mutual):
             pairs.append(Pair(target, partner, lag, is_mutual))
     return pairs
-
-
-def _check(pairs: list[Pair], grid: Grid, index: pd.Index) -> None:
-    for pair in pairs:
-        pair.check(grid, index)
 
 
 def _search(pairs: list[Pair], grid: Grid, n_jobs: int | None) -> pd.DataFrame:
@@ -312,5 +308,5 @@ def _tests(mssa: np.ndarray, ssa: np.ndarray, horizon: int, variance: str) -> di
             warnings.simplefilter("ignore", stats.NegativeVarianceWarning)
             result = stats.diebold_mariano(mssa, ssa, horizon, variance=variance)
         dm_p, used = result.pvalue, result.variance
-    significant = bool(dm_p < _LEVEL and kspa_p < _LEVEL)
+    significant = bool(dm_p < LEVEL and kspa_p < LEVEL)
     return {"dm_p": dm_p, "kspa_p": kspa_p, "dm_variance": used, "significant": significant}

@@ -11,40 +11,29 @@ import pandas as pd
 from comove import forecasting
 from comove._base.arguments import true_or_false, whole_number
 from comove._base.errors import InputError
+from comove._base.notices import collect_notices
 from comove._base.series import check_many
-from comove.datasets import Dataset, load_or_stand_in
+from comove.datasets import CALENDARS, Dataset, load_or_stand_in
 from comove.preparation import Countries, check_specs, countries_of
 from comove.results import Record, Study, Unit, in_parallel, look_up
-from comove.studies._steps import factor_nowcasts, planted_leads
+from comove.studies._steps import factor_nowcasts
 
 __all__ = ["Sample", "factor_rivals", "planted", "ragged", "run", "samples", "scores"]
 
-_COUNTRIES = {
-    "Germany": "DE",
-    "France": "FR",
-    "Italy": "IT",
-    "Spain": "ES",
-    "Netherlands": "NL",
-    "Poland": "PL",
-    "Belgium": "BE",
-    "Austria": "AT",
-    "Sweden": "SE",
-    "Czechia": "CZ",
-    "Denmark": "DK",
-    "Finland": "FI",
-    "Portugal": "PT",
-    "Hungary": "HU",
-    "Romania": "RO",
-    "Greece": "GR",
-}
+_NAMES = (
+    "Germany", "France", "Italy", "Spain", "Netherlands", "Poland", "Belgium", "Austria", "Sweden",
+    "Czechia", "Denmark", "Finland", "Portugal", "Hungary", "Romania", "Greece",
+)  # fmt: skip
 _PANELS: dict[str, tuple[str, Any]] = {
-    "ipi-eu": ("Countries", _COUNTRIES),
+    "ipi-eu": ("Countries", {name: CALENDARS[name] for name in _NAMES}),
     "industries-de": ("German branches", "DE"),
     "industries-fr": ("French branches", "FR"),
 }
 _CALM, _STORM = ("2014-01", "2019-12"), ("2020-03", "2020-08")
 # On other data: the months that are tested at most, and those that must come before them.
 _TESTED, _TRAINING = 72, 72
+# In `planted`: the months, the lead, and the standard deviation of the target's own noise.
+_LENGTH, _LEAD, _NOISE = 200, 2, 0.5
 
 
 class Sample(NamedTuple):
@@ -235,7 +224,7 @@ def planted(
         pd.DataFrame(record, ["Lead", "Unrelated"]) for record in look_up(_PLANTED, units, n_jobs)
     ]
     rows = pd.concat(blocks, keys=numbers, names=["replication", "design"]).swaplevel()
-    return rows.assign(**{"True model": planted_leads.NOISE**2}).sort_index()
+    return rows.assign(**{"True model": _NOISE**2}).sort_index()
 
 
 def _halves(count: int) -> list[np.ndarray]:
@@ -284,8 +273,29 @@ def _one_year(task: tuple[pd.DataFrame, list[str | None], factor_nowcasts.SetUp]
     return {"errors": 100 * errors.ravel()}
 
 
+def _one_panel(task: tuple[int, int]) -> Record:
+    """Return each model's expected squared error with the leader and without, for one seed."""
+    rng = np.random.default_rng(task)
+    size = _LENGTH + _LEAD
+    seasons = np.resize(rng.normal(0, 3, (12, 4)), (size, 4))
+    walks = 100 + seasons + rng.normal(size=(size, 4)).cumsum(axis=0)
+    expected = walks[:, 0]
+    target = expected[:_LENGTH] + rng.normal(0, _NOISE, _LENGTH)
+    months = pd.period_range("2000-01", periods=_LENGTH, freq="M")
+    panels = [
+        pd.DataFrame(np.column_stack([target, others[_LEAD:]]), months)
+        for others in (walks[:, :3], walks[:, 1:])
+    ]
+    with collect_notices():
+        forecasts = {"Auto": [forecasting.Auto().fit(panels[0][0]).forecast(1).iloc[0]] * 2}
+        for model in (forecasting.Panel, forecasting.VAR):
+            forecasts[model.__name__] = [model().fit(x).forecast(1).iloc[0, 0] for x in panels]
+    return {
+        name: _NOISE**2 + (np.array(values) - expected[_LENGTH]) ** 2
+        for name, values in forecasts.items()
+    }
+
+
 _OURS = Study("nowcasts", in_parallel(_one_month, "Nowcasts"), digits=5, tolerance=3e-3)
 _THEIRS = Study("factor-nowcasts", in_parallel(_one_year, "Nowcasts"), digits=5, tolerance=3e-3)
-_PLANTED = Study(
-    "planted-leads", in_parallel(planted_leads.squared_errors, "Nowcasts"), digits=5, tolerance=3e-3
-)
+_PLANTED = Study("planted-leads", in_parallel(_one_panel, "Nowcasts"), digits=5, tolerance=3e-3)

@@ -55,10 +55,9 @@ def trial(
         One row per ``country``, kind of ``partners``, ``replication``, ``target`` and ``horizon``,
         with the ``ratio`` of MSSA's RMSE to SSA's. The real partners are called "Real".
     """
+    by_country = coarse_search.sets_by_country(frames, design, replications, random_state)
     blocks = {}
-    for country, sets in coarse_search.sets_by_country(
-        frames, design, replications, random_state
-    ).items():
+    for country, sets in by_country.items():
         units = [Unit(each.label(country), each, (each.kind, design.method)) for each in sets]
         for each, record in zip(sets, look_up(_TRIAL, units, n_jobs), strict=True):
             key = (country, each.kind, each.replication)

@@ -1,16 +1,14 @@
 """How often do the tests of equal accuracy reject, when the truth is known?"""
 
 import warnings
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from comove import stats
 from comove._base.arguments import real_number, whole_number
-from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_replications
-from comove.results import Record, Study, Unit, look_up
+from comove.results import Record, Study, Unit, in_parallel, look_up
 
 __all__ = ["rates"]
 
@@ -72,15 +70,7 @@ def rates(
     return 100 * (counts.sum() / count)
 
 
-def _compute(tasks: Sequence[_Task], n_jobs: int | None) -> list[Record]:
-    found = parallel_map(_outcomes, tasks, n_jobs=n_jobs, description="Tests", cached=True)
-    return [dict(zip(_OUTCOMES, outcomes.sum(axis=0), strict=True)) for outcomes in found]
-
-
-_STUDY = Study("false-alarms", _compute)
-
-
-def _outcomes(task: _Task) -> np.ndarray:
+def _count_outcomes(task: _Task) -> Record:
     size, horizon, correlation, ratio, seed, replications = task
     rows = []
     for replication in replications:
@@ -92,4 +82,7 @@ def _outcomes(task: _Task) -> np.ndarray:
             test = stats.diebold_mariano(e1, e2, horizon)
         rejects = test.pvalue < _LEVEL, stats.kspa(e1, e2).pvalue < _LEVEL
         rows.append((*rejects, test.variance == "bartlett"))
-    return np.array(rows)
+    return dict(zip(_OUTCOMES, np.sum(rows, axis=0), strict=True))
+
+
+_STUDY = Study("false-alarms", in_parallel(_count_outcomes, "Tests"))

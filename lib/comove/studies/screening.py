@@ -10,7 +10,7 @@ from comove._base.errors import InputError
 from comove._base.notices import Notice, carries_notices, notify
 from comove.ssa import METHODS
 from comove.studies._steps import indicator_search
-from comove.studies._steps.indicator_search import Grid, Pair, Placed
+from comove.studies._steps.indicator_search import Aligned, Grid, Pair
 
 __all__ = ["screen"]
 
@@ -68,7 +68,7 @@ def screen(
     >>> screening.screen(jobs, windows=[14], horizons=[1], n_jobs=1).shape
     (6, 8)
     """
-    series = indicator_search.placed(indicator_search.check_panel(frame))
+    series = indicator_search.check_panel(frame)
     lags = whole_numbers("lags", lags, 0)
     size = whole_number("test_size", test_size, 1)
     grid = Grid(
@@ -102,7 +102,7 @@ def screen(
     return _beside_ssa(indicator_search.search(batches, grid, n_jobs, stored=False))
 
 
-def _are_long_enough(target: Placed, partner: Placed, lag: int, grid: Grid) -> bool:
+def _are_long_enough(target: Aligned, partner: Aligned, lag: int, grid: Grid) -> bool:
     training = len(target.values) - grid.test_size
     first = max(partner.start, target.start)
     end = min(partner.start + len(partner.values), target.start + training - lag)

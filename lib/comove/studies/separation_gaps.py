@@ -14,13 +14,13 @@ from comove._compute.sizes import check_replications
 from comove.datasets import published
 from comove.ica import FOTBI, JADE, PAIRINGS, PCA, SOBI, MatlabSOBI, Separator, fourth_order
 from comove.results import Unit, look_up
+from comove.studies._steps.named import FOTBI_DEFINITIONS
 from comove.studies._steps.replications import MEANS, Batch, fit_seconds, spans
 from comove.studies.monte_carlo import paper_experiments
 
 __all__ = ["beside_paper", "fotbi_criteria", "readings", "sobi_suspects"]
 
 _FITS_IN_A_UNIT = 400
-_DEFINITIONS = {"FOTBI": "cumulant", "FOTBI, reconstruction": "reconstruction"}
 _SOURCE = ["experiment", "length", "source"]
 
 
@@ -48,7 +48,7 @@ def readings(
         there with either matrix, and FOTBI under either definition.
     """
     sizes = (whole_numbers("lengths", lengths, 2), replications, random_state, n_jobs)
-    fotbi = {name: FOTBI(definition=each) for name, each in _DEFINITIONS.items()}
+    fotbi = {name: FOTBI(definition=each) for name, each in FOTBI_DEFINITIONS.items()}
     methods = {"PCA": PCA(), "JADE": JADE(), **fotbi, "SOBI": SOBI()}
     frames = []
     for start, skipped in {"from zero": 0, "head start": burn_in}.items():
@@ -150,7 +150,7 @@ def fotbi_criteria(sources: Data, degrees: Iterable[float], lags: int = 12) -> p
     angles = pd.Index(degrees, name="degrees")
     doubled = 2 * np.radians(angles.to_numpy())
     criteria = {}
-    for name, definition in _DEFINITIONS.items():
+    for name, definition in FOTBI_DEFINITIONS.items():
         matrices = fourth_order(white, chosen, true_cumulant=definition == "cumulant")
         half_gaps = (matrices[:, 0, 0] - matrices[:, 1, 1]) / 2
         off = np.outer(np.cos(doubled), matrices[:, 0, 1]) - np.outer(np.sin(doubled), half_gaps)

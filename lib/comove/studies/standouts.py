@@ -14,7 +14,7 @@ import pandas as pd
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove.results import Record, Study, Unit, look_up
-from comove.studies import holdout
+from comove.studies import holdout, placebo
 from comove.studies._steps import coarse_search
 from comove.studies._steps.coarse_search import Design, PartnerSet
 
@@ -81,8 +81,8 @@ def follow(
     by_country = coarse_search.sets_by_country(frames, later, replications, random_state)
     blocks = {}
     for country, sets in by_country.items():
-        frame = sets[0].frame
-        named = _named_partners(frame.iloc[:-later_size], design, n_jobs)
+        earlier = sets[0].frame.iloc[:-later_size]
+        named = placebo.best_partners({"first": earlier}, design, n_jobs)["first"].to_dict()
         units = [
             Unit(each.label(country), _Sequel(each, named), (each.kind, design.method))
             for each in sets
@@ -155,14 +155,6 @@ class _Sequel(NamedTuple):
 
     partners: PartnerSet
     named: dict[Hashable, Hashable]
-
-
-def _named_partners(
-    frame: pd.DataFrame, design: Design, n_jobs: int | None
-) -> dict[Hashable, Hashable]:
-    (searched,) = coarse_search.search(frame, [frame], design, n_jobs)
-    chosen = holdout.choose(searched, design.method).query("model == 'MSSA'")
-    return dict(zip(chosen["target"], chosen["partner"], strict=True))
 
 
 def _cases(partners: PartnerSet) -> pd.MultiIndex:

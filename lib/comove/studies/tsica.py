@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,6 @@ from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.notices import Notice, carries_notices, notify
 from comove._base.series import Floats, check_table
-from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_replications
 from comove.forecasting import (
     AR,
@@ -28,7 +26,8 @@ from comove.forecasting import (
     run_plans,
 )
 from comove.ica import ConvergenceWarning
-from comove.results import Record, Study, Unit, look_up, where_converged
+from comove.results import Record, Study, Unit, in_parallel, look_up, where_converged
+from comove.studies._steps.replications import spans
 
 __all__ = ["correlation_experiment", "predictors", "summary", "windows"]
 
@@ -113,12 +112,12 @@ def windows(
     if count is not None:
         kept = min(whole_number("count", count, 1), len(ends))
         ends = ends[np.linspace(len(ends) - 1, 0, kept).round().astype(int)[::-1]]
-    spans = [frame.iloc[end - size - steps : end] for end in ends]
-    plans = [plan(check_table(span, in_time=True), models, steps, steps) for span in spans]
+    samples = [frame.iloc[end - size - steps : end] for end in ends]
+    plans = [plan(check_table(sample, in_time=True), models, steps, steps) for sample in samples]
     subject = ", ".join(map(str, [*frame.columns, *models]))
     units = [
-        Unit(f"{subject}, after {span.index[size - 1]}", planned, models)
-        for span, planned in zip(spans, plans, strict=True)
+        Unit(f"{subject}, after {sample.index[size - 1]}", planned, models)
+        for sample, planned in zip(samples, plans, strict=True)
     ]
     rows = []
     for planned, record in zip(plans, look_up(_WINDOWS, units, n_jobs), strict=True):
@@ -232,8 +231,7 @@ def correlation_experiment(
     seed = whole_number("random_state", random_state, 0)
     sizes = whole_numbers("lengths", lengths, 10)
     check_replications(count, len(_DESIGNS) * len(levels) * sum(3e-3 + 2e-6 * n for n in sizes))
-    spans = [range(start, min(start + _BATCH, count)) for start in range(0, count, _BATCH)]
-    cells = list(product(_DESIGNS, sizes, spans))
+    cells = list(product(_DESIGNS, sizes, spans(count, _BATCH)))
     units = [
         Unit(
             f"{design}, length {length}, replications from {span[0]:03}",
@@ -243,9 +241,8 @@ def correlation_experiment(
         for design, length, span in cells
     ]
     rows = []
-    for (design, length, span), record in zip(
-        cells, look_up(_PARTNERS, units, n_jobs), strict=True
-    ):
+    records = look_up(_PARTNERS, units, n_jobs)
+    for (design, length, span), record in zip(cells, records, strict=True):
         fits = _by_fit(record)
         scores = zip(fits["AR"], fits["TSICA"], fits["converged"], strict=True)
         for case, score in zip(product(span, levels), scores, strict=True):
@@ -253,22 +250,8 @@ def correlation_experiment(
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _compute_partners(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
-    found = parallel_map(_score_partners, tasks, n_jobs=n_jobs, description="Partners", cached=True)
-    return [_compact(pd.DataFrame(rows, columns=_COLUMNS)) for rows in found]
-
-
-def _compact(fits: pd.DataFrame) -> Record:
-    """Keep the AR's error once a replication, since no partner enters it, and list the stalls."""
-    return {
-        "AR": fits.drop_duplicates("replication")["AR"].tolist(),
-        "TSICA": fits["TSICA"].tolist(),
-        "stalled": np.flatnonzero(~fits["converged"]).tolist(),
-    }
-
-
 def _by_fit(record: Record) -> Record:
-    """Undo `_compact`: one value of each kind for each replication and correlation."""
+    """Expand a record to one value of each kind for each replication and correlation."""
     count = len(record["TSICA"])
     return {
         "AR": np.repeat(record["AR"], count // len(record["AR"])),
@@ -281,34 +264,40 @@ def _converged(stored: Record, fresh: Record) -> tuple[Record, Record]:
     return where_converged("TSICA")(_by_fit(stored), _by_fit(fresh))
 
 
-# The tolerance lets the last stored digit round either way.
-_PARTNERS = Study(
-    "tsica-partners", _compute_partners, digits=4, tolerance=1e-3, comparable=_converged
-)
+def _score_partners(task: tuple[str, int, range, tuple[float, ...], int]) -> Record:
+    """Return the expected squared errors, and the positions of the fits that did not converge.
 
-
-def _score_partners(
-    task: tuple[str, int, range, tuple[float, ...], int],
-) -> list[tuple[object, ...]]:
+    The AR's error is kept once for each replication, since no partner enters it.
+    """
     design, length, span, levels, seed = task
-    *memories, noise = _DESIGNS[design]
-    phi, rows = np.array(memories), []
+    *coefficients, noise = _DESIGNS[design]
+    phi = np.array(coefficients)
+    alone, together, warned = [], [], []
     for replication in span:
         rng = np.random.default_rng([seed, length, replication])
         sources = np.column_stack([_source(value, length, rng) for value in phi]) / np.sqrt(2)
         target, contrast, own = sources.sum(axis=1), sources @ [1, -1], rng.normal(size=length)
         # Knowing the sources, we can average over the next shock exactly and not by drawing it.
         ideal, floor = phi @ sources[-1], (1 - phi**2).mean()
-        alone = floor + (AR().fit(target).forecast(1)[0] - ideal) ** 2
+        alone.append(floor + (AR().fit(target).forecast(1)[0] - ideal) ** 2)
         for rho in levels:
             rest = np.sqrt(max(1 - rho**2 - noise, 0))
             partner = rho * target + rest * contrast + np.sqrt(noise) * own
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", ConvergenceWarning)
                 found = TSICA().fit(np.column_stack([target, partner])).forecast(1)[0, 0]
-            together = floor + (found - ideal) ** 2
-            rows.append((design, length, replication, rho, alone, together, not caught))
-    return list(rows)
+            together.append(floor + (found - ideal) ** 2)
+            warned.append(bool(caught))
+    return {"AR": alone, "TSICA": together, "stalled": np.flatnonzero(warned)}
+
+
+_PARTNERS = Study(
+    "tsica-partners",
+    in_parallel(_score_partners, "Partners"),
+    digits=4,
+    tolerance=1e-3,  # The last stored digit may round either way.
+    comparable=_converged,
+)
 
 
 def _source(phi: float, length: int, rng: np.random.Generator) -> Floats:

@@ -10,7 +10,7 @@ import pandas as pd
 from comove import stats
 from comove._base.arguments import whole_number, whole_numbers
 from comove._base.errors import InputError
-from comove._base.series import check_many, check_table
+from comove._base.series import check_table
 from comove._compute.sizes import check_replications
 from comove.ssa import longest_window
 from comove.studies._steps import indicator_search
@@ -64,9 +64,8 @@ def sets_by_country(
     seed = whole_number("random_state", random_state, 0)
     sets = {}
     for position, (country, frame) in enumerate(check_frames(frames, design).items()):
-        (batches,) = pairs_of(
-            frame, [frame], design
-        )  # A design that does not fit is refused first.
+        # A design that does not fit is refused here, before its cost is estimated.
+        (batches,) = pairs_of(frame, [frame], design)
         each = sum(indicator_search.cost_of(pairs, grid_of(design)).seconds for pairs in batches)
         check_replications(count, len(_KINDS) * each)
         keys = [("Real", 0), *((kind, i) for kind in _KINDS for i in range(count))]
@@ -104,10 +103,10 @@ def pairs_of(
 ) -> list[list[list[Pair]]]:
     """Return the pairs to try, by pool of partners and by target, if the design fits them."""
     lags = whole_numbers("lags", design.lags, 0, len(targets) - 1, "less than the sample")
-    series = indicator_search.placed(check_many(targets))
+    series = indicator_search.aligned(targets)
     by_pool = []
     for pool in pools:
-        partners = indicator_search.placed(check_many(pool))
+        partners = indicator_search.aligned(pool)
         by_pool.append([indicator_search.with_each(target, partners, lags) for target in series])
     why = "at most half the target's training length, and less than any partner's"
     for pairs in by_pool[0]:  # Placebos have the periods of the series that they copy.

@@ -21,18 +21,18 @@ CELL = ["target", "horizon", "method"]
 _CHOICE = ["pair", "side", "method", "horizon", "window", "rank"]
 
 
-class Placed(NamedTuple):
+class Aligned(NamedTuple):
     """A checked series, and the position of its first value on a calendar that its pair shares."""
 
     name: Hashable
     start: int
     values: Floats
 
-    def since(self, start: int) -> "Placed":
+    def since(self, start: int) -> "Aligned":
         """Drop the values before a position."""
         if start <= self.start:
             return self
-        return Placed(self.name, start, self.values[start - self.start :])
+        return Aligned(self.name, start, self.values[start - self.start :])
 
 
 class Grid(NamedTuple):
@@ -54,12 +54,12 @@ class Pair(NamedTuple):
     If `is_mutual`, the two cover the same periods at lag 0, and each is the other's target too.
     """
 
-    target: Placed
-    partner: Placed | None = None
+    target: Aligned
+    partner: Aligned | None = None
     lag: int = 0
     is_mutual: bool = False
 
-    def members(self) -> list[Placed]:
+    def members(self) -> list[Aligned]:
         if self.partner is None:
             return [self.target]
         return [self.target, self.partner._replace(start=self.partner.start + self.lag)]
@@ -84,27 +84,20 @@ class _Batch(NamedTuple):
     keeps_errors: bool
 
 
-class _Best(NamedTuple):
-    """One row for each pair, side, method and horizon. Arrays, as there may be very many."""
-
-    choices: np.ndarray  # with the columns `_CHOICE`
-    rmse: Floats
-    errors: list[Floats]
+def aligned(frame: pd.DataFrame) -> list[Aligned]:
+    """Check each series, and return it with its name and its first position on the index."""
+    data = check_many(frame)
+    return list(map(Aligned, data.columns, data.starts, data.series))
 
 
-def check_panel(frame: pd.DataFrame) -> Checked:
-    """Check series that are to be each other's partners."""
+def check_panel(frame: pd.DataFrame) -> list[Aligned]:
+    """Return `aligned` series that are to be each other's partners."""
     if not isinstance(frame, pd.DataFrame) or frame.shape[1] < 2 or frame.columns.has_duplicates:
         raise InputError("Pass a DataFrame of two or more series, each with a name of its own.")
-    return check_many(frame)
+    return aligned(frame)
 
 
-def placed(data: Checked) -> list[Placed]:
-    """Return each series with its name and its place on the index."""
-    return list(map(Placed, data.columns, data.starts, data.series))
-
-
-def with_each(target: Placed, partners: Iterable[Placed], lags: Sequence[int]) -> list[Pair]:
+def with_each(target: Aligned, partners: Iterable[Aligned], lags: Sequence[int]) -> list[Pair]:
     """Pair a target with each other series at each lag. A partner is cut to the target's dates."""
     others = [partner.since(target.start) for partner in partners if partner.name != target.name]
     return [Pair(target, partner, lag) for partner in others for lag in lags]
@@ -123,26 +116,25 @@ def search(
     ``window``, the ``rank`` and their ``rmse``, which is infinite if no choice had a forecast at
     every origin. A target alone has no partner and no lag. The index is the batch's position.
     """
-    units = [
-        Unit(
-            _name(pairs) if stored else None, _Batch(tuple(pairs), grid, keep_errors), grid.methods
-        )
-        for pairs in batches
-    ]
-    found = list(map(_unpack, look_up(_STUDY, units, n_jobs)))
+    tasks = [_Batch(tuple(pairs), grid, keep_errors) for pairs in batches]
+    units = [Unit(_name(task.pairs) if stored else None, task, grid.methods) for task in tasks]
+    records = look_up(_STUDY, units, n_jobs)
     labels = []
-    for pairs, best in zip(batches, found, strict=True):
-        labels += [_label(pairs[position], side) for position, side in best.choices[:, :2]]
+    for pairs, record in zip(batches, records, strict=True):
+        sides = zip(record["pair"], record["side"], strict=True)
+        labels += [_label(pairs[position], side) for position, side in sides]
     # Object columns keep names that are numbers from turning into floats beside None.
     rows = pd.DataFrame(labels, columns=["target", "partner", "lag"], dtype=object)
     rows = rows.assign(target=rows["target"].infer_objects(), lag=rows["lag"].astype("Int64"))
-    choices = pd.DataFrame(np.vstack([best.choices for best in found]), columns=_CHOICE)
-    choices["method"] = [grid.methods[position] for position in choices["method"]]
-    rows = rows.join(choices.drop(columns=["pair", "side"]))
-    rows["rmse"] = np.concatenate([best.rmse for best in found])
+    for name in ("method", "horizon", "window", "rank", "rmse"):
+        rows[name] = np.concatenate([record[name] for record in records])
+    rows["method"] = [grid.methods[position] for position in rows["method"]]
     if keep_errors:
-        rows["errors"] = pd.Series([own for best in found for own in best.errors], dtype=object)
-    return rows.set_axis(np.repeat(range(len(found)), [len(best.rmse) for best in found]))
+        errors = np.concatenate([record["errors"] for record in records])
+        ends = np.concatenate([record["counts"] for record in records]).cumsum()
+        rows["errors"] = pd.Series(np.split(errors, ends[:-1]), dtype=object)
+    sizes = [len(record["rmse"]) for record in records]
+    return rows.set_axis(np.repeat(range(len(records)), sizes))
 
 
 def cost_of(pairs: Sequence[Pair], grid: Grid) -> Cost:
@@ -202,24 +194,9 @@ def _compute(batches: Sequence[_Batch], n_jobs: int | None) -> list[Record]:
         seconds=sum(seconds),
         numbers=max((cost.numbers for cost in costs), default=0),
     )
-    found = parallel_map(
+    return parallel_map(
         _search_batch, batches, n_jobs=n_jobs, description="Partners", cached=True, costs=seconds
     )
-    records = []
-    for best in found:
-        record = dict(zip(_CHOICE, best.choices.T, strict=True))
-        record["rmse"] = best.rmse
-        record["counts"] = [len(errors) for errors in best.errors]
-        record["errors"] = np.concatenate([np.empty(0), *best.errors])
-        records.append(record)
-    return records
-
-
-def _unpack(record: Record) -> _Best:
-    choices = np.column_stack([record[name] for name in _CHOICE])
-    ends = np.cumsum(record["counts"], dtype=int)
-    errors = np.split(np.asarray(record["errors"]), ends)[:-1]
-    return _Best(choices, np.asarray(record["rmse"]), errors)
 
 
 _STUDY = Study("partner-search", _compute)
@@ -233,7 +210,8 @@ def _label(pair: Pair, side: int) -> tuple[Hashable, Hashable, int | None]:
     return pair.target.name, pair.partner.name, pair.lag
 
 
-def _search_batch(batch: _Batch) -> _Best:
+def _search_batch(batch: _Batch) -> Record:
+    """Return a row for each pair, side, method and horizon, with the rows' errors end to end."""
     choices, scores, errors = [], [], []
     for position, pair in enumerate(batch.pairs):
         sweep = pair.sweep(batch.grid)
@@ -244,8 +222,13 @@ def _search_batch(batch: _Batch) -> _Best:
             choices.append((position, side, method, horizon, windows[cell], ranks[cell]))
             scores.append(rmse[cell])
             if batch.keeps_errors:
-                errors.append(best_errors[cell][horizon - 1 :].copy())
-    return _Best(np.array(choices), np.array(scores), errors)
+                errors.append(best_errors[cell][horizon - 1 :])
+    return {
+        **dict(zip(_CHOICE, np.transpose(choices), strict=True)),
+        "rmse": np.array(scores),
+        "counts": [len(each) for each in errors],
+        "errors": np.concatenate([np.empty(0), *errors]),
+    }
 
 
 def best_choices(

@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from comove._base.errors import InputError
 from comove.ica import FOTBI, JADE, PCA, SOBI, InnovationICA, Separator
 
+#: FOTBI's name in the tables, and its `definition`, for each of the two versions.
+FOTBI_DEFINITIONS = {"FOTBI": "cumulant", "FOTBI, reconstruction": "reconstruction"}
+
 
 def check_named(name: str, given: object, kind: type) -> None:
     """Refuse anything but a dict of objects of this kind."""

@@ -1,7 +1,7 @@
 """The slow step of the Monte Carlo study."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 
@@ -9,7 +9,6 @@ import numpy as np
 from sklearn.base import clone
 
 from comove._base.series import Floats
-from comove._compute.parallel import parallel_map
 from comove.ica import PAIRINGS, ConvergenceWarning, Separator
 from comove.results import Record, Study, in_parallel, where_converged
 from comove.simulate import Experiment
@@ -31,7 +30,7 @@ class Batch:
     pairing: str = "optimal"
 
 
-def scores_by_pairing(
+def _scores_by_pairing(
     batch: Batch, pairings: Iterable[str] = PAIRINGS
 ) -> tuple[dict[str, Floats], np.ndarray]:
     """Return correlations, shape (replications, separators, sources), and which fits converged."""
@@ -57,15 +56,20 @@ def scores_by_pairing(
     return correlations, converged
 
 
-def scores(batch: Batch) -> tuple[Floats, np.ndarray]:
-    """As `scores_by_pairing`, for the batch's own pairing."""
-    correlations, converged = scores_by_pairing(batch, [batch.pairing])
-    return correlations[batch.pairing], converged
+def scores(batch: Batch) -> Record:
+    """Return the record of a batch's own pairing, for `correlations_in` and `converged_in`."""
+    by_pairing, converged = _scores_by_pairing(batch, [batch.pairing])
+    correlations = by_pairing[batch.pairing]
+    return {
+        "shortfall": np.rint(_STEPS * (1 - correlations)).astype(int),
+        "stalled": np.flatnonzero(~converged),
+        "_correlation": correlations,
+    }
 
 
 def mean_scores(batch: Batch) -> Record:
     """Return each pairing's mean correlations, shape (separators, sources)."""
-    return {name: each.mean(axis=0) for name, each in scores_by_pairing(batch)[0].items()}
+    return {name: each.mean(axis=0) for name, each in _scores_by_pairing(batch)[0].items()}
 
 
 def fit_seconds(length: int) -> float:
@@ -90,20 +94,6 @@ def converged_in(record: Record) -> np.ndarray:
     return converged
 
 
-def record_of(correlations: Floats, converged: np.ndarray) -> Record:
-    shortfall = np.rint(_STEPS * (1 - correlations)).astype(int)
-    return {
-        "shortfall": shortfall,
-        "stalled": np.flatnonzero(~converged),
-        "_correlation": correlations,
-    }
-
-
-def _compute(batches: Sequence[Batch], n_jobs: int | None) -> list[Record]:
-    found = parallel_map(scores, batches, n_jobs=n_jobs, description="Simulations", cached=True)
-    return [record_of(*each) for each in found]
-
-
 def _comparable(stored: Record, fresh: Record) -> tuple[Record, Record]:
     def unpacked(record: Record) -> Record:
         return {"correlation": correlations_in(record), "converged": converged_in(record)}
@@ -111,6 +101,8 @@ def _comparable(stored: Record, fresh: Record) -> tuple[Record, Record]:
     return where_converged("correlation")(unpacked(stored), unpacked(fresh))
 
 
-STUDY = Study("separations", _compute, tolerance=3e-4, comparable=_comparable)
+STUDY = Study(
+    "separations", in_parallel(scores, "Simulations"), tolerance=3e-4, comparable=_comparable
+)
 # A mean includes the rare fit that did not converge, which ends where rounding leads it.
 MEANS = Study("separation-means", in_parallel(mean_scores, "Readings"), digits=5, tolerance=2e-3)

@@ -8,18 +8,15 @@ from comove import datasets
 from comove._base.arguments import one_of
 from comove.studies import industries, ipi_components
 from comove.studies.scorecard import (
-    _factors,
     _leads,
     _mssa,
-    _nowcasts,
-    _own,
     _production,
     _simulations,
     _stored,
+    _targets,
     _tsica,
 )
-from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims
-from comove.studies.scorecard._rows import row_of
+from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, row_of
 from comove.studies.scorecard._stored import FullRun
 from comove.studies.scorecard._stored import provenance as provenance
 
@@ -57,9 +54,7 @@ def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
         (_tsica.CLAIMS, _tsica.Published(), _tsica.Ours(work)),
         (_mssa.CLAIMS, _mssa.Published(), _mssa.Ours(work)),
         (_leads.CLAIMS, None, _leads.Ours(work)),
-        (_own.CLAIMS, None, _own.Ours(work)),
-        (_factors.CLAIMS, None, _factors.Ours(work)),
-        (_nowcasts.CLAIMS, None, _nowcasts.Ours(work)),
+        (_targets.CLAIMS, None, _targets.Ours(work)),
     ]
     rows = {
         claim.key: {"paper": claims.paper, **row_of(claim, theirs, ours)}

@@ -1,22 +1,13 @@
 """What Silva, Hassani and Heravi (2018) infer from their results."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from comove.studies import holdout, industries, lead_control, leading_indicators, placebo, standouts
-from comove.studies.scorecard._claim import (
-    Choice,
-    Claims,
-    Finding,
-    Gap,
-    Scale,
-    Work,
-    listed,
-    real,
-)
+from comove.studies import holdout, industries, lead_control, placebo, standouts
+from comove.studies.scorecard import _mssa
+from comove.studies.scorecard._claim import Choice, Claims, Finding, Gap, Scale, listed, real
 
 CLAIMS = Claims("Silva et al.")
 _LATER_END, _LATER_SIZE = "2019-07", 65
@@ -38,15 +29,8 @@ _TESTS = (
 )
 
 
-@dataclass
-class Ours:
-    """The results, as the chapter computes them."""
-
-    work: Work
-
-    @cached_property
-    def frames(self) -> dict[str, pd.DataFrame]:
-        return {data.name: data.frame for data in real(*industries.samples())}
+class Ours(_mssa.Ours):
+    """The results of the tests of those inferences, as the chapter computes them."""
 
     @cached_property
     def longer(self) -> dict[str, pd.DataFrame]:
@@ -81,8 +65,7 @@ class Ours:
             rows = holdout.protocols(frame, window_step=step, n_jobs=n_jobs)
             slump.append(rows[rows["chosen_on"] != "test"])
         for name, frame in self.longer.items():
-            searched = leading_indicators.search(self.frames[name], window_step=step, n_jobs=n_jobs)
-            carried = holdout.carry(holdout.choose(searched), frame, _LATER_SIZE, n_jobs)
+            carried = holdout.carry(holdout.choose(self.searched[name]), frame, _LATER_SIZE, n_jobs)
             calm.append(pd.concat([carried, holdout.benchmarks(frame, _LATER_SIZE, n_jobs=n_jobs)]))
         return {_SLUMP: slump, _CALM: calm}
 

@@ -13,10 +13,10 @@ from comove.forecasting import Backtest
 from comove.ica import FOTBI, JADE, PCA, SOBI
 from comove.studies import ipi_calendar, ipi_components, ipi_forecasts
 from comove.studies.scorecard._claim import Choice, Claims, Finding, Gap, Scale, Work, listed, real
+from comove.studies.scorecard._simulations import DEFINITION, FOTBI_NAMES
 
 CLAIMS = Claims("García-Ferrer et al.")
 
-_FOTBI = {"true cumulant": "FOTBI", "reconstruction": "FOTBI, reconstruction"}
 _SEPARATORS = {
     "PCA": PCA(),
     "JADE": JADE(),
@@ -26,7 +26,6 @@ _SEPARATORS = {
 }
 _LATER_TEST_SIZE = 108
 
-_DEFINITION = Choice("definition", "the definition of FOTBI", tuple(_FOTBI))
 _ADJUSTMENT = Choice("adjustment", "the adjustment for working days", ("as they are", "adjusted"))
 _RANKING = Choice("ranking", "the ranking of components", ("first component", "best one"))
 # One choice and not three, since each test is a slow backtest. The calm years are 2011 to 2019.
@@ -158,7 +157,7 @@ def two_components(found: Published, adjustment: str) -> Finding:
     "shown in the claim's order.",
     "ipi-components-scores",
     published="Judged by eye",
-    choices=[_DEFINITION, _ADJUSTMENT, _RANKING],
+    choices=[DEFINITION, _ADJUSTMENT, _RANKING],
     scale=Scale("Margin in fit to the trend", 0.0),
     gap=Gap(
         "likely",
@@ -169,7 +168,7 @@ def two_components(found: Published, adjustment: str) -> Finding:
 )
 def trend_is_isolated(found: Ours, definition: str, adjustment: str, ranking: str) -> Finding:
     fits = found.trend_fits(adjustment, ranking)
-    ours = fits[[_FOTBI[definition], "SOBI"]]
+    ours = fits[[FOTBI_NAMES[definition], "SOBI"]]
     others = fits[["PCA", "JADE"]]
     leads = np.subtract.outer(ours.to_numpy(), others.to_numpy())
     return Finding(leads > 0, f"{listed(ours)} against {listed(others)}", leads)
@@ -180,7 +179,7 @@ def trend_is_isolated(found: Ours, definition: str, adjustment: str, ranking: st
     "Its first component fits the SEATS trends better.",
     "ipi-components-scores",
     published="Judged by eye",
-    choices=[_DEFINITION, _ADJUSTMENT, _RANKING],
+    choices=[DEFINITION, _ADJUSTMENT, _RANKING],
     scale=Scale("Margin in fit to the trend", 0.0),
     gap=Gap(
         "likely",
@@ -190,7 +189,7 @@ def trend_is_isolated(found: Ours, definition: str, adjustment: str, ranking: st
     ),
 )
 def best_trend(found: Ours, definition: str, adjustment: str, ranking: str) -> Finding:
-    fotbi, sobi = found.trend_fits(adjustment, ranking)[[_FOTBI[definition], "SOBI"]]
+    fotbi, sobi = found.trend_fits(adjustment, ranking)[[FOTBI_NAMES[definition], "SOBI"]]
     return Finding([fotbi > sobi], f"{fotbi:.3f} against {sobi:.3f}", [fotbi - sobi])
 
 
@@ -198,7 +197,7 @@ def best_trend(found: Ours, definition: str, adjustment: str, ranking: str) -> F
     "Forecasts through components gain on univariate ARIMA as the horizon grows.",
     "The relative RMSE is lower at twelve months than at one, for each of the four methods.",
     "ipi-forecasts-relative",
-    choices=[_DEFINITION, _TEST],
+    choices=[DEFINITION, _TEST],
     scale=Scale("Relative RMSE at twelve months over that at one", 1.0),
     gap=Gap(
         "likely",
@@ -208,7 +207,7 @@ def best_trend(found: Ours, definition: str, adjustment: str, ranking: str) -> F
     ),
 )
 def gain_with_horizon(found: Published, definition: str, test: str) -> Finding:
-    ratios = found.ratios(test)[["PCA", "JADE", _FOTBI[definition], "SOBI"]]
+    ratios = found.ratios(test)[["PCA", "JADE", FOTBI_NAMES[definition], "SOBI"]]
     change = ratios.loc[12] / ratios.loc[1]
     return Finding(change < 1, measures=change)
 
@@ -217,7 +216,7 @@ def gain_with_horizon(found: Published, definition: str, test: str) -> Finding:
     "FOTBI's components forecast production better than JADE's and SOBI's.",
     "It has the least RMSE of the three, at each horizon.",
     "ipi-forecasts-overall",
-    choices=[_DEFINITION, _TEST],
+    choices=[DEFINITION, _TEST],
     scale=Scale("RMSE over the lesser of JADE's and SOBI's", 1.0),
     gap=Gap(
         "likely",
@@ -228,7 +227,7 @@ def gain_with_horizon(found: Published, definition: str, test: str) -> Finding:
 )
 def best_forecasts(found: Published, definition: str, test: str) -> Finding:
     ratios = found.ratios(test)
-    over_rival = ratios[_FOTBI[definition]] / ratios[["JADE", "SOBI"]].min(axis=1)
+    over_rival = ratios[FOTBI_NAMES[definition]] / ratios[["JADE", "SOBI"]].min(axis=1)
     return Finding(over_rival < 1, measures=over_rival)
 
 
@@ -236,7 +235,7 @@ def best_forecasts(found: Published, definition: str, test: str) -> Finding:
     "One and three months ahead, FOTBI forecasts as well as univariate ARIMA.",
     "Its relative RMSE is at most 1.10, at each.",
     "ipi-forecasts-overall",
-    choices=[_DEFINITION, _TEST],
+    choices=[DEFINITION, _TEST],
     scale=Scale(_OVER_ARIMA, 1.1),
     gap=Gap(
         "open",
@@ -248,7 +247,7 @@ def best_forecasts(found: Published, definition: str, test: str) -> Finding:
     ),
 )
 def as_good_soon(found: Published, definition: str, test: str) -> Finding:
-    ratios = found.ratios(test).loc[[1, 3], _FOTBI[definition]]
+    ratios = found.ratios(test).loc[[1, 3], FOTBI_NAMES[definition]]
     return Finding(ratios <= 1.1, listed(ratios), ratios)
 
 
@@ -256,7 +255,7 @@ def as_good_soon(found: Published, definition: str, test: str) -> Finding:
     "Six and twelve months ahead, FOTBI forecasts significantly better than univariate ARIMA.",
     "It wins the paper's Diebold-Mariano test on squared errors, at each. Relative RMSE is shown.",
     "ipi-forecasts-fotbi",
-    choices=[_DEFINITION, _TEST],
+    choices=[DEFINITION, _TEST],
     scale=Scale(_OVER_ARIMA, 1.0),
     gap=Gap(
         "likely",
@@ -267,6 +266,6 @@ def as_good_soon(found: Published, definition: str, test: str) -> Finding:
     ),
 )
 def better_later(found: Published, definition: str, test: str) -> Finding:
-    method = _FOTBI[definition]
+    method = FOTBI_NAMES[definition]
     ratios = found.ratios(test).loc[[6, 12], method]
     return Finding(found.better(test, method).loc[[6, 12]] == method, listed(ratios), ratios)

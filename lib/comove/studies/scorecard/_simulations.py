@@ -11,11 +11,11 @@ from comove.studies.scorecard._claim import Choice, Claims, Finding, Gap, Scale,
 
 CLAIMS = Claims("García-Ferrer et al.")
 
-_FOTBI = {"true cumulant": "FOTBI", "reconstruction": "FOTBI, reconstruction"}
+FOTBI_NAMES = {"true cumulant": "FOTBI", "reconstruction": "FOTBI, reconstruction"}
 _PCA = {"covariances": "PCA", "correlations": "PCA, correlations"}
 _PAIRINGS = {"optimal pairs": "optimal", "greedy pairs": "greedy"}
 
-_DEFINITION = Choice("definition", "the definition of FOTBI", tuple(_FOTBI))
+DEFINITION = Choice("definition", "the definition of FOTBI", tuple(FOTBI_NAMES))
 _MATRIX = Choice("matrix", "the matrix that PCA uses", tuple(_PCA))
 _DESIGN = (
     Choice("pairing", "how estimates are paired with sources", tuple(_PAIRINGS)),
@@ -30,7 +30,7 @@ class Published:
         """Return a column for each method. The paper has one reading, and we do not know which."""
         tables = pd.concat(published(f"garcia-ferrer-table-{number}") for number in (2, 4))
         means = tables.set_index(["experiment", "length", "method"])["correlation"].unstack()
-        return means.assign(**{_FOTBI["reconstruction"]: means["FOTBI"]})
+        return means.assign(**{FOTBI_NAMES["reconstruction"]: means["FOTBI"]})
 
 
 @dataclass
@@ -70,7 +70,7 @@ def _ahead(leads: pd.Series | pd.DataFrame) -> Finding:
 )
 def ica_beats_pca(found: Published, matrix: str, **design: str) -> Finding:
     means = found.correlations(**design)
-    worst = means[["JADE", "SOBI", *_FOTBI.values()]].min(axis=1)
+    worst = means[["JADE", "SOBI", *FOTBI_NAMES.values()]].min(axis=1)
     return _ahead(worst - means[_PCA[matrix]])
 
 
@@ -78,7 +78,7 @@ def ica_beats_pca(found: Published, matrix: str, **design: str) -> Finding:
     "In simulations, FOTBI recovers the sources better than JADE.",
     "It has the higher mean correlation, in each design and size.",
     "monte-carlo-overall",
-    choices=[_DEFINITION, *_DESIGN],
+    choices=[DEFINITION, *_DESIGN],
     scale=Scale("FOTBI's correlation less JADE's", 0.0),
     gap=Gap(
         "likely",
@@ -89,14 +89,14 @@ def ica_beats_pca(found: Published, matrix: str, **design: str) -> Finding:
 )
 def fotbi_beats_jade(found: Published, definition: str, **design: str) -> Finding:
     means = found.correlations(**design)
-    return _ahead(means[_FOTBI[definition]] - means["JADE"])
+    return _ahead(means[FOTBI_NAMES[definition]] - means["JADE"])
 
 
 @CLAIMS.add(
     "In simulations, FOTBI recovers the sources better than SOBI.",
     "It has the higher mean correlation, in each design and size.",
     "monte-carlo-overall",
-    choices=[_DEFINITION, *_DESIGN],
+    choices=[DEFINITION, *_DESIGN],
     scale=Scale("FOTBI's correlation less SOBI's", 0.0),
     gap=Gap(
         "open",
@@ -108,16 +108,16 @@ def fotbi_beats_jade(found: Published, definition: str, **design: str) -> Findin
 )
 def fotbi_beats_sobi(found: Published, definition: str, **design: str) -> Finding:
     means = found.correlations(**design)
-    return _ahead(means[_FOTBI[definition]] - means["SOBI"])
+    return _ahead(means[FOTBI_NAMES[definition]] - means["SOBI"])
 
 
 @CLAIMS.add(
     "In simulations, JADE and FOTBI recover the sources better from longer samples.",
     "Each has a higher mean correlation at 500 than at 150, in each design.",
     "monte-carlo-overview",
-    choices=[_DEFINITION, *_DESIGN],
+    choices=[DEFINITION, *_DESIGN],
     scale=Scale("Correlation at 500 less that at 150", 0.0),
 )
 def longer_is_better(found: Published, definition: str, **design: str) -> Finding:
-    means = found.correlations(**design)[["JADE", _FOTBI[definition]]]
+    means = found.correlations(**design)[["JADE", FOTBI_NAMES[definition]]]
     return _ahead(means.xs(500, level="length") - means.xs(150, level="length"))

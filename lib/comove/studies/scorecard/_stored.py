@@ -3,7 +3,6 @@
 import hashlib
 import json
 import platform
-import tempfile
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +12,7 @@ import pandas as pd
 
 from comove import datasets
 from comove._base.errors import InputError
+from comove._base.writing import write_whole
 from comove._compute.cache import library_versions
 
 PLACE = Path("results", "scorecard.json")
@@ -56,11 +56,7 @@ def write(claims: pd.DataFrame, path: Path) -> None:
     """Store a full run in one step."""
     content = {"format": _FORMAT, **provenance(), "claims": claims.reset_index().to_dict("records")}
     text = json.dumps(content | {"seal": _seal(content)}, indent=1, ensure_ascii=False)
-    path.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        draft = Path(scratch, path.name)
-        draft.write_text(f"{text}\n", encoding="utf-8")
-        draft.replace(path)
+    write_whole(path, f"{text}\n".encode())
 
 
 def read(path: Path) -> FullRun:

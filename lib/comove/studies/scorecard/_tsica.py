@@ -9,16 +9,7 @@ import pandas as pd
 from comove.datasets import load_or_stand_in, published
 from comove.forecasting import AR, TSICA, Forecaster
 from comove.studies import tsica, tsica_readings
-from comove.studies.scorecard._claim import (
-    Choice,
-    Claims,
-    Finding,
-    Gap,
-    Scale,
-    Work,
-    listed,
-    real,
-)
+from comove.studies.scorecard._claim import Choice, Claims, Finding, Gap, Scale, Work, listed, real
 
 CLAIMS = Claims("Lin, Li and Liu")
 _DAYS, _MONTHS = 21, 12
