@@ -69,19 +69,10 @@ def decompose(frame: pd.DataFrame, series: Hashable, method: str) -> Decompositi
 
 
 def simulated(length: int = 180, random_state: RandomState = None) -> Decomposition:
-    """Draw three monthly series, A, B and C, together with their true parts.
+    """Draw three monthly series, A, B and C, together with their true components.
 
-    They share a smooth trend and a cycle of four years. Each has a slowly drifting season and white
-    noise of its own.
-
-    Parameters
-    ----------
-    length : int
-    random_state : int or Generator, optional
-
-    Returns
-    -------
-    Decomposition
+    They share a smooth trend and a cycle of four years. Each has a slowly drifting seasonal
+    component and white noise of its own.
     """
     rng, n = generator(random_state), whole_number("length", length, 1)
     trend = 0.15 * np.arange(n) + simulate.IntegratedRandomWalk(2e-4).sample(n, rng)
@@ -147,7 +138,7 @@ def _compute(replications: Sequence[tuple[int, int, int]], n_jobs: int | None) -
 
 
 def _without_warnings(stored: Record, fresh: Record) -> tuple[Record, Record]:
-    """At one peak, an optimiser may warn on one processor and not on another."""
+    """Ignore warnings: at the same maximum, an optimiser may warn on only some processors."""
     return stored | {"warned": []}, fresh | {"warned": []}
 
 
@@ -169,6 +160,6 @@ def _score(task: tuple[int, int, int, str]) -> dict[str, object]:
         have = [part for part in parts if part in found]
         # Without a cycle of its own, a method's trend stands for both, and for neither alone.
         if have and (name != "Trend" or "cycle" in found):
-            gap = found[have].sum(axis=1) - known[parts].sum(axis=1)
-            row[name] = float(np.sqrt((gap**2).mean()))
+            error = found[have].sum(axis=1) - known[parts].sum(axis=1)
+            row[name] = float(np.sqrt((error**2).mean()))
     return row | {"warned": any(w.category is classical.FitWarning for w in caught)}

@@ -20,19 +20,11 @@ _MOST_RANKS = 24
 
 
 def rotations(pairs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Whiten pairs of series, turn them through a right angle, and measure what still ties them.
+    """Whiten pairs of series, rotate them through 90 degrees, and measure their dependence.
 
-    Parameters
-    ----------
-    pairs : dict of str to DataFrame
-        Each with two columns.
-
-    Returns
-    -------
-    DataFrame
-        Indexed by ``pair`` and ``degrees``. It holds the turned ``points``, and the size of three
-        correlations between the two series: of their ``values``, of their ``squares``, and
-        ``lagged`` by one period, averaged over both directions.
+    Each of the `pairs` has two columns. The result is indexed by ``pair`` and ``degrees``. It holds
+    the rotated ``points``, and the size of three correlations between the two series: of their
+    ``values``, of their ``squares``, and ``lagged`` by one period, averaged over both directions.
     """
     rows = {}
     for name, frame in pairs.items():
@@ -55,22 +47,11 @@ def rotations(pairs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def ssa_choices(
     past: pd.Series, future: pd.Series, windows: Iterable[int], rank: int
 ) -> pd.DataFrame:
-    """Reconstruct and forecast one series with several windows, at ranks 1 to 24.
+    """Reconstruct `past` and forecast `future` with several windows, at ranks 1 to 24 and `rank`.
 
-    Parameters
-    ----------
-    past, future : Series
-        What SSA sees, and the periods that follow.
-    windows : list of int
-    rank : int
-        One more rank to try.
-
-    Returns
-    -------
-    DataFrame
-        Indexed by ``window`` and ``rank``. It holds the series ``Reconstruction``, ``SSA-R`` and
-        ``SSA-V``, and the ``RMSE`` of each, as in "SSA-R RMSE". A forecast that does not exist is
-        NaN.
+    The result is indexed by ``window`` and ``rank``. It holds the series ``Reconstruction``,
+    ``SSA-R`` and ``SSA-V``, and the ``RMSE`` of each, as in "SSA-R RMSE". A forecast that does not
+    exist is NaN.
     """
     ranks, rows = whole_numbers("rank", [*range(1, _MOST_RANKS + 1), rank], 1), {}
     for window in whole_numbers("windows", windows, 2):
@@ -91,20 +72,13 @@ def ssa_choices(
 def placebo_cells(trials: pd.DataFrame, best: pd.Series | None = None) -> pd.DataFrame:
     """Set the real partners beside the placebos for each target and horizon, and for all together.
 
-    Parameters
-    ----------
-    trials : DataFrame
-        From `comove.studies.placebo.trial`.
-    best : Series, optional
-        From `comove.studies.placebo.best_partners`.
+    `trials` and `best` come from `placebo.trial` and `placebo.best_partners`.
 
-    Returns
-    -------
-    DataFrame
-        Indexed by ``country``, ``target``, ``horizon`` and the kind of placebo ``partners``, where
-        "All" stands for the geometric mean over targets or horizons. It holds the ``real`` ratio
-        of MSSA's RMSE to SSA's, an array of the placebos' ``ratios``, and the ``pvalue``. With
-        `best`, that column names the real partner or, for all targets, those most often chosen.
+    The result is indexed by ``country``, ``target``, ``horizon`` and the kind of placebo
+    ``partners``, where "All" stands for the geometric mean over targets or horizons. It holds the
+    ``real`` ratio of MSSA's RMSE to SSA's, an array of the placebos' ``ratios``, and the
+    ``pvalue``. With `best`, that column names the real partner or, for all targets, those most
+    often chosen.
     """
     logs, rows = trials.assign(log=np.log(trials["ratio"])), {}
     for country, part in logs.groupby("country", sort=False):

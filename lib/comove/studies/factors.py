@@ -19,7 +19,7 @@ OURS = "cm.factors"
 _COUNTS = (0, 1, 2, 3)
 _MONTHS = 240
 _SERIES = 30
-_MOST = 8
+_MOST_FACTORS = 8
 # A fall over two months and a recovery over three, in standard deviations of the factor.
 _CRISIS = np.array([-10.0, -20.0, 12.0, 10.0, 4.0])
 
@@ -29,15 +29,8 @@ _Task = tuple[str, int, int]
 def countries(data: datasets.Dataset) -> dict[str, str] | str | None:
     """Return whose holidays apply to a data set, for `comove.factors`.
 
-    Parameters
-    ----------
-    data : Dataset
-
-    Returns
-    -------
-    dict, str or None
-        A code for each series if they are European countries, one code for a country's industries,
-        and otherwise None.
+    That is a code for each series if they are European countries, one code for a country's
+    industries, and otherwise None.
     """
     if all(name in datasets.CALENDARS for name in data.frame):
         return {name: datasets.CALENDARS[name] for name in data.frame}
@@ -47,40 +40,31 @@ def countries(data: datasets.Dataset) -> dict[str, str] | str | None:
 def planted(
     n_factors: int, design: str = "Standard", random_state: RandomState = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Draw 30 seasonal series of 240 months, whose growth has common factors.
+    """Return 30 seasonal series of 240 months, and the common factors of their growth.
 
     Growth in per cent is ``L f + e``. Loadings and noise are standard normal, and each factor is an
-    AR(1) with coefficient 0.5 and variance 1. Half of the season's variance is shared.
+    AR(1) with coefficient 0.5 and variance 1. Half of the seasonal variance is shared.
 
-    Parameters
-    ----------
-    n_factors : int
-    design : str
-        "Standard" is just that. "Weak" triples the noise. With "Correlated noise", each series'
-        noise has a correlation of 0.5 with the next series', and of 0.3 with its own last month.
-        "Passing noise" is four times as large, and is added to the level and not to growth.
-        "Ragged, with a crisis" starts a third of the series ten years late, ends half of them two
-        months early, and loses 3% of the cells. It also has five months like those of 2020: the
-        first factor falls by 30 standard deviations and recovers, and the noise is six times its
-        size.
-    random_state : int or Generator, optional
-
-    Returns
-    -------
-    levels, factors : DataFrame
+    - "Standard" is just that, and "Weak" triples the noise.
+    - With "Correlated noise", each series' noise has a correlation of 0.5 with the next series',
+      and of 0.3 with its own last month.
+    - "Passing noise" is four times as large, and is added to the level and not to growth.
+    - "Ragged, with a crisis" starts a third of the series ten years late, ends half of them two
+      months early, and loses 3% of the cells. It also has five months like those of 2020: the first
+      factor falls by 30 standard deviations and recovers, and the noise is six times its size.
     """
     count = whole_number("n_factors", n_factors, 0, _SERIES)
     design = one_of("design", design, DESIGNS)
     rng = generator(random_state)
     loadings = rng.normal(size=(_SERIES, count))
-    factors = _with_memory(rng.normal(size=(_MONTHS, count)), 0.5)
+    factors = _ar1(rng.normal(size=(_MONTHS, count)), 0.5)
     noise = rng.normal(size=(_MONTHS, _SERIES))
     pattern = rng.normal(0, 3, (12, 1)) + rng.normal(0, 3, (12, _SERIES))
     is_missing = np.zeros(noise.shape, dtype=bool)
     if design == "Weak":
         noise *= 3
     elif design == "Correlated noise":
-        noise = _with_memory(_with_memory(noise.T, 0.5).T, 0.3)
+        noise = _ar1(_ar1(noise.T, 0.5).T, 0.3)
     elif design == "Passing noise":
         noise = 4 * np.diff(noise, axis=0, prepend=0)
     elif design == "Ragged, with a crisis":
@@ -103,25 +87,17 @@ def rival_counts(common: factor_models.Factors) -> pd.Series:
     ``log(l[k + 1] + ... + l[M]) + k (M + N) / (M N) log(min(M, N))``. "Ratio" maximises
     ``l[k] / l[k + 1]``, where ``l[0] = M / log(min(M, N))``. These two try up to 8 factors, and no
     more than half the series.
-
-    Parameters
-    ----------
-    common : Factors
-
-    Returns
-    -------
-    Series
     """
     eigenvalues = np.maximum(common.eigenvalues.to_numpy(), 1e-12)
     length, width = common.prepared.shape
     smaller = min(length, width)
-    tried = np.arange(min(_MOST, smaller // 2) + 1)
+    tried = np.arange(min(_MOST_FACTORS, smaller // 2) + 1)
     unexplained = eigenvalues[::-1].cumsum()[::-1][tried]
-    charge = (width + length) / (width * length) * np.log(smaller)
+    penalty = (width + length) / (width * length) * np.log(smaller)
     ratios = np.r_[width / np.log(smaller), eigenvalues][tried] / eigenvalues[tried]
     counts = {
         "Above 1": (eigenvalues > 1).sum(),
-        "Bai-Ng": np.argmin(np.log(unexplained) + charge * tried),
+        "Bai-Ng": np.argmin(np.log(unexplained) + penalty * tried),
         "Ratio": np.argmax(ratios),
     }
     return pd.Series(counts, name="factors")
@@ -133,17 +109,8 @@ def run(replications: int = 50, random_state: int = 0, n_jobs: int | None = None
     The panels go to `comove.factors` without their dates, since no calendar effect is planted. All
     but the standard design go as logarithms, which saves two thirds of the time.
 
-    Parameters
-    ----------
-    replications, random_state : int
-    n_jobs : int or None
-        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
-
-    Returns
-    -------
-    DataFrame
-        One row per ``design``, ``replication`` and number ``planted``, with the count of each rule:
-        "cm.factors", and those of `rival_counts`.
+    The result has one row per ``design``, ``replication`` and number ``planted``, with the count of
+    each rule: "cm.factors", and those of `rival_counts`.
     """
     seed = whole_number("random_state", random_state, 0)
     count = whole_number("replications", replications, 1)
@@ -159,24 +126,14 @@ def run(replications: int = 50, random_state: int = 0, n_jobs: int | None = None
 def hit_rates(rows: pd.DataFrame, by: str | list[str] = "design") -> pd.DataFrame:
     """Return the per cent of panels in which each rule finds just the number planted.
 
-    Parameters
-    ----------
-    rows : DataFrame
-        From `run`.
-    by : str or list of str
-        The columns by which to group them.
-
-    Returns
-    -------
-    DataFrame
-        One column per rule.
+    The `rows` of `run` are grouped `by` some of their columns. Each rule gets a column.
     """
     labelled = rows.set_index(["design", "replication", "planted"])
     is_right = labelled.eq(rows["planted"].to_numpy(), axis=0)
     return 100 * is_right.groupby(by, sort=False).mean()
 
 
-def _with_memory(shocks: Floats, coefficient: float) -> Floats:
+def _ar1(shocks: Floats, coefficient: float) -> Floats:
     """Return stationary AR(1) columns of variance 1."""
     scaled = shocks * np.sqrt(1 - coefficient**2)
     scaled[0] = shocks[0]

@@ -29,19 +29,9 @@ def choose(
 ) -> pd.DataFrame:
     """Return what a search chose for SSA and for MSSA, with one partner for each target.
 
-    Parameters
-    ----------
-    searched : DataFrame
-        From `comove.studies.leading_indicators.search`.
-    method : {"recurrent", "vector"}
-    partners : {"best", "worst"} or dict
-        The one with the least or the greatest total RMSE over the horizons, each at its better
-        lag; or each target's partner by name.
-
-    Returns
-    -------
-    DataFrame
-        The chosen rows of `searched`, with the ``model``: "SSA" or "MSSA".
+    `searched` comes from `leading_indicators.search`. The "best" or "worst" partner is that with
+    the least or the greatest total RMSE over the horizons, each at its better lag. A dict names
+    each target's partner instead. The chosen rows gain a ``model``: "SSA" or "MSSA".
     """
     rows = searched[searched["method"] == one_of("method", method, METHODS)]
     if rows.empty:
@@ -61,24 +51,11 @@ def choose(
 def carry(
     choices: pd.DataFrame, frame: pd.DataFrame, test_size: int, n_jobs: int | None = None
 ) -> pd.DataFrame:
-    """Backtest fixed choices on the end of a sample. Results are cached.
+    """Backtest fixed choices on each target's last `test_size` periods. Results are cached.
 
-    Parameters
-    ----------
-    choices : DataFrame
-        From `choose`, on data that end before this test begins.
-    frame : DataFrame
-        All the series that they name. A partner is cut to its target's dates.
-    test_size : int
-        How many of each target's last observations to forecast.
-    n_jobs : int or None
-        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
-
-    Returns
-    -------
-    DataFrame
-        The choices, with their new ``errors`` and ``rmse``. The latter is NaN if a choice had no
-        forecast at some origin.
+    The `choices` come from `choose`, on data that end before this test begins. `frame` holds all
+    the series that they name, and a partner is cut to its target's dates. They are returned with
+    new ``errors`` and ``rmse``, which is NaN if a choice had no forecast at some origin.
     """
     rows = choices[_CHOICE].reset_index(drop=True)
     horizons = whole_numbers("horizons", rows["horizon"], 1)
@@ -90,7 +67,7 @@ def carry(
         grid = Grid(test_size, horizons, (choice["method"],), (int(choice["window"]),))
         tasks.append((_pair(frame, choice, grid), grid))
     found = parallel_map(
-        indicator_search.every_error, tasks, n_jobs=n_jobs, description="Later", cached=True
+        indicator_search.all_errors, tasks, n_jobs=n_jobs, description="Later", cached=True
     )
     errors = {}
     for group, every in zip(groups, found, strict=True):
@@ -108,23 +85,14 @@ def benchmarks(
 ) -> pd.DataFrame:
     """Backtest the seasonal naive forecast, and the airline model in logarithms.
 
-    Parameters
-    ----------
-    frame : DataFrame
-        Positive series with dates.
-    test_size, horizons, n_jobs
-        As in `comove.studies.leading_indicators.search`.
-
-    Returns
-    -------
-    DataFrame
-        One row per ``model``, ``target`` and ``horizon``, with its ``errors`` and ``rmse``.
+    The series must be positive and have dates. The result has one row per ``model``, ``target`` and
+    ``horizon``, with its ``errors`` and ``rmse``.
     """
     models: dict[Hashable, Forecaster] = {
         "Seasonal naive": SeasonalNaive(),
         "Airline": Adjusted(Airline(), log=True, calendar=False, outliers=False),
     }
-    rows = backtests.each_alone(frame, models, test_size, horizons, n_jobs)
+    rows = backtests.backtest_each(frame, models, test_size, horizons, n_jobs)
     cells = rows.groupby(["model", "series", "horizon"], sort=False)["error"]
     keys = pd.DataFrame([key for key, _ in cells], columns=_CHOICE[:3])
     return _scored(keys, [errors.to_numpy() for _, errors in cells])

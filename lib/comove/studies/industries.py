@@ -14,7 +14,7 @@ from comove.datasets import Dataset, is_path, load_or_stand_in
 __all__ = ["breaks", "compare_breaks", "describe", "misfit", "panels", "samples", "yearly_growth"]
 
 _STARTS = {"industries-uk": "1998-01", "industries-de": "1991-01", "industries-fr": "1990-01"}
-# Twelve shapes hold any pattern that repeats yearly. They are learnt on four years, tried on two.
+# Twelve eigenvectors span any yearly pattern. They are estimated on four years, and tested on two.
 _WINDOW, _RANK, _BASE, _STEP = 24, 12, 48, 3
 
 
@@ -48,19 +48,7 @@ def samples(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, Dat
 
 
 def panels(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, ...]:
-    """Return the three countries of `samples` or, with a file, its series alone.
-
-    Parameters
-    ----------
-    end : str
-        The last month to keep, as YYYY-MM.
-    file : str, optional
-        A file of monthly series.
-
-    Returns
-    -------
-    tuple of Dataset
-    """
+    """Return the three countries of `samples` or a file's series alone, up to the month `end`."""
     if file is None:
         return samples(end)
     if not is_path(file):
@@ -71,17 +59,8 @@ def panels(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, ...]
 def yearly_growth(frame: pd.DataFrame, formula: str = "stated") -> pd.DataFrame:
     """Return growth in per cent, by the formula that the paper states or the one that fits it.
 
-    Parameters
-    ----------
-    frame : DataFrame, shape (N, M)
-        Positive monthly series.
-    formula : {"stated", "matching"}
-        ``100 (y[t] / y[t - 12] - 1)``, or ``100 log(y[t] / y[t - 11])``.
-
-    Returns
-    -------
-    DataFrame
-        Without the first 12 or 11 months.
+    The "stated" formula is ``100 (y[t] / y[t - 12] - 1)``, and the "matching" one is
+    ``100 log(y[t] / y[t - 11])``. The first 12 or 11 months are lost.
     """
     stated = one_of("formula", formula, ("stated", "matching")) == "stated"
     rows, columns = np.nonzero((frame <= 0).to_numpy())
@@ -152,21 +131,11 @@ def breaks(frame: pd.DataFrame, trim: float = 0.15) -> pd.DataFrame:
 def compare_breaks(frame: pd.DataFrame, given: pd.DataFrame, trim: float = 0.15) -> pd.DataFrame:
     """Measure how far given break dates are from ours, in time and in fit.
 
-    Parameters
-    ----------
-    frame : DataFrame, shape (N, M)
-        Monthly series.
-    given : DataFrame
-        A ``series`` and a ``break`` in each row, as from `breaks` or in the paper's Table 2.
-    trim : float
-        The shortest segment, as a share of N.
-
-    Returns
-    -------
-    DataFrame
-        The rows of `given`, with ``months_off``, the distance to our nearest break, infinite if we
-        find none. ``excess`` is the share by which the series' given dates raise the residual sum
-        of squares, over the best dates of the same number; it is NaN if so many do not fit `trim`.
+    `given` has a ``series`` and a ``break`` in each row, as from `breaks` or in the paper's Table
+    2, and `trim` is as in `breaks`. Two columns are added. ``months_off`` is the distance to our
+    nearest break, infinite if we find none. ``excess`` is the share by which the series' given
+    dates raise the residual sum of squares, over the best dates of the same number; it is NaN if so
+    many do not fit `trim`.
     """
     months = pd.PeriodIndex(given["break"], freq="M")
     months_off = np.full(len(given), np.inf)
@@ -190,21 +159,12 @@ def compare_breaks(frame: pd.DataFrame, given: pd.DataFrame, trim: float = 0.15)
 
 
 def misfit(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return how badly each series' usual shapes fit the two years around each date.
+    """Return how badly each series' usual signal subspace fits the two years around each date.
 
     It is the median of a row of `comove.ssa.heterogeneity`, over all base stretches of four years,
-    with a window of 24 and a rank of 12.
-
-    Parameters
-    ----------
-    frame : DataFrame, shape (N, M)
-        At least 48 months.
-
-    Returns
-    -------
-    DataFrame
-        The square root of that median, in per cent: the size of the misses beside that of the
-        series. There is a row for every third month, dated by the middle of the test stretch.
+    with a window of 24 and a rank of 12. Its square root is returned, in per cent: the size of the
+    residuals beside that of the series. There is a row for every third month, dated by the middle
+    of the test stretch.
     """
     if len(frame) < _BASE:
         raise InputError(f"The series have {len(frame)} months: give {_BASE} or more.")

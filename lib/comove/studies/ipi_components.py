@@ -133,16 +133,8 @@ def isolation(mixtures: pd.DataFrame, parts: Decomposition) -> pd.DataFrame:
 def best_mixtures(parts: Decomposition) -> pd.DataFrame:
     """Return the weighted sums of the series with the greatest fits that `isolation` can give.
 
-    They are found with the parts known, so they bound what any separator could reach.
-
-    Parameters
-    ----------
-    parts : Decomposition
-
-    Returns
-    -------
-    DataFrame
-        Columns ``trend`` and ``season``, of unit variance, signed to follow those parts.
+    They are found with the parts known, so they bound what any separator could reach. The columns
+    ``trend`` and ``season`` have unit variance, and are signed to follow those parts.
     """
     basis, best = np.linalg.qr(_centred(parts.observed))[0], {}
     for name in ("trend", "season"):

@@ -75,7 +75,7 @@ def run(
             models[name] = ComponentForecaster(FrozenEstimator(fitted), model, ranked[:count])
         else:
             models[name] = ComponentForecaster(separator, model, keep)
-    test = backtests.together(frame, models, test_size, horizons, n_jobs)
+    test = backtests.backtest_panel(frame, models, test_size, horizons, n_jobs)
     if not look_ahead:
         return test
     rows = test.forecasts
@@ -170,15 +170,8 @@ def compare(
 def fitted_models(test: Backtest) -> pd.DataFrame:
     """Return the ARIMA models of `run` at its first origin, as in the paper's Table 13.
 
-    Parameters
-    ----------
-    test : Backtest
-
-    Returns
-    -------
-    DataFrame
-        Their ``estimates_``, indexed by ``method`` and ``series``, which is a name or
-        "Component 1", "Component 2" and so on.
+    The rows are their ``estimates_``, indexed by ``method`` and ``series``, which is a name or
+    "Component 1", "Component 2" and so on.
     """
     rows: dict[tuple[Hashable, Hashable], pd.Series] = {}
     for method, fitted in test.models.items():

@@ -1,4 +1,4 @@
-"""Test the suspects for the gaps between the ICA paper's forecasts and ours."""
+"""Test candidate explanations of the discrepancies between the ICA paper's forecasts and ours."""
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
@@ -29,7 +29,7 @@ _LINK_ERROR = 0.05
 _DECIMALS = 5
 
 
-class _Reading(NamedTuple):
+class _Specification(NamedTuple):
     """The forecast ``centre + loadings s``, where s forecasts ``weights (x - centre)``."""
 
     weights: Floats
@@ -37,60 +37,51 @@ class _Reading(NamedTuple):
     centre: Floats
     models: tuple[Forecaster, ...] = ()  # By default, airline models.
 
-    def keeping(self, *kept: int) -> "_Reading":
+    def keeping(self, *kept: int) -> "_Specification":
         chosen = list(kept)
         return self._replace(weights=self.weights[chosen], loadings=self.loadings[:, chosen])
 
 
-_Suspects = Iterator[tuple[str, _Reading]]
+# Each candidate explanation, with a specification that tests it.
+_Variants = Iterator[tuple[str, _Specification]]
 
 
 def one_month(frame: pd.DataFrame, test_size: int = 36, n_jobs: int | None = None) -> pd.DataFrame:
-    """Forecast one month ahead through PCA and FOTBI, under many readings of the paper.
+    """Forecast one month ahead through PCA and FOTBI, under many interpretations of the paper.
 
-    The first reading of each method is the paper's protocol, **with its look-ahead**, and with
+    Each method's first specification is the paper's protocol, **with its look-ahead**, and with
     airline models of two components. Each of the others changes one thing.
 
-    Parameters
-    ----------
-    frame : DataFrame
-        Two or more monthly series, in logarithms, with a PeriodIndex.
-    test_size : int
-    n_jobs : int or None
-        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
-
-    Returns
-    -------
-    DataFrame
-        The RMSE of each series, with a row for each reading. Indexed by ``method`` and by
-        ``suspect``, which several readings may share. The first row, "Univariate", is of an airline
-        model of each series.
+    `frame` holds two or more monthly series, in logarithms. The result has the RMSE of each series,
+    with a row for each specification. It is indexed by ``method`` and by ``suspect``, the candidate
+    explanation, which several specifications may share. The first row, "Univariate", is of an
+    airline model of each series.
     """
     values = _monthly(frame)
     if values.shape[1] < 2:
         raise InputError("There is one series, and components need two or more: add some.")
     backtests.plan_each(frame, {"Airline": Airline()}, test_size, [1])  # Checks test_size.
     identity = np.eye(values.shape[1])
-    readings = [(BENCHMARK, "None", _Reading(identity, identity, values.mean(axis=0)))]
-    readings += [("PCA", *each) for each in _pca_suspects(frame, test_size)]
+    specs = [(BENCHMARK, "None", _Specification(identity, identity, values.mean(axis=0)))]
+    specs += [("PCA", *each) for each in _pca_variants(frame, test_size)]
     for method, definition in FOTBI_DEFINITIONS.items():
-        readings += [(method, *each) for each in _fotbi_suspects(frame, test_size, definition)]
+        specs += [(method, *each) for each in _fotbi_variants(frame, test_size, definition)]
 
-    # Many readings share a component, which is forecast once.
-    wanted = {key: model for *_, each in readings for key, model in _components(each).items()}
+    # Many specifications share a component, which is forecast once.
+    wanted = {key: model for *_, each in specs for key, model in _components(each).items()}
     plans = []
     for (weights, name), model in wanted.items():
         component = pd.DataFrame({"Component": values @ weights}, frame.index)
         plans += backtests.plan_each(component, {name: model}, test_size, [1])
     rolled = backtests.rolling_forecasts(plans, n_jobs)
-    paths = {key: walk.paths[:, 0, 0] for key, (walk,) in zip(wanted, rolled, strict=True)}
+    paths = {key: done.paths[:, 0, 0] for key, (done,) in zip(wanted, rolled, strict=True)}
 
     scores = []
-    for *_, reading in readings:
-        sources = [paths[key] - reading.centre @ key[0] for key in _components(reading)]
-        forecasts = reading.centre + np.column_stack(sources) @ reading.loadings.T
+    for *_, spec in specs:
+        sources = [paths[key] - spec.centre @ key[0] for key in _components(spec)]
+        forecasts = spec.centre + np.column_stack(sources) @ spec.loadings.T
         scores.append(np.sqrt(((values[-test_size:] - forecasts) ** 2).mean(axis=0)))
-    index = pd.MultiIndex.from_tuples([each[:2] for each in readings], names=["method", "suspect"])
+    index = pd.MultiIndex.from_tuples([each[:2] for each in specs], names=["method", "suspect"])
     return pd.DataFrame(scores, index, frame.columns)
 
 
@@ -99,11 +90,6 @@ def smoothest(frame: pd.DataFrame) -> float:
 
     With d the series after a plain and a seasonal difference, the autocorrelation of ``w'd`` is
     ``w'C(1)w / w'C(0)w``. Its maximum over the weights w is a generalised eigenvalue.
-
-    Parameters
-    ----------
-    frame : DataFrame
-        Monthly series, with a PeriodIndex.
     """
     values = _monthly(frame)
     changes = np.diff(values[12:] - values[:-12], axis=0)
@@ -119,18 +105,8 @@ def with_benchmarks(
 ) -> Backtest:
     """Return a backtest in which each series' "Univariate" forecasts come from a model of its own.
 
-    Parameters
-    ----------
-    test : Backtest
-        From `comove.studies.ipi_forecasts.run`. Only its ``forecasts`` change.
-    frame : DataFrame
-        The series that it was run on.
-    models : dict of Forecaster
-        By series. A series that is not named keeps its benchmark.
-
-    Returns
-    -------
-    Backtest
+    `test` comes from `ipi_forecasts.run` on `frame`, and only its ``forecasts`` change. A series
+    that `models` does not name keeps its benchmark.
     """
     rows = test.forecasts.copy()
     test_size = len(frame) - len(test.training)
@@ -139,7 +115,7 @@ def with_benchmarks(
         chosen = (rows["model"] == BENCHMARK) & (rows["series"] == name)
         if name not in frame or not chosen.any():
             raise InputError(f"{name!r} is not a series of this backtest: name one that is.")
-        fresh = backtests.each_alone(frame[[name]], {BENCHMARK: model}, test_size, horizons, 1)
+        fresh = backtests.backtest_each(frame[[name]], {BENCHMARK: model}, test_size, horizons, 1)
         rows.loc[chosen, "error"] = fresh["error"].to_numpy()
     return replace(test, forecasts=rows.assign(forecast=rows["actual"] - rows["error"]))
 
@@ -150,25 +126,25 @@ def _monthly(frame: pd.DataFrame) -> Floats:
     return np.column_stack(check_table(frame, in_time=True).series)
 
 
-def _components(reading: _Reading) -> dict[tuple[tuple[float, ...], str], Forecaster]:
+def _components(spec: _Specification) -> dict[tuple[tuple[float, ...], str], Forecaster]:
     """Return each component's model, under a key of its weights and that model's name."""
-    models = reading.models or [Airline()] * len(reading.weights)
-    weights = map(tuple, reading.weights.round(_DECIMALS))
+    models = spec.models or [Airline()] * len(spec.weights)
+    weights = map(tuple, spec.weights.round(_DECIMALS))
     return {(row, repr(model)): model for row, model in zip(weights, models, strict=True)}
 
 
-def _separated(separator: Separator, frame: pd.DataFrame) -> _Reading:
+def _separated(separator: Separator, frame: pd.DataFrame) -> _Specification:
     """Return all the components, in the order of the principal ones."""
     values = frame.to_numpy()
     ranked = order_by_pca(separator.fit_transform(values), values)["source"].tolist()
     weights = np.asarray(separator.unmixing_)
     loadings = np.asarray(separator.mixing_)
-    return _Reading(weights, loadings, values.mean(axis=0)).keeping(*ranked)
+    return _Specification(weights, loadings, values.mean(axis=0)).keeping(*ranked)
 
 
-def _shared_suspects(
+def _shared_variants(
     separator: Separator, frame: pd.DataFrame, test_size: int, models: tuple[Forecaster, ...]
-) -> _Suspects:
+) -> _Variants:
     whole = _separated(separator, frame)
     two = whole.keeping(0, 1)
     count = frame.shape[1]
@@ -188,21 +164,22 @@ def _shared_suspects(
             yield "A wrong link in 1991", _separated(separator, relinked).keeping(0, 1)
 
 
-def _pca_suspects(frame: pd.DataFrame, test_size: int) -> _Suspects:
-    yield from _shared_suspects(PCA(), frame, test_size, _PCA_MODELS)
+def _pca_variants(frame: pd.DataFrame, test_size: int) -> _Variants:
+    yield from _shared_variants(PCA(), frame, test_size, _PCA_MODELS)
     two = _separated(PCA(), frame).keeping(0, 1)
     spread = frame.std().to_numpy()
     scaled = _separated(PCA(), frame / spread).keeping(0, 1)
     weights = scaled.weights / spread
-    yield "Standardised series", _Reading(weights, scaled.loadings * spread[:, None], two.centre)
+    loadings = scaled.loadings * spread[:, None]
+    yield "Standardised series", _Specification(weights, loadings, two.centre)
     # The paper's equation 14, on eigenvectors of length 1, whose signs then matter.
     vectors = two.loadings / np.linalg.norm(two.loadings, axis=0)
     for signs in product((1, -1), repeat=2):
-        yield "Squared loadings", _Reading(vectors.T, vectors**2 * signs, two.centre)
+        yield "Squared loadings", _Specification(vectors.T, vectors**2 * signs, two.centre)
 
 
-def _fotbi_suspects(frame: pd.DataFrame, test_size: int, definition: str) -> _Suspects:
-    yield from _shared_suspects(FOTBI(definition=definition), frame, test_size, _FOTBI_MODELS)
+def _fotbi_variants(frame: pd.DataFrame, test_size: int, definition: str) -> _Variants:
+    yield from _shared_variants(FOTBI(definition=definition), frame, test_size, _FOTBI_MODELS)
     for lags in _OTHER_LAGS:
         yield "Other lags", _separated(FOTBI(lags=lags, definition=definition), frame).keeping(0, 1)
     yield "PCA reduces to two first", _separated(FOTBI(2, definition=definition), frame)

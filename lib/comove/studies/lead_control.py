@@ -18,7 +18,7 @@ from comove.studies._steps.indicator_search import Grid
 __all__ = ["line_up", "pair", "run"]
 
 _LENGTH, _TEST_SIZE = 240, 32
-_MEMORY, _CYCLE, _SEASON = 0.6, 3.0, 5.0
+_AR_COEFFICIENT, _CYCLE_SD, _SEASONAL_SD = 0.6, 3.0, 5.0
 _METHODS = ["Column MSSA", "Row MSSA", "Granger test"]
 _DECOYS, _LAGS, _HORIZONS = 6, (0, 12), (1, 3, 6, 12)
 
@@ -44,10 +44,10 @@ def pair(link: float = 0.8, lead: int = 2, random_state: RandomState = None) -> 
     """
     rng, link = generator(random_state), real_number("link", link, -1, 1)
     lead = whole_number("lead", lead, 0, 12)
-    shared, own = (simulate.AR([_MEMORY]).sample(_LENGTH + 12, rng) for _ in range(2))
+    shared, own = (simulate.AR([_AR_COEFFICIENT]).sample(_LENGTH + 12, rng) for _ in range(2))
     target = link * shared[12 - lead :][:_LENGTH] + np.sqrt(1 - link**2) * own[12:]
-    cycles = _CYCLE * np.sqrt(1 - _MEMORY**2) * np.column_stack([target, shared[12:]])
-    seasons = np.tile(rng.normal(0, _SEASON, (12, 2)), (_LENGTH // 12, 1))
+    cycles = _CYCLE_SD * np.sqrt(1 - _AR_COEFFICIENT**2) * np.column_stack([target, shared[12:]])
+    seasons = np.tile(rng.normal(0, _SEASONAL_SD, (12, 2)), (_LENGTH // 12, 1))
     months = pd.period_range("2000-01", periods=_LENGTH, freq="M")
     return pd.DataFrame(100 + seasons + cycles, months, ["Target", "Partner"])
 
@@ -144,23 +144,9 @@ def line_up(
     The search tries lags 0 and 12, and names the partner of least total RMSE at 1, 3, 6 and 12
     months, on the last 32. Results are cached.
 
-    Parameters
-    ----------
-    replications : int
-    link : float
-        As in `pair`.
-    leads : list of int
-        Each is planted in line-ups of its own.
-    windows : list of int
-        Each is tried with every rank.
-    random_state, n_jobs
-        As in `run`.
-
-    Returns
-    -------
-    DataFrame
-        One row per ``lead``, ``replication`` and forecast ``method``, with the leader's ``place``
-        among the seven. The search names it if that is 1.
+    `link` is as in `pair`, and each of the `leads` is planted in panels of its own. Each window is
+    tried with every rank. The result has one row per ``lead``, ``replication`` and forecast
+    ``method``, with the leader's ``place`` among the seven. The search names it if that is 1.
     """
     link = real_number("link", link, -1, 1)
     grid = whole_numbers("windows", windows, 2, 60, "the simulated series are short")
@@ -179,8 +165,8 @@ def line_up(
     return pd.DataFrame(rows, columns=["lead", "replication", "method", "place"])
 
 
-def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
-    """Return the leader's place in one line-up, by each method."""
+def _leader_rank(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
+    """Return the leader's rank among the candidates of one simulated panel, by each method."""
     link, lead, windows, seed = task
     rng = np.random.default_rng(seed)
     frame = pair(link, lead, rng)
@@ -191,7 +177,7 @@ def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
     totals = []
     for candidate in candidates:
         sweeps = [
-            each.sweep(grid) for each in indicator_search.with_each(target, [candidate], _LAGS)
+            each.sweep(grid) for each in indicator_search.pairs_with(target, [candidate], _LAGS)
         ]
         by_lag = [indicator_search.best_choices(sweep, windows)[2] for sweep in sweeps]
         totals.append(np.min(by_lag, axis=0).sum(axis=(1, 2)))
@@ -199,4 +185,4 @@ def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
     return dict(zip(METHODS, places.tolist(), strict=True))
 
 
-_LINE_UPS = Study("line-ups", in_parallel(_place, "Line-ups"))
+_LINE_UPS = Study("line-ups", in_parallel(_leader_rank, "Line-ups"))

@@ -1,4 +1,4 @@
-"""Set our search for leading indicators beside the published Tables 3 to 5, to trace the gaps."""
+"""Compare our search for leading indicators with the published Tables 3 to 5, cell by cell."""
 
 import pandas as pd
 
@@ -11,19 +11,10 @@ __all__ = ["standings", "stars", "with_partners"]
 
 
 def with_partners(searched: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
-    """Narrow a search to the partners that a table names.
+    """Keep a search's rows for each target alone, and with the partner that a table names.
 
-    Parameters
-    ----------
-    searched : DataFrame
-        From `comove.studies.leading_indicators.search`.
-    table : DataFrame
-        With a ``target`` and its ``partner`` in each row, as in a published table.
-
-    Returns
-    -------
-    DataFrame
-        The rows of `searched` for each target alone, and with its partner.
+    `searched` comes from `leading_indicators.search`. `table` has a ``target`` and its ``partner``
+    in each row, as a published table does.
     """
     named = _named(searched, table)
     is_named = searched["partner"] == searched["target"].map(named)
@@ -33,17 +24,9 @@ def with_partners(searched: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
 def standings(searched: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """Return where each partner that a table names stands in our search.
 
-    Parameters
-    ----------
-    searched, table : DataFrame
-        As in `with_partners`.
-
-    Returns
-    -------
-    DataFrame
-        One row per target: the ``place`` of its named partner, where 1 is the best, and the shares
-        by which the total RMSE exceeds the least with the ``named`` partner, with the
-        ``runner_up``, and with the ``median`` partner.
+    The arguments are those of `with_partners`. There is one row per target: the ``place`` of its
+    named partner, where 1 is the best, and the shares by which the total RMSE exceeds the least
+    with the ``named`` partner, with the ``runner_up``, and with the ``median`` partner.
     """
     named = _named(searched, table)
     rows = {}
@@ -59,22 +42,13 @@ def standings(searched: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def stars(compared: pd.DataFrame, table: pd.DataFrame, tests: str = "both") -> pd.DataFrame:
-    """Mark the significant ratios, beside those that a table marks.
+    """Mark the significant ratios of `leading_indicators.compare`, beside those of a table.
 
-    Parameters
-    ----------
-    compared : DataFrame
-        From `comove.studies.leading_indicators.compare`.
-    table : DataFrame
-        A published table, or one from `comove.studies.leading_indicators.paper_table`.
-    tests : {"both", "either", "DM"}
-        Which of the Diebold-Mariano and KSPA tests must reject at 10%.
+    The table is a published one, or from `leading_indicators.paper_table`. `tests` says which of
+    the Diebold-Mariano and KSPA tests must reject at 10%: "both", "either" or "DM".
 
-    Returns
-    -------
-    DataFrame
-        One row for each ``target``, ``horizon`` and ``method`` that the two share, with our
-        ``ratio`` and ``star``, and the table's ``their_ratio`` and ``their_star``.
+    There is one row for each ``target``, ``horizon`` and ``method`` that the two share, with our
+    ``ratio`` and ``star``, and the table's ``their_ratio`` and ``their_star``.
     """
     by_dm = compared["dm_p"] < leading_indicators.LEVEL
     by_kspa = compared["kspa_p"] < leading_indicators.LEVEL

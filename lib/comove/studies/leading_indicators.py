@@ -153,7 +153,8 @@ def compare(
     alone, paired = _split(searched)
     if one_of("partner", partner, ("per target", "per cell")) == "per target":
         paired = indicator_search.one_partner_each(paired)
-    cells = alone.merge(indicator_search.least(paired, CELL), on=CELL, suffixes=("_ssa", "_mssa"))
+    best = indicator_search.lowest_rmse(paired, CELL)
+    cells = alone.merge(best, on=CELL, suffixes=("_ssa", "_mssa"))
     contests = zip(cells["errors_mssa"], cells["errors_ssa"], cells["horizon"], strict=True)
     tests = pd.DataFrame([_tests(*contest, variance) for contest in contests])
     details = [f"{key}_{model}" for model in ("ssa", "mssa") for key in ("window", "rank", "rmse")]
@@ -189,17 +190,9 @@ def paper_table(compared: pd.DataFrame) -> pd.DataFrame:
 
 
 def averages(table: pd.DataFrame) -> pd.DataFrame:
-    """Return the averages and totals under the paper's tables.
+    """Return the averages and totals under a `paper_table`, or under a published table.
 
-    Parameters
-    ----------
-    table : DataFrame
-        From `paper_table`, or a published table.
-
-    Returns
-    -------
-    DataFrame
-        The four models' mean RMSE by horizon, in total and overall, and the ratios of those means.
+    They are the four models' mean RMSE by horizon, in total and overall, and the means' ratios.
     """
     rows = table.groupby("horizon")[MODELS].mean().rename(index="Average, h = {}".format)
     rows.loc["Total"] = table[MODELS].sum()
@@ -210,18 +203,10 @@ def averages(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def scores(table: pd.DataFrame) -> pd.DataFrame:
-    """Count the cells in which one model beats another; a tie counts for neither.
+    """Count the cells of a `paper_table`, or a published one, in which one model beats another.
 
-    Parameters
-    ----------
-    table : DataFrame
-        From `paper_table`, or a published table.
-
-    Returns
-    -------
-    DataFrame
-        The ``score`` and ``share`` of each comparison. "MSSA > SSA" sets the better of the two
-        MSSA forecasts against the better of the two SSA forecasts.
+    Each comparison gets a ``score`` and a ``share``, and a tie counts for neither model.
+    "MSSA > SSA" sets the better MSSA forecast against the better SSA forecast.
     """
     rmse = table[MODELS].assign(SSA=table[MODELS[:2]].min(axis=1))
     rmse["MSSA"] = table[MODELS[2:]].min(axis=1)

@@ -20,16 +20,16 @@ from comove.studies._steps import factor_nowcasts
 
 __all__ = ["Sample", "factor_rivals", "planted", "ragged", "run", "samples", "scores"]
 
-_NAMES = (
+_COUNTRIES = (
     "Germany", "France", "Italy", "Spain", "Netherlands", "Poland", "Belgium", "Austria", "Sweden",
     "Czechia", "Denmark", "Finland", "Portugal", "Hungary", "Romania", "Greece",
 )  # fmt: skip
 _PANELS: dict[str, tuple[str, Any]] = {
-    "ipi-eu": ("Countries", {name: CALENDARS[name] for name in _NAMES}),
+    "ipi-eu": ("Countries", {name: CALENDARS[name] for name in _COUNTRIES}),
     "industries-de": ("German branches", "DE"),
     "industries-fr": ("French branches", "FR"),
 }
-_CALM, _STORM = ("2014-01", "2019-12"), ("2020-03", "2020-08")
+_ORDINARY_YEARS, _PANDEMIC = ("2014-01", "2019-12"), ("2020-03", "2020-08")
 # On other data: the months that are tested at most, and those that must come before them.
 _TESTED, _TRAINING = 72, 72
 # In `planted`: the months, the lead, and the standard deviation of the target's own noise.
@@ -60,16 +60,8 @@ def samples(dataset: str | None = None) -> list[Sample]:
     """Return 16 countries of ``ipi-eu``, and the German and the French branches.
 
     Their calm months are those of 2014 to 2019. A file or a stand-in is tested on its last six
-    years, or on what is left after six years of training.
-
-    Parameters
-    ----------
-    dataset : str, optional
-        A file of positive monthly series, in the place of all three.
-
-    Returns
-    -------
-    list of Sample
+    years, or on what is left after six years of training. A `dataset`, which is a file of positive
+    monthly series, takes the place of all three.
     """
     if dataset is not None:
         return [_other_sample(load_or_stand_in(dataset, monthly=True), None)]
@@ -80,7 +72,7 @@ def samples(dataset: str | None = None) -> list[Sample]:
             found.append(_other_sample(data, "US"))
             continue
         frame = data.frame[list(country)] if isinstance(country, dict) else data.frame
-        calm, storm = (frame.loc[slice(*span)].index for span in (_CALM, _STORM))
+        calm, storm = (frame.loc[slice(*span)].index for span in (_ORDINARY_YEARS, _PANDEMIC))
         found.append(Sample(title, replace(data, frame=frame), country, calm, storm))
     return found
 
@@ -93,8 +85,8 @@ def _other_sample(data: Dataset, country: str | None) -> Sample:
             "scores errors in per cent. For other data, call comove.nowcast itself."
         )
     months = frame.index[_TRAINING:][-_TESTED:]
-    is_storm = months.isin(pd.period_range(*_STORM, freq="M"))
-    return Sample(data.title, data, country, months[~is_storm], months[is_storm])
+    in_pandemic = months.isin(pd.period_range(*_PANDEMIC, freq="M"))
+    return Sample(data.title, data, country, months[~in_pandemic], months[in_pandemic])
 
 
 def ragged(frame: pd.DataFrame, month: str | pd.Period, late: Sequence[Hashable]) -> pd.DataFrame:
@@ -140,7 +132,7 @@ def run(
     kind = ", with placebos" if true_or_false("placebo", placebo) else ""
     tasks = [(frame.loc[:month], sample.country, placebo) for month in months]
     units = [Unit(f"{sample.title}{kind}: {task[0].index[-1]}", task, placebo) for task in tasks]
-    blocks = [pd.DataFrame(record, frame.columns) for record in look_up(_OURS, units, n_jobs)]
+    blocks = [pd.DataFrame(record, frame.columns) for record in look_up(_NOWCASTS, units, n_jobs)]
     return pd.concat(blocks, keys=months, names=["period", "series"])
 
 
@@ -154,15 +146,7 @@ def factor_rivals(
     growth, and has one factor with three lags. Each series has an AR(1) term of its own. All is
     estimated anew each January, on the last 15 years.
 
-    Parameters
-    ----------
-    sample, months, n_jobs
-        As in `run`.
-
-    Returns
-    -------
-    DataFrame
-        Indexed as that of `run`, with the errors of each set-up in a column.
+    The result is indexed as that of `run`, with the errors of each set-up in a column.
     """
     frame = sample.data.frame
     countries = countries_of(sample.country, frame.columns, frame.index)
@@ -174,7 +158,8 @@ def factor_rivals(
         for name, set_up in set_ups.items()
         for end in ends
     ]
-    errors = np.concatenate([record["errors"] for record in look_up(_THEIRS, units, n_jobs)])
+    records = look_up(_FACTOR_NOWCASTS, units, n_jobs)
+    errors = np.concatenate([record["errors"] for record in records])
     index = pd.MultiIndex.from_product([periods, frame.columns], names=["period", "series"])
     return pd.DataFrame(errors.reshape(len(set_ups), -1).T, index, list(set_ups)).loc[months]
 
@@ -204,18 +189,9 @@ def planted(
     target is the leader's value of two months before, plus noise of size 0.5. In the design
     "Unrelated", a third decoy takes the leader's place. Each model is fitted to 200 months.
 
-    Parameters
-    ----------
-    replications, random_state : int
-    n_jobs : int or None
-        As in `run`.
-
-    Returns
-    -------
-    DataFrame
-        Indexed by ``design`` and ``replication``, with each model's expected squared error: the
-        noise's variance, plus the square of its distance from the forecast of the "True model",
-        which knows the leader in both designs.
+    The result is indexed by ``design`` and ``replication``, with each model's expected squared
+    error: the noise's variance, plus the square of its distance from the forecast of the "True
+    model", which knows the leader in both designs.
     """
     seed = whole_number("random_state", random_state, 0)
     numbers = range(whole_number("replications", replications, 1))
@@ -225,11 +201,6 @@ def planted(
     ]
     rows = pd.concat(blocks, keys=numbers, names=["replication", "design"]).swaplevel()
     return rows.assign(**{"True model": _NOISE**2}).sort_index()
-
-
-def _halves(count: int) -> list[np.ndarray]:
-    is_even = np.arange(count) % 2 == 0
-    return [is_even, ~is_even]
 
 
 def _one_month(task: tuple[pd.DataFrame, Countries, bool]) -> Record:
@@ -244,19 +215,19 @@ def _one_month(task: tuple[pd.DataFrame, Countries, bool]) -> Record:
         late.append(replace(_shortened(whole, 1), fits=whole.fits))
         early.append(replace(_shortened(whole, 12), start=start + 12) if placebo else whole)
 
-    figures = np.empty((len(late), 4))
-    for is_late in _halves(len(late)):
-        sources = [a if chosen else b for a, b, chosen in zip(late, early, is_late, strict=True)]
-        revised = forecasting.revise(sources, dict.fromkeys(compress(late, is_late), 1), n_jobs=1)
+    forecasts = np.empty((len(late), 4))
+    for is_late in factor_nowcasts.halves(len(late)):
+        panel = [a if chosen else b for a, b, chosen in zip(late, early, is_late, strict=True)]
+        revised = forecasting.revise(panel, dict.fromkeys(compress(late, is_late), 1), n_jobs=1)
         for column in np.flatnonzero(is_late).tolist():
-            source = late[column]
-            fit = source.fit_at(source.end)
-            if fit is None or source not in revised:
-                raise InputError(f"Column {source.name!r} seldom moves: leave it out.")
-            distribution = revised[source].distribution()
+            series = late[column]
+            fit = series.fit_at(series.end)
+            if fit is None or series not in revised:
+                raise InputError(f"Column {series.name!r} seldom moves: leave it out.")
+            distribution = revised[series].distribution()
             limits = distribution.limits(80)
-            figures[column] = np.ravel([fit.auto.path(1), distribution.path, *limits])
-    alone, nowcast, low, high = 100 * np.log(frame.iloc[-1].to_numpy() / figures.T)
+            forecasts[column] = np.ravel([fit.auto.path(1), distribution.path, *limits])
+    alone, nowcast, low, high = 100 * np.log(frame.iloc[-1].to_numpy() / forecasts.T)
     covered = (low >= 0) & (high <= 0)
     return {"Alone": alone, "Nowcast": nowcast, "width": low - high, "covered": covered.astype(int)}
 
@@ -264,13 +235,6 @@ def _one_month(task: tuple[pd.DataFrame, Countries, bool]) -> Record:
 def _shortened(series: forecasting.PanelSeries, months: int) -> forecasting.PanelSeries:
     span = slice(-months)
     return replace(series, observed=series.observed[span], index=series.index[span], fits={})
-
-
-def _one_year(task: tuple[pd.DataFrame, list[str | None], factor_nowcasts.SetUp]) -> Record:
-    frame, countries, set_up = task
-    halves = _halves(frame.shape[1])
-    errors = factor_nowcasts.errors_in_year(frame, countries, frame.index[-1].month, halves, set_up)
-    return {"errors": 100 * errors.ravel()}
 
 
 def _one_panel(task: tuple[int, int]) -> Record:
@@ -296,6 +260,11 @@ def _one_panel(task: tuple[int, int]) -> Record:
     }
 
 
-_OURS = Study("nowcasts", in_parallel(_one_month, "Nowcasts"), digits=5, tolerance=3e-3)
-_THEIRS = Study("factor-nowcasts", in_parallel(_one_year, "Nowcasts"), digits=5, tolerance=3e-3)
+_NOWCASTS = Study("nowcasts", in_parallel(_one_month, "Nowcasts"), digits=5, tolerance=3e-3)
+_FACTOR_NOWCASTS = Study(
+    "factor-nowcasts",
+    in_parallel(factor_nowcasts.errors_in_year, "Nowcasts"),
+    digits=5,
+    tolerance=3e-3,
+)
 _PLANTED = Study("planted-leads", in_parallel(_one_panel, "Nowcasts"), digits=5, tolerance=3e-3)

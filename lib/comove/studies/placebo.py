@@ -6,7 +6,6 @@ made on the errors that are reported.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,12 +64,12 @@ def trial(
     return pd.concat(blocks, names=["country", "partners", "replication"]).reset_index()
 
 
-def _try_sets(sets: Sequence[coarse_search.PartnerSet], n_jobs: int | None) -> list[Record]:
+def _ratios_by_set(sets: Sequence[coarse_search.PartnerSet], n_jobs: int | None) -> list[Record]:
     """Return the ratios with each of one country's sets of partners."""
     frame, design, seed, *_ = sets[0]
     wanted = [(each.kind, each.replication) for each in sets]
     # Each search is cached too, but making thousands of placebos to find them takes a while.
-    whole = cache.entry(_try_sets, (list(frame), frame.to_csv(), design, seed, wanted))
+    whole = cache.entry(_ratios_by_set, (list(frame), frame.to_csv(), design, seed, wanted))
     if whole and (found := whole.read()) is not cache.MISSING:
         return found
     records = []
@@ -82,7 +81,7 @@ def _try_sets(sets: Sequence[coarse_search.PartnerSet], n_jobs: int | None) -> l
     return records
 
 
-_TRIAL = Study("placebo-trial", _try_sets)
+_TRIAL = Study("placebo-trial", _ratios_by_set)
 
 
 def best_partners(
@@ -90,15 +89,7 @@ def best_partners(
 ) -> pd.Series:
     """Name the real partner that `trial` gives each target: that of least RMSE over the horizons.
 
-    Parameters
-    ----------
-    frames, design, n_jobs
-        As in `trial`.
-
-    Returns
-    -------
-    Series
-        Indexed by ``country`` and ``target``.
+    The result is indexed by ``country`` and ``target``.
     """
     found = {}
     for country, frame in coarse_search.check_frames(frames, design).items():
@@ -137,20 +128,11 @@ def open_case(
 ) -> pd.DataFrame:
     """Search partners in every country and industry, on the test and on the months before it.
 
-    Parameters
-    ----------
-    frames : dict of str to DataFrame
-        One frame per country, all with the same last month. A partner is cut to the target's dates.
-    design : Design
-    n_jobs : int or None
-        As in `trial`.
+    All countries must have the same last month, and a partner is cut to the target's dates.
 
-    Returns
-    -------
-    DataFrame
-        One row per ``chosen_on`` ("test" or "validation"), ``pool`` ("Home" or "Anywhere"),
-        ``target`` and ``horizon``, with the ``partner``, whether it is ``foreign``, and the test
-        ``ratio`` of MSSA's RMSE to SSA's. Series are named "country: series".
+    The result has one row per ``chosen_on`` ("test" or "validation"), ``pool`` ("Home" or
+    "Anywhere"), ``target`` and ``horizon``, with the ``partner``, whether it is ``foreign``, and
+    the test ``ratio`` of MSSA's RMSE to SSA's. Series are named "country: series".
     """
     named = [
         frame.add_prefix(f"{country}: ")
@@ -213,13 +195,14 @@ def search_test(
     return pd.DataFrame(look_up(_SEARCH_TEST, units, n_jobs), frame.columns).rename_axis("target")
 
 
-def _superior(task: tuple[list[Pair], Grid, int, int]) -> dict[str, Any]:
+def _spa_test(task: tuple[list[Pair], Grid, int, int]) -> Record:
+    """Apply Hansen's (2005) test of superior predictive ability to one target's models."""
     pairs, grid, replications, seed = task
     (horizon,) = grid.horizons
 
     def losses(tried: list[Pair]) -> Floats:
         """Return the squared errors of each model that has them all: (models, periods)."""
-        errors = np.concatenate([indicator_search.every_error((pair, grid)) for pair in tried])
+        errors = np.concatenate([indicator_search.all_errors((pair, grid)) for pair in tried])
         with np.errstate(over="ignore"):
             squares = errors[:, 0, horizon - 1 :] ** 2
             has_variance = np.isfinite((squares**2).sum(axis=1))
@@ -242,4 +225,4 @@ def _superior(task: tuple[list[Pair], Grid, int, int]) -> dict[str, Any]:
     }
 
 
-_SEARCH_TEST = Study("search-test", in_parallel(_superior, "SPA tests"))
+_SEARCH_TEST = Study("search-test", in_parallel(_spa_test, "SPA tests"))

@@ -36,14 +36,7 @@ _IntervalTask: TypeAlias = tuple[f.RollingTask, tuple[int, ...], list[float]]
 def country_of(data: Dataset) -> str | None:
     """Return whose holidays apply to one of `comove.studies.industries.samples`.
 
-    Parameters
-    ----------
-    data : Dataset
-
-    Returns
-    -------
-    str or None
-        England's for the UK, those of the United States for a stand-in, and None for a file.
+    They are England's for the UK, those of the United States for a stand-in, and none for a file.
     """
     if data.is_file:
         return None
@@ -53,11 +46,8 @@ def country_of(data: Dataset) -> str | None:
 def employment() -> pd.DataFrame:
     """Return the 24 bundled series of US jobs by industry, as economic series of another kind.
 
-    Returns
-    -------
-    DataFrame
-        Thousands of employees, monthly from 1990 to September 2019, from the US Bureau of Labor
-        Statistics. They are not seasonally adjusted.
+    They are thousands of employees, monthly from 1990 to September 2019, from the US Bureau of
+    Labor Statistics. They are not seasonally adjusted.
     """
     return pd.concat([stand_in_series(entry(name).stand_in) for name in _COUNTRIES], axis=1)
 
@@ -100,16 +90,8 @@ def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
 def rivals(country: str | None = None) -> dict[str, f.Forecaster]:
     """Return standard forecasters that know all that `comove.forecasting.Auto` knows.
 
-    Parameters
-    ----------
-    country : str, optional
-        Whose holidays to count.
-
-    Returns
-    -------
-    dict of Forecaster
-        "Seasonal naive", "ETS" and "X-13", for monthly data. Each has the calendar, the country's
-        holidays, and logarithms where they suit.
+    They are "Seasonal naive", "ETS" and "X-13", for monthly data. Each has the calendar, the
+    country's holidays, and logarithms where they suit.
     """
     return {
         "Seasonal naive": f.Adjusted(f.SeasonalNaive(12), country, outliers=False, period=12),
@@ -140,7 +122,7 @@ def run(
     DataFrame
         Like the ``forecasts`` of a `comove.forecasting.Backtest`.
     """
-    return backtests.each_alone(frame, models, test_size, horizons, n_jobs)
+    return backtests.backtest_each(frame, models, test_size, horizons, n_jobs)
 
 
 def relative(forecasts: pd.DataFrame, benchmark: str = "Airline") -> pd.DataFrame:

@@ -30,26 +30,13 @@ def rates(
 ) -> pd.Series:
     """Simulate two forecasts' errors, and test them at the 10% level. Results are cached.
 
-    Each error is the sum of `horizon` successive normal surprises, as for a random walk.
+    Each error is the sum of `horizon` successive normal innovations, as for a random walk. The two
+    forecasts' innovations have this `correlation`, and the first's errors are `ratio` times the
+    size of the second's. At a ratio of 1, every rejection is a type I error. A test has
+    ``test_size - horizon + 1`` errors, which must be more than `horizon`.
 
-    Parameters
-    ----------
-    test_size, horizon : int
-        A test has ``test_size - horizon + 1`` errors, which must be more than `horizon`.
-    correlation : float
-        Between the two forecasts' surprises.
-    ratio : float
-        The size of the first forecast's errors, relative to the second's. At 1, every rejection is
-        a false alarm.
-    replications, random_state : int
-    n_jobs : int or None
-        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
-
-    Returns
-    -------
-    Series
-        The per cent of replications in which "DM rejects", in which "KSPA rejects", and in which
-        the Diebold-Mariano test met a "Negative variance".
+    Returns the per cent of replications in which "DM rejects", in which "KSPA rejects", and in
+    which the Diebold-Mariano test met a "Negative variance".
     """
     size = whole_number("test_size", test_size, 2)
     count = whole_number("replications", replications, 1)

@@ -88,7 +88,7 @@ def screen(
             batches.append([Pair(target)])
         for first in range(0, len(usable), _PARTNERS):
             batches.append(
-                indicator_search.with_each(target, usable[first : first + _PARTNERS], lags)
+                indicator_search.pairs_with(target, usable[first : first + _PARTNERS], lags)
             )
     need = (
         f"Before the test, a target needs {2 * grid.windows[-1]} observations and a partner "

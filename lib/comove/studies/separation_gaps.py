@@ -1,4 +1,4 @@
-"""Other readings of the ICA paper's simulations, and how near each comes to its tables."""
+"""Other interpretations of the ICA paper's simulations, and how near each comes to its tables."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -33,19 +33,10 @@ def readings(
 ) -> pd.DataFrame:
     """Score the paper's methods under each answer to the questions that it leaves open.
 
-    Parameters
-    ----------
-    lengths, replications, random_state, n_jobs
-        As in `comove.studies.monte_carlo.run`, whose samples these are.
-    burn_in : int
-        The periods that the sources run unobserved, when they have a head start.
-
-    Returns
-    -------
-    DataFrame
-        The mean ``correlation`` for each ``start`` ("from zero" or "head start"), ``pairing``
-        ("optimal" or "greedy"), ``experiment``, ``length``, ``method`` and ``source``. PCA is
-        there with either matrix, and FOTBI under either definition.
+    The samples are those of `monte_carlo.run`. The result has the mean ``correlation`` for each
+    ``start`` ("from zero", or "head start" after `burn_in` unobserved periods), ``pairing``
+    ("optimal" or "greedy"), ``experiment``, ``length``, ``method`` and ``source``. PCA is there
+    with either matrix, and FOTBI under either definition.
     """
     sizes = (whole_numbers("lengths", lengths, 2), replications, random_state, n_jobs)
     fotbi = {name: FOTBI(definition=each) for name, each in FOTBI_DEFINITIONS.items()}
@@ -68,49 +59,32 @@ def sobi_suspects(
     """Score versions of SOBI that might explain the paper's low figures.
 
     They differ in their lags or stopping rule, follow the MATLAB program ``sobi.m``, or hold a
-    deliberate slip. The last is the library's own, on sources with a head start.
-
-    Parameters
-    ----------
-    length, replications, burn_in, random_state, n_jobs
-        As in `readings`.
-
-    Returns
-    -------
-    DataFrame
-        As from `readings`, with no ``start``. The ``method`` names the version.
+    deliberate bug. The last is the library's own, on sources with a burn-in. The result is as
+    from `readings`, with no ``start``. Its ``method`` names the version.
     """
     sizes = ([whole_number("length", length, 102)], replications, random_state, n_jobs)
-    suspects: dict[str, Separator] = {"Ours: lags 1 to 12": SOBI(), "Lag 1 alone": SOBI(lags=1)}
-    suspects |= {f"Lags 1 to {last}": SOBI(lags=last) for last in (4, 100)}
-    suspects |= {
+    versions: dict[str, Separator] = {"Ours: lags 1 to 12": SOBI(), "Lag 1 alone": SOBI(lags=1)}
+    versions |= {f"Lags 1 to {last}": SOBI(lags=last) for last in (4, 100)}
+    versions |= {
         "sobi.m, 4 lags": MatlabSOBI(),
         "sobi.m, EEGLAB's lags": MatlabSOBI(lags=None),
         "One sweep": SOBI(max_iter=1),
     }
-    suspects |= {f"Tolerance {angle}": SOBI(tol=angle) for angle in (0.1, 0.3, 0.5, 0.6)}
-    suspects |= {
+    versions |= {f"Tolerance {angle}": SOBI(tol=angle) for angle in (0.1, 0.3, 0.5, 0.6)}
+    versions |= {
         "Slip: rotation transposed": MatlabSOBI(lags=12, slip="transposed"),
         "Slip: turns in reverse order": MatlabSOBI(lags=12, slip="reversed"),
     }
     late = _means({"Ours, with a head start": SOBI()}, *sizes, burn_in=burn_in)
-    return pd.concat([_means(suspects, *sizes), late], ignore_index=True)
+    return pd.concat([_means(versions, *sizes), late], ignore_index=True)
 
 
 def beside_paper(scores: pd.DataFrame, method: str) -> pd.DataFrame:
     """Set mean correlations beside one method's column of the paper's Tables 11 and 12.
 
-    Parameters
-    ----------
-    scores : DataFrame
-        With the columns ``experiment``, ``length``, ``source`` and ``correlation``.
-    method : {"PCA", "JADE", "FOTBI", "SOBI"}
-
-    Returns
-    -------
-    DataFrame
-        `scores`, with the ``published`` value and the absolute ``gap``. Both are missing where
-        the paper has no such cell, or our copy has lost it.
+    `scores` has the columns ``experiment``, ``length``, ``source`` and ``correlation``. It gains
+    the ``published`` value and the absolute ``gap``. Both are missing where the paper has no such
+    cell, or our copy has lost it.
     """
     tables = pd.concat(published(f"garcia-ferrer-table-{number}") for number in (11, 12))
     theirs = tables[tables["method"] == method]
@@ -124,21 +98,10 @@ def beside_paper(scores: pd.DataFrame, method: str) -> pd.DataFrame:
 
 
 def fotbi_criteria(sources: Data, degrees: Iterable[float], lags: int = 12) -> pd.DataFrame:
-    """Return what FOTBI minimises, as two known sources are turned away from the truth.
+    """Return what FOTBI minimises, as two known sources are rotated away from the truth.
 
-    Parameters
-    ----------
-    sources : DataFrame or array, shape (N, 2)
-    degrees : list of float
-        The angles. The sources lie at 0 and 90.
-    lags : int
-        Lags 0 to this.
-
-    Returns
-    -------
-    DataFrame
-        The sum of squares off the diagonals, with a row for each angle and a column for each
-        definition.
+    That is the sum of squares off the diagonals, over lags 0 to `lags`. There is a row for each
+    angle, where the sources lie at 0 and 90 `degrees`, and a column for each definition.
     """
     pca = PCA().fit(sources)
     if pca.n_features_in_ != 2:

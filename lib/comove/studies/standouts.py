@@ -28,22 +28,15 @@ _TENTH = 0.1
 def extremes(trials: pd.DataFrame) -> pd.DataFrame:
     """Count the cases in which a set of partners is among the best tenth of the sets, or the worst.
 
-    Parameters
-    ----------
-    trials : DataFrame
-        From `comove.studies.placebo.trial` or `follow`. A tenth needs nine or more replications.
-
-    Returns
-    -------
-    DataFrame
-        By kind of ``partners`` and ``tail``: the count for the ``real`` partners and for the
-        average ``placebo``, and as ``pvalue`` the share of all sets whose count is as high.
+    `trials` comes from `placebo.trial` or `follow`, and a tenth needs nine or more replications. By
+    kind of ``partners`` and ``tail``, the result has the count for the ``real`` partners and for
+    the average ``placebo``, and as ``pvalue`` the share of all sets whose count is as high.
     """
     rows = {}
     for kind, ratios in _beside_each_kind(trials, "ratio"):
         for tail, scores in {"Best tenth": ratios, "Worst tenth": -ratios}.items():
-            counts = (_places(scores) <= _TENTH).sum(axis=1)
-            rows[kind, tail] = _outcome(counts, as_extreme=counts >= counts.iloc[0])
+            counts = (_relative_ranks(scores) <= _TENTH).sum(axis=1)
+            rows[kind, tail] = _randomisation_test(counts, as_extreme=counts >= counts.iloc[0])
     return pd.DataFrame.from_dict(rows, "index").rename_axis(["partners", "tail"])
 
 
@@ -59,21 +52,9 @@ def follow(
 
     As there, choices are made on the errors that are reported. Searches are cached.
 
-    Parameters
-    ----------
-    frames : dict of str to DataFrame
-        Countries of the first trial, each with `later_size` more months.
-    design : Design
-        That of the first trial.
-    later_size : int
-    replications, random_state, n_jobs
-        As in `comove.studies.placebo.trial`.
-
-    Returns
-    -------
-    DataFrame
-        As from that function. ``same_partner`` is the ratio when a target must keep the real
-        partner that the first trial chose for it, or that partner's placebo.
+    `frames` are countries of the first trial, each with `later_size` more months, and `design` is
+    that trial's. The result has one more column, ``same_partner``: the ratio when a target must
+    keep the real partner that the first trial chose for it, or that partner's placebo.
     """
     coarse_search.check_frames(frames, design)
     later_size = whole_number("later_size", later_size, max(design.horizons))
@@ -84,7 +65,7 @@ def follow(
         earlier = sets[0].frame.iloc[:-later_size]
         named = placebo.best_partners({"first": earlier}, design, n_jobs)["first"].to_dict()
         units = [
-            Unit(each.label(country), _Sequel(each, named), (each.kind, design.method))
+            Unit(each.label(country), _FollowUp(each, named), (each.kind, design.method))
             for each in sets
         ]
         for each, record in zip(sets, look_up(_STUDY, units, n_jobs), strict=True):
@@ -95,23 +76,14 @@ def follow(
 def retest(trials: pd.DataFrame, followed: pd.DataFrame) -> pd.DataFrame:
     """Test whether the cases in which real partners were among the best tenth stand out again.
 
-    A set's *place* in a case is its rank over the number of sets: near 0 for the best, and about
-    a half by chance.
+    A set's *place* in a case is its rank over the number of sets: near 0 for the best, and about a
+    half by chance. `trials`, from `placebo.trial`, picks the cases beside each kind of placebo.
+    `followed`, from `follow`, scores those of them that it has.
 
-    Parameters
-    ----------
-    trials : DataFrame
-        From `comove.studies.placebo.trial`. It picks the cases, beside each kind of placebo.
-    followed : DataFrame
-        From `follow`. It scores those of them that it has.
-
-    Returns
-    -------
-    DataFrame
-        By kind of ``partners`` and ``test``, which is "Same cases" with a new search for partners,
-        or "Same pairs" without: the number of ``cases``, the mean later place of the ``real``
-        partners and of the average ``placebo``, and as ``pvalue`` the share of all sets whose
-        place is as good. With no case, these three are missing.
+    The result is by kind of ``partners`` and ``test``, which is "Same cases" with a new search for
+    partners, or "Same pairs" without. It has the number of ``cases``, the mean later place of the
+    ``real`` partners and of the average ``placebo``, and as ``pvalue`` the share of all sets whose
+    place is as good. With no case, these three are missing.
     """
     earlier = dict(_beside_each_kind(trials, "ratio"))
     rows = {}
@@ -119,12 +91,12 @@ def retest(trials: pd.DataFrame, followed: pd.DataFrame) -> pd.DataFrame:
         for kind, ratios in _beside_each_kind(followed, column):
             if kind not in earlier or not ratios.columns.isin(earlier[kind].columns).all():
                 raise InputError("The later trial has cases that the first lacks: use one design.")
-            real_places = _places(earlier[kind]).iloc[0]
+            real_places = _relative_ranks(earlier[kind]).iloc[0]
             stood_out = real_places[ratios.columns] <= _TENTH
-            places = _places(ratios).loc[:, stood_out].mean(axis=1)
+            places = _relative_ranks(ratios).loc[:, stood_out].mean(axis=1)
             # Equal sums of ranks can differ in the last digit of their means.
             as_good = places <= places.iloc[0] + 1e-12
-            outcome = _outcome(places, as_good) if stood_out.any() else {}
+            outcome = _randomisation_test(places, as_good) if stood_out.any() else {}
             rows[kind, test] = {"cases": stood_out.sum(), **outcome}
     table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["partners", "test"]))
     return table.reindex(columns=["cases", "real", "placebo", "pvalue"]).sort_index()
@@ -141,16 +113,17 @@ def _beside_each_kind(trials: pd.DataFrame, column: str) -> Iterator[tuple[str, 
         yield kind, table.loc[["Real", kind]]
 
 
-def _places(scores: pd.DataFrame) -> pd.DataFrame:
+def _relative_ranks(scores: pd.DataFrame) -> pd.DataFrame:
     """Return, for each set and case, the share of the sets whose score is as low."""
     return scores.rank(method="max") / len(scores)
 
 
-def _outcome(values: pd.Series, as_extreme: pd.Series) -> dict[str, float]:
+def _randomisation_test(values: pd.Series, as_extreme: pd.Series) -> dict[str, float]:
+    """Compare the first value, which is the real set's, with those of the placebos."""
     return {"real": values.iloc[0], "placebo": values.iloc[1:].mean(), "pvalue": as_extreme.mean()}
 
 
-class _Sequel(NamedTuple):
+class _FollowUp(NamedTuple):
     """A set of partners in the later months, and each target's partner in the first trial."""
 
     partners: PartnerSet
@@ -162,11 +135,11 @@ def _cases(partners: PartnerSet) -> pd.MultiIndex:
     return pd.MultiIndex.from_tuples(cases, names=_CASE[1:])
 
 
-def _compute(sequels: Sequence[_Sequel], n_jobs: int | None) -> list[Record]:
+def _compute(tasks: Sequence[_FollowUp], n_jobs: int | None) -> list[Record]:
     """Return the ratios with each of one country's sets of partners, in the order of `_cases`."""
-    first, named = sequels[0]
+    first, named = tasks[0]
     records = []
-    for searched in coarse_search.search_sets([each.partners for each in sequels], n_jobs):
+    for searched in coarse_search.search_sets([each.partners for each in tasks], n_jobs):
         chosen = {
             "ratio": holdout.choose(searched, first.design.method),
             "same_partner": holdout.choose(searched, first.design.method, named),

@@ -31,7 +31,7 @@ from comove.studies._steps.replications import spans
 
 __all__ = ["correlation_experiment", "predictors", "summary", "windows"]
 
-# The AR coefficients of the two sources, and the variance of the partner's own noise.
+# The AR coefficients of the two sources, and the variance of the partner's idiosyncratic noise.
 _DESIGNS = {
     "Different memories": (0.9, 0.0, 0.0),
     "The same memory": (0.5, 0.5, 0.0),
@@ -66,11 +66,11 @@ def predictors(order: int, random_state: int = 0) -> dict[str, Forecaster]:
         tol=1e-9,  # At the default it stops short, wherever rounding errors have led it.
         random_state=random_state,
     )
-    bumps = KernelRidge(alpha=0.1, kernel="rbf", gamma=0.5 / whole_number("order", order, 1))
+    kernel_ridge = KernelRidge(alpha=0.1, kernel="rbf", gamma=0.5 / whole_number("order", order, 1))
     return {
         "AR": AR(order),
         "Neural network": LagRegression(network, order),
-        "Radial basis": LagRegression(bumps, order),
+        "Radial basis": LagRegression(kernel_ridge, order),
     }
 
 
@@ -156,13 +156,13 @@ def summary(scores: pd.DataFrame, benchmark: Hashable) -> pd.DataFrame:
     if benchmark not in models:
         raise InputError(f"There is no model {benchmark!r}: choose the benchmark from {models}.")
     errors = scores.pivot(index=["origin", "series"], columns="model", values="mse")
-    gaps = errors.div(errors[benchmark], axis=0).apply(np.log).groupby("origin").mean()
-    relative = np.exp(gaps.mean())
+    log_ratios = errors.div(errors[benchmark], axis=0).apply(np.log).groupby("origin").mean()
+    relative = np.exp(log_ratios.mean())
     fits = scores.drop_duplicates(["origin", "model"]).groupby("model")
     table = {
         "Relative error": relative,
-        "Standard error": relative * gaps.sem(),
-        "Wins": (gaps < 0).sum().drop(benchmark).astype("Int64"),
+        "Standard error": relative * log_ratios.sem(),
+        "Wins": (log_ratios < 0).sum().drop(benchmark).astype("Int64"),
         "Windows": fits.size(),
         "Failed": fits["failure"].count(),
         "Warned": fits["warned"].sum(),
@@ -187,7 +187,7 @@ def _score_window(planned: Plan, rolled: list[RollingForecasts]) -> Record:
 
 
 def _unwarned(stored: Record, fresh: Record) -> tuple[Record, Record]:
-    """A fit that warned has not converged, and ends where rounding leads."""
+    """Leave out the fits that warned: they did not converge, so rounding decides their result."""
     settled = ~(np.asarray(stored["warned"]) | np.asarray(fresh["warned"]))
     return {"mse": np.asarray(stored["mse"])[settled]}, {"mse": np.asarray(fresh["mse"])[settled]}
 

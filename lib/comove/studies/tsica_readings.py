@@ -25,19 +25,10 @@ def origins(frame: pd.DataFrame, errors: pd.Series, lengths: Iterable[int]) -> p
     without a constant. Its misfit is the worst of its errors' ratios to those reported, larger over
     smaller, less 1. The search looks past each origin: it identifies a forecast, and makes none.
 
-    Parameters
-    ----------
-    frame : DataFrame
-    errors : Series
-        Mean squared errors along one path, indexed by the number of steps that each covers.
-    lengths : list of int
-        The numbers of periods to learn from.
-
-    Returns
-    -------
-    DataFrame
-        One row per ``series`` and ``origin``: how many ``readings`` were tried, and the closest
-        one's ``misfit``, ``length``, ``method`` and ``constant``.
+    `errors` holds mean squared errors along one path, indexed by the number of steps that each
+    covers, and `lengths` are the numbers of periods to learn from. The result has one row per
+    ``series`` and ``origin``: how many ``readings`` were tried, and the closest one's ``misfit``,
+    ``length``, ``method`` and ``constant``.
     """
     frame = check_table(frame, in_time=True).to_frame()
     steps, wanted = _reported(errors)
@@ -75,26 +66,11 @@ def replay(
     model: Forecaster,
     errors: pd.Series,
 ) -> pd.Series:
-    """Hold one forecast, by any model, against some reported errors.
+    """Compare one forecast, by any model, with reported `errors` like those of `origins`.
 
-    Parameters
-    ----------
-    frame : DataFrame
-        The model sees all its series.
-    series : label
-        The one that is scored.
-    origin : Period or str
-        The last period of learning.
-    length : int
-        How many periods the model learns from.
-    model : Forecaster
-    errors : Series
-        As for `origins`.
-
-    Returns
-    -------
-    Series
-        The mean squared error over each number of steps, and last the ``misfit``, as in `origins`.
+    The model learns from all of `frame`, over the `length` periods that end with `origin`, and only
+    `series` is scored. The result is the mean squared error over each number of steps, and last the
+    ``misfit``, as in `origins`.
     """
     frame = check_table(frame, in_time=True).to_frame()
     steps, wanted = _reported(errors)
@@ -107,8 +83,8 @@ def replay(
         )
     size = whole_number("length", length, 1, end + 1, "the periods up to the origin")
     span = frame.to_numpy()[end + 1 - size : end + 1 + steps[-1]]
-    misses = span[size:] - model.fit(span[:size]).forecast(int(steps[-1]))
-    squares = misses[:, frame.columns.get_loc(series)] ** 2
+    path_errors = span[size:] - model.fit(span[:size]).forecast(int(steps[-1]))
+    squares = path_errors[:, frame.columns.get_loc(series)] ** 2
     ours = squares.cumsum()[steps - 1] / steps
     return pd.Series([*ours, float(_misfit(ours, wanted))], [*steps.tolist(), "misfit"])
 
@@ -131,7 +107,7 @@ def _misfit(ours: Floats, wanted: Floats) -> Floats:
 
 def _running_errors(past: Floats, future: Floats, method: str, constant: bool) -> Floats:
     """Return the mean squared error up to each step, of shape (steps, samples)."""
-    intercept, slope = _first_order(past, method, constant)
+    intercept, slope = _fit_ar1(past, method, constant)
     forecast, squares = past[:, -1], []
     for actual in future.T:
         forecast = intercept + slope * forecast
@@ -139,7 +115,7 @@ def _running_errors(past: Floats, future: Floats, method: str, constant: bool) -
     return np.cumsum(squares, axis=0) / np.arange(1, len(squares) + 1)[:, None]
 
 
-def _first_order(past: Floats, method: str, constant: bool) -> tuple[Floats, Floats]:
+def _fit_ar1(past: Floats, method: str, constant: bool) -> tuple[Floats, Floats]:
     """Fit `AR` of order 1 to every row at once: a search has millions of them."""
     before, after = past[:, :-1], past[:, 1:]
     # Yule-Walker takes the means and the variance from the whole sample, and least squares each
@@ -156,19 +132,10 @@ def _first_order(past: Floats, method: str, constant: bool) -> tuple[Floats, Flo
 
 
 def estimators(frame: pd.DataFrame, test_size: int) -> pd.DataFrame:
-    """Forecast the end of a sample by an AR(1) and by TSICA, with each estimator.
+    """Forecast the last `test_size` periods by an AR(1) and by TSICA, with each estimator.
 
-    Parameters
-    ----------
-    frame : DataFrame
-    test_size : int
-        The last periods, which are forecast from all the others.
-
-    Returns
-    -------
-    DataFrame
-        One row per ``method``, ``constant``, ``series``, ``step`` and ``model``. It holds the
-        ``mse`` up to that step, and whether the forecast has by then moved the ``right_way``.
+    The result has one row per ``method``, ``constant``, ``series``, ``step`` and ``model``. It
+    holds the ``mse`` up to that step, and whether the forecast has by then moved the ``right_way``.
     """
     frame = check_table(frame, in_time=True).to_frame()
     past, future = _split(frame, test_size)
@@ -187,23 +154,14 @@ def estimators(frame: pd.DataFrame, test_size: int) -> pd.DataFrame:
 
 
 def groups(frame: pd.DataFrame, orders: Iterable[int], test_size: int) -> pd.DataFrame:
-    """Forecast the end of a sample by TSICA, from every group of its series.
+    """Forecast the last `test_size` periods by TSICA, from every group of the series.
 
-    Parameters
-    ----------
-    frame : DataFrame
-        Of at most six series, since each one doubles the groups.
-    orders : list of int
-        Of the autoregressions, which have a constant.
-    test_size : int
-        The last periods, which are forecast from all the others.
+    There may be at most six series, since each one doubles the groups. The autoregressions have
+    these `orders`, and a constant.
 
-    Returns
-    -------
-    DataFrame
-        One row per ``method``, ``order``, ``group`` and ``series`` in it. The group is a tuple of
-        names, and ``size`` their number. The ``mse`` is along the path, and ``relative`` is its
-        ratio to that of the series alone.
+    The result has one row per ``method``, ``order``, ``group`` and ``series`` in it. The group is a
+    tuple of names, and ``size`` their number. The ``mse`` is along the path, and ``relative`` is
+    its ratio to that of the series alone.
     """
     frame = check_table(frame, in_time=True).to_frame()
     count = whole_number("The number of series", frame.shape[1], 1, 6)

@@ -54,10 +54,10 @@ class _FittedOnDemand(Mapping[Hashable, Forecaster | None]):
         return {name: done.first for name, done in zip(self._tasks, rolled, strict=True)}
 
 
-def together(
+def backtest_panel(
     frame: pd.DataFrame, models: Models, test_size: int, horizons: Iterable[int], n_jobs: int | None
 ) -> Backtest:
-    """Return what `comove.forecasting.backtest` does."""
+    """Return what `comove.forecasting.backtest` does, from stored errors where there are some."""
     planned = plan(check_table(frame, in_time=True), models, test_size, horizons)
     (rolled,) = rolling_forecasts([planned], n_jobs, _PANELS)
     test = collect(planned, rolled)
@@ -75,7 +75,7 @@ def plan_each(
     return [plan(data.alone(i), models, test_size, steps) for i in range(len(data.series))]
 
 
-def each_alone(
+def backtest_each(
     frame: pd.DataFrame, models: Models, test_size: int, horizons: Iterable[int], n_jobs: int | None
 ) -> pd.DataFrame:
     """Return the `Backtest.forecasts` of `plan_each`, in one table."""
@@ -95,7 +95,7 @@ def rolling_forecasts(
 
 
 def _unit(task: RollingTask) -> Unit:
-    # A naive forecast costs nothing, and its errors would give the series itself away.
+    # A naive forecast costs nothing, and storing its errors would republish the series.
     if isinstance(task.model, Naive | SeasonalNaive):
         return Unit(None, task)
     series = ", ".join(map(str, task.data.columns))
@@ -136,17 +136,17 @@ def outcomes(task: RollingTask, sizes: range) -> Floats:
 
 
 def _errors_alone(stored: Record, fresh: Record) -> tuple[Record, Record]:
-    """A failure shows in the errors too, and a warning's words are no result."""
+    """Compare only the errors: a failed fit shows as NaN, and a warning's wording may change."""
     return {"errors": stored["errors"]}, {"errors": fresh["errors"]}
 
 
 def _stray_origins(task: RollingTask) -> int:
-    """Return at how many origins another processor may end on another peak of the likelihood."""
+    """Return at how many origins another processor may reach another local maximum likelihood."""
     model = task.model
     while hasattr(model, "model"):
         model = model.model
-    has_several_peaks = isinstance(model, ETS | AutoARIMA)
-    return len(task.sizes) // _ORIGINS_PER_STRAY if has_several_peaks else 0
+    is_multimodal = isinstance(model, ETS | AutoARIMA)
+    return len(task.sizes) // _ORIGINS_PER_STRAY if is_multimodal else 0
 
 
 _PANELS = Study(

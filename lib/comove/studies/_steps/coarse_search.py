@@ -107,7 +107,7 @@ def pairs_of(
     by_pool = []
     for pool in pools:
         partners = indicator_search.aligned(pool)
-        by_pool.append([indicator_search.with_each(target, partners, lags) for target in series])
+        by_pool.append([indicator_search.pairs_with(target, partners, lags) for target in series])
     why = "at most half the target's training length, and less than any partner's"
     for pairs in by_pool[0]:  # Placebos have the periods of the series that they copy.
         latest = max(pairs, key=lambda pair: pair.members()[1].start)

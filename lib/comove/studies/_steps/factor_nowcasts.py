@@ -11,10 +11,11 @@ from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
 from comove._base.series import Floats
 from comove.preparation import SeriesSpec, prepare
+from comove.results import Record
 
 _YEAR = 12
-# The model is estimated on at most so many months, in so many rounds of the EM algorithm.
-_MONTHS, _ROUNDS = 180, 30
+# The model is estimated on at most so many months, in so many iterations of the EM algorithm.
+_MONTHS, _ITERATIONS = 180, 30
 
 
 class SetUp(NamedTuple):
@@ -33,22 +34,24 @@ SET_UPS = {
 }
 
 
-def errors_in_year(
-    frame: pd.DataFrame,
-    countries: list[str | None],
-    count: int,
-    halves: list[np.ndarray],
-    set_up: SetUp,
-) -> Floats:
-    """Return the errors of the logs in the last `count` months, by month and series.
+def halves(count: int) -> list[np.ndarray]:
+    """Return two masks of the series that are late together: the even ones, and the odd ones."""
+    is_even = np.arange(count) % 2 == 0
+    return [is_even, ~is_even]
 
-    The calendar, the season and the model are estimated once, on the months before those. Each of
-    the `halves` marks the series that are late together.
+
+def errors_in_year(task: tuple[pd.DataFrame, list[str | None], SetUp]) -> Record:
+    """Return 100 times the errors of the logs in the last calendar year, by month and series.
+
+    The calendar and seasonal effects and the model are estimated once, on the earlier years.
     """
+    frame, countries, set_up = task
+    count = frame.index[-1].month
     logs = np.log(frame.where(frame > 0))
     if set_up.is_adjusted:
+        with_season = set_up.span < _YEAR
         for name, country in zip(frame, countries, strict=True):
-            logs[name] -= _pattern(frame[name].dropna(), country, count, set_up.span < _YEAR)
+            logs[name] -= _effects(frame[name].dropna(), country, count, with_season)
     growth = logs.diff(set_up.span).to_numpy()[-_MONTHS - count :]
     known = growth[:-count]
     z = (growth - np.nanmean(known, axis=0)) / np.nanstd(known, axis=0)
@@ -63,23 +66,24 @@ def errors_in_year(
         )
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # It warns that the rounds have run out.
-        estimates = model(z[:-count]).fit(maxiter=_ROUNDS, disp=False, return_params=True)
+        warnings.simplefilter("ignore")  # It warns that the iterations have run out.
+        estimates = model(z[:-count]).fit(maxiter=_ITERATIONS, disp=False, return_params=True)
     errors = np.full((count, z.shape[1]), np.nan)
     for month, size in enumerate(range(len(known) + 1, len(z) + 1)):
-        for late in halves:
+        for late in halves(z.shape[1]):
             ragged = z[size - 3 * _YEAR : size].copy()  # The filter has forgotten older months.
             ragged[-1, late] = np.nan
             filtered = model(ragged).filter(estimates, return_ssm=True)
             expected = filtered.design[..., 0] @ filtered.filtered_state[:, -1]
             errors[month, late] = (z[size - 1] - expected)[late]
-    return errors * np.nanstd(known, axis=0)
+    errors *= np.nanstd(known, axis=0)
+    return {"errors": 100 * errors.ravel()}
 
 
-def _pattern(series: pd.Series, country: str | None, count: int, with_season: bool) -> pd.Series:
-    """Return the calendar's part in the logs, and the season's, as known `count` months earlier.
+def _effects(series: pd.Series, country: str | None, count: int, with_season: bool) -> pd.Series:
+    """Return the logs' calendar and seasonal effects, as estimated `count` months earlier.
 
-    Outliers are not in it, since a shock that many series share is what the model should see.
+    Outliers are left out, since a shock that many series share is what the model should see.
     """
     past = series.iloc[:-count]
     prepared = prepare(past.to_numpy(), past.index, SeriesSpec(_YEAR, country), log=True)

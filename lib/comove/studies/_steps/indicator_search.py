@@ -16,7 +16,7 @@ from comove._compute.sizes import Cost, check_size
 from comove.results import Record, Study, Unit, look_up
 from comove.ssa import Sweep, longest_window, plan_sweep, root_mean_square
 
-#: What tells one comparison of SSA and MSSA from another.
+#: The columns that identify one comparison of SSA and MSSA.
 CELL = ["target", "horizon", "method"]
 _CHOICE = ["pair", "side", "method", "horizon", "window", "rank"]
 
@@ -97,7 +97,7 @@ def check_panel(frame: pd.DataFrame) -> list[Aligned]:
     return aligned(frame)
 
 
-def with_each(target: Aligned, partners: Iterable[Aligned], lags: Sequence[int]) -> list[Pair]:
+def pairs_with(target: Aligned, partners: Iterable[Aligned], lags: Sequence[int]) -> list[Pair]:
     """Pair a target with each other series at each lag. A partner is cut to the target's dates."""
     others = [partner.since(target.start) for partner in partners if partner.name != target.name]
     return [Pair(target, partner, lag) for partner in others for lag in lags]
@@ -138,7 +138,7 @@ def search(
 
 
 def cost_of(pairs: Sequence[Pair], grid: Grid) -> Cost:
-    """Estimate the search of some pairs from the first. Giving up ranks saves about half."""
+    """Estimate a search's cost from its first pair. Stopping poor ranks early saves about half."""
     sweep = pairs[0].sweep(grid)
     seconds, numbers = sweep.costs(np.array(grid.windows_for(sweep)))
     return Cost(len(pairs) * seconds.sum() / 2, numbers.max(initial=0))
@@ -147,10 +147,10 @@ def cost_of(pairs: Sequence[Pair], grid: Grid) -> Cost:
 def at_best_lag(searched: pd.DataFrame) -> pd.DataFrame:
     """Keep each partner at its best lag in each cell, and drop the targets alone."""
     paired = searched[searched["lag"].notna()].reset_index(drop=True)
-    return least(paired, [*CELL, "partner"])
+    return lowest_rmse(paired, [*CELL, "partner"])
 
 
-def least(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def lowest_rmse(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Keep the row of least RMSE among those with the same keys. The shorter lag wins a tie."""
     return rows.sort_values(["rmse", "lag"], kind="stable").drop_duplicates(keys).sort_index()
 
@@ -169,7 +169,7 @@ def with_partners(
     return paired[pd.MultiIndex.from_frame(paired[["target", "partner"]]).isin(list(chosen))]
 
 
-def every_error(task: tuple[Pair, Grid]) -> Floats:
+def all_errors(task: tuple[Pair, Grid]) -> Floats:
     """Return the target's errors for every window and rank: (choices, horizons, test periods)."""
     pair, grid = task
     sweep = pair.sweep(grid)
@@ -203,6 +203,7 @@ _STUDY = Study("partner-search", _compute)
 
 
 def _label(pair: Pair, side: int) -> tuple[Hashable, Hashable, int | None]:
+    """Return the target, partner and lag. On side 1 of a mutual pair, the two swap roles."""
     if pair.partner is None:
         return pair.target.name, None, None
     if side:

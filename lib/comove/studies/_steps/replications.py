@@ -13,7 +13,7 @@ from comove.ica import PAIRINGS, ConvergenceWarning, Separator
 from comove.results import Record, Study, in_parallel, where_converged
 from comove.simulate import Experiment
 
-# A correlation is stored to one part in so many.
+# A correlation is stored as its distance from 1, in whole units of 1 / _STEPS.
 _STEPS = 10_000
 
 
@@ -104,5 +104,5 @@ def _comparable(stored: Record, fresh: Record) -> tuple[Record, Record]:
 STUDY = Study(
     "separations", in_parallel(scores, "Simulations"), tolerance=3e-4, comparable=_comparable
 )
-# A mean includes the rare fit that did not converge, which ends where rounding leads it.
+# A mean includes the rare fit that did not converge, whose result depends on rounding.
 MEANS = Study("separation-means", in_parallel(mean_scores, "Readings"), digits=5, tolerance=2e-3)

@@ -67,17 +67,10 @@ def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
 def readings(claims: pd.DataFrame) -> pd.DataFrame:
     """List each contested claim under each of its readings, the book's own first.
 
-    Parameters
-    ----------
-    claims : DataFrame
-        From `run`, or as stored. A stored run of format 1 has no readings.
-
-    Returns
-    -------
-    DataFrame
-        The claim's ``key`` and text, as ``claim``; the ``reading``; ``ours``, ``held``, ``cases``
-        and ``verdict``, as in `run`; and a list of ``measures``, with the name of their ``scale``
-        and the ``bar`` that the rule holds them against.
+    `claims` is from `run`, or as stored; a stored run of format 1 has no readings. Each row has the
+    claim's ``key`` and text, as ``claim``; the ``reading``; ``ours``, ``held``, ``cases`` and
+    ``verdict``, as in `run`; and a list of ``measures``, with the name of their ``scale`` and the
+    ``bar`` that the rule holds them against.
     """
     rows = [
         {"key": key, "claim": row["claim"], **reading}
@@ -90,12 +83,7 @@ def readings(claims: pd.DataFrame) -> pd.DataFrame:
 
 
 def samples() -> list[datasets.Dataset]:
-    """Return the data that the claims are about, or what stands in for them.
-
-    Returns
-    -------
-    list of Dataset
-    """
+    """Return the data that the claims are about, or what stands in for them."""
     others = map(datasets.load_or_stand_in, ("stocks", "taiwan-temperature"))
     return [ipi_components.sample(), *others, *industries.samples()]
 
@@ -108,14 +96,14 @@ def stored() -> FullRun | None:
     FullRun or None
         None if there has been none.
     """
-    path = datasets.data_folder() / _stored.PLACE
+    path = datasets.data_folder() / _stored.RELATIVE_PATH
     return _stored.read(path) if path.is_file() else None
 
 
 def store(claims: pd.DataFrame, data: Path) -> Path:
     """Keep a full run in a book's folder of data, and return its file. Only a build does this."""
-    _stored.write(claims, data / _stored.PLACE)
-    return data / _stored.PLACE
+    _stored.write(claims, data / _stored.RELATIVE_PATH)
+    return data / _stored.RELATIVE_PATH
 
 
 def tally(claims: pd.DataFrame) -> pd.DataFrame:

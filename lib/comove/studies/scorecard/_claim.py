@@ -68,7 +68,7 @@ class Choice(NamedTuple):
     answers: tuple[str, ...]
 
     def difference(self, earlier: str, later: str) -> str | None:
-        """Name the one thing in which two answers differ, if it is one."""
+        """Name what two answers differ in, or return None if they differ in two things."""
         if isinstance(self.name, str):
             return self.name
         return self.name[self.answers.index(later) - 1] if earlier == self.answers[0] else None
@@ -94,7 +94,11 @@ class Gap(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """`judge` takes our results or, unless `published` says why not, the paper's."""
+    """A testable statement, and the function that judges it.
+
+    `judge` is applied to our results and, unless `published` gives that column's text, to the
+    paper's numbers.
+    """
 
     key: str
     text: str
@@ -161,14 +165,14 @@ class StandInError(Exception):
 
 
 def real(*datasets: Dataset) -> tuple[Dataset, ...]:
-    """Return data sets if none is a stand-in."""
+    """Return the data sets, or raise `StandInError` if any is a stand-in."""
     if any(data.is_stand_in for data in datasets):
         raise StandInError
     return datasets
 
 
 def listed(values: Iterable[float], form: str = ".2f") -> str:
-    """Write a few numbers."""
+    """Format some numbers, with commas between them."""
     return ", ".join(format(value, form) for value in values)
 
 

@@ -13,7 +13,7 @@ CLAIMS = Claims("Silva et al.")
 _LATER_END, _LATER_SIZE = "2019-07", 65
 _LEADS = {"a lead of 2 months": 2, "a lead of 12 months": 12}
 _METHODS = {"recurrent forecast": "recurrent", "vector forecast": "vector"}
-_SLUMP, _CALM = "chosen on 2008–11", "chosen on 2011–14"
+_RECESSION, _RECOVERY = "chosen on 2008–11", "chosen on 2011–14"
 _BENCHMARKS = {
     "against SSA": "SSA",
     "against seasonal naive": "Seasonal naive",
@@ -60,14 +60,15 @@ class Ours(_mssa.Ours):
     def scored(self) -> dict[str, list[pd.DataFrame]]:
         """By the span that chose them, each country's models in the months that came next."""
         step, n_jobs = self.work.window_step, self.work.n_jobs
-        slump, calm = [], []
+        recession, recovery = [], []
         for frame in self.frames.values():
             rows = holdout.protocols(frame, window_step=step, n_jobs=n_jobs)
-            slump.append(rows[rows["chosen_on"] != "test"])
+            recession.append(rows[rows["chosen_on"] != "test"])
         for name, frame in self.longer.items():
             carried = holdout.carry(holdout.choose(self.searched[name]), frame, _LATER_SIZE, n_jobs)
-            calm.append(pd.concat([carried, holdout.benchmarks(frame, _LATER_SIZE, n_jobs=n_jobs)]))
-        return {_SLUMP: slump, _CALM: calm}
+            benchmarks = holdout.benchmarks(frame, _LATER_SIZE, n_jobs=n_jobs)
+            recovery.append(pd.concat([carried, benchmarks]))
+        return {_RECESSION: recession, _RECOVERY: recovery}
 
 
 @CLAIMS.add(
@@ -121,7 +122,7 @@ def partners_help(found: Ours, test: str) -> Finding:
     "placebo-viable",
     published="Inferred from the wins",
     choices=[
-        Choice("span", "the years that choose", (_SLUMP, _CALM)),
+        Choice("span", "the years that choose", (_RECESSION, _RECOVERY)),
         Choice("benchmark", "the benchmark", tuple(_BENCHMARKS)),
     ],
     scale=Scale("MSSA's RMSE over the benchmark's", 1.0),

@@ -15,7 +15,7 @@ from comove._base.errors import InputError
 from comove._base.writing import write_whole
 from comove._compute.cache import library_versions
 
-PLACE = Path("results", "scorecard.json")
+RELATIVE_PATH = Path("results", "scorecard.json")
 # Format 2 added the columns from ``depends_on`` on. A file of format 1 is read as it stands.
 _FORMAT = 2
 _DATA = (
@@ -53,9 +53,9 @@ def provenance() -> dict[str, Any]:
 
 
 def write(claims: pd.DataFrame, path: Path) -> None:
-    """Store a full run in one step."""
+    """Write a full run atomically, with a checksum of its content."""
     content = {"format": _FORMAT, **provenance(), "claims": claims.reset_index().to_dict("records")}
-    text = json.dumps(content | {"seal": _seal(content)}, indent=1, ensure_ascii=False)
+    text = json.dumps(content | {"seal": _checksum(content)}, indent=1, ensure_ascii=False)
     write_whole(path, f"{text}\n".encode())
 
 
@@ -66,7 +66,7 @@ def read(path: Path) -> FullRun:
         content = json.loads(path.read_text(encoding="utf-8"))
     except ValueError:
         content = None
-    if not isinstance(content, dict) or content.pop("seal", None) != _seal(content):
+    if not isinstance(content, dict) or content.pop("seal", None) != _checksum(content):
         raise InputError(f"{path} is not as the build wrote it: {remedy}.")
     if content["format"] not in range(1, _FORMAT + 1):
         raise InputError(f"{path} is from a later version of comove: upgrade, or {remedy}.")
@@ -74,5 +74,5 @@ def read(path: Path) -> FullRun:
     return FullRun(claims, content["versions"], content["checksums"])
 
 
-def _seal(content: dict[str, Any]) -> str:
+def _checksum(content: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

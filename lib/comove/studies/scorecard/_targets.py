@@ -57,10 +57,8 @@ class Ours:
 
     @cached_property
     def calm(self) -> list[pd.DataFrame]:
-        return [
-            self._nowcast_errors(sample, sample.calm[-self.nowcast_sizes[0] :])
-            for sample in self.samples
-        ]
+        months, _ = self.nowcast_sizes
+        return [self._nowcast_errors(sample, sample.calm[-months:]) for sample in self.samples]
 
     @cached_property
     def storm(self) -> pd.DataFrame:
@@ -68,7 +66,8 @@ class Ours:
 
     @cached_property
     def planted(self) -> pd.DataFrame:
-        rows = nowcasting.planted(self.nowcast_sizes[1], n_jobs=self.work.n_jobs)
+        _, panels = self.nowcast_sizes
+        rows = nowcasting.planted(panels, n_jobs=self.work.n_jobs)
         return rows.groupby("design").mean() ** 0.5
 
     def _nowcast_errors(self, sample: nowcasting.Sample, months: pd.PeriodIndex) -> pd.DataFrame:
@@ -149,9 +148,8 @@ def planted_factors(found: Ours) -> Finding:
     published="At least 95%",
 )
 def harder_factors(found: Ours) -> Finding:
-    return _at_least_95(
-        factors.hit_rates(found.factor_counts)[factors.OURS].drop("Standard"), ".1%"
-    )
+    rates = factors.hit_rates(found.factor_counts)[factors.OURS]
+    return _at_least_95(rates.drop("Standard"), ".1%")
 
 
 def _ratio(rows: pd.DataFrame, rivals: str) -> float:

@@ -31,22 +31,22 @@ _MONTHLY = (
 )
 
 
-def _first_order(method: str, constant: str) -> AR:
+def _ar1(method: str, constant: str) -> AR:
     return AR(1, constant == "with a constant", method.lower())
 
 
 def _error(model: Forecaster, frame: pd.DataFrame, size: int) -> float:
     """Return the first series' MSE over the last periods."""
     values = frame.to_numpy()
-    misses = values[-size:] - model.fit(values[:-size]).forecast(size)
-    return float(np.mean(misses[:, 0] ** 2))
+    errors = values[-size:] - model.fit(values[:-size]).forecast(size)
+    return float(np.mean(errors[:, 0] ** 2))
 
 
-def _effect(model: AR, frame: pd.DataFrame, size: int, remedy: str) -> float:
+def _effect(model: AR, frame: pd.DataFrame, size: int, option: str) -> float:
     """Return the first series' MSE with one of TSICA's options, over that with none."""
-    cured = TSICA(model)
-    setattr(cured, remedy, True)
-    return _error(cured, frame, size) / _error(TSICA(model), frame, size)
+    with_option = TSICA(model)
+    setattr(with_option, option, True)
+    return _error(with_option, frame, size) / _error(TSICA(model), frame, size)
 
 
 class Published:
@@ -96,7 +96,7 @@ class Ours(Published):
         return trials.set_index(cases)["TSICA"].unstack()
 
     def daily(self, origin: str, method: str, constant: str) -> pd.DataFrame:
-        scores, model = self._daily[origin], _first_order(method, constant)
+        scores, model = self._daily[origin], _ar1(method, constant)
         return scores[(scores["method"] == model.method) & (scores["constant"] == model.constant)]
 
     def monthly(self, year: str, method: str, order: str) -> pd.DataFrame:
@@ -247,5 +247,5 @@ def ambiguity_is_cured(found: Ours) -> Finding:
     ),
 )
 def means_are_cured(found: Ours, **reading: str) -> Finding:
-    ratio = _effect(_first_order(**reading), found.stocks["23 January"], _DAYS, "unify_means")
+    ratio = _effect(_ar1(**reading), found.stocks["23 January"], _DAYS, "unify_means")
     return Finding([ratio < 0.999], f"{ratio:.2f}", [ratio])
