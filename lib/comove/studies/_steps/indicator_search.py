@@ -225,7 +225,7 @@ def _search_batch(batch: _Batch) -> Record:
             if batch.keeps_errors:
                 errors.append(best_errors[cell][horizon - 1 :])
     return {
-        **dict(zip(_CHOICE, np.transpose(choices), strict=True)),
+        **dict(zip(_CHOICE, np.array(choices).T, strict=True)),
         "rmse": np.array(scores),
         "counts": [len(each) for each in errors],
         "errors": np.concatenate([np.empty(0), *errors]),
