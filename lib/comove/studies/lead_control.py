@@ -1,8 +1,7 @@
 """A positive control: which methods find a lead that we have planted?"""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,6 @@ import pandas as pd
 from comove import simulate, stats
 from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.randomness import RandomState, generator
-from comove._base.series import check_many
-from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_replications
 from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.ssa import METHODS, Sweep, one_step_errors
@@ -21,7 +18,7 @@ from comove.studies._steps.indicator_search import Grid
 __all__ = ["line_up", "pair", "run"]
 
 _LENGTH, _TEST_SIZE = 240, 32
-_MEMORY, _CYCLE, _SEASON = 0.6, 3.0, 5.0
+_AR_COEFFICIENT, _CYCLE_SD, _SEASONAL_SD = 0.6, 3.0, 5.0
 _METHODS = ["Column MSSA", "Row MSSA", "Granger test"]
 _DECOYS, _LAGS, _HORIZONS = 6, (0, 12), (1, 3, 6, 12)
 
@@ -47,10 +44,10 @@ def pair(link: float = 0.8, lead: int = 2, random_state: RandomState = None) -> 
     """
     rng, link = generator(random_state), real_number("link", link, -1, 1)
     lead = whole_number("lead", lead, 0, 12)
-    shared, own = (simulate.AR([_MEMORY]).sample(_LENGTH + 12, rng) for _ in range(2))
+    shared, own = (simulate.AR([_AR_COEFFICIENT]).sample(_LENGTH + 12, rng) for _ in range(2))
     target = link * shared[12 - lead :][:_LENGTH] + np.sqrt(1 - link**2) * own[12:]
-    cycles = _CYCLE * np.sqrt(1 - _MEMORY**2) * np.column_stack([target, shared[12:]])
-    seasons = np.tile(rng.normal(0, _SEASON, (12, 2)), (_LENGTH // 12, 1))
+    cycles = _CYCLE_SD * np.sqrt(1 - _AR_COEFFICIENT**2) * np.column_stack([target, shared[12:]])
+    seasons = np.tile(rng.normal(0, _SEASONAL_SD, (12, 2)), (_LENGTH // 12, 1))
     months = pd.period_range("2000-01", periods=_LENGTH, freq="M")
     return pd.DataFrame(100 + seasons + cycles, months, ["Target", "Partner"])
 
@@ -107,18 +104,8 @@ def run(
     return pd.DataFrame(rows, columns=["design", "replication", "method", "ratio", "pvalue"])
 
 
-def _compute(tasks: Sequence[Any], n_jobs: int | None) -> list[Record]:
-    found = parallel_map(_detect, tasks, n_jobs=n_jobs, description="Controls", cached=True)
-    return [
-        {"ratio": [ratio for _, ratio, _ in rows], "pvalue": [pvalue for _, _, pvalue in rows]}
-        for rows in found
-    ]
-
-
-_STUDY = Study("positive-control", _compute, draws=5)
-
-
-def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[str, Any, float]]:
+def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
+    """Return the RMSE ratio and the p-value of each of `_METHODS`, on one simulated pair."""
     link, lead, windows, seed = task
     rng = np.random.default_rng(seed)
     frame = pair(link, lead, rng)
@@ -134,12 +121,14 @@ def _detect(task: tuple[float, int, tuple[int, ...], list[int]]) -> list[tuple[s
 
     alone = column(1)
     row = best([one_step_errors(series, span, _TEST_SIZE) for span in windows])
-    rows = [
-        (name, np.sqrt(e @ e / (alone @ alone)), stats.diebold_mariano(e, alone).pvalue)
-        for name, e in {"Column MSSA": column(2), "Row MSSA": row}.items()
-    ]
+    rivals = [column(2), row]
+    ratios = [np.sqrt(e @ e / (alone @ alone)) for e in rivals]
+    pvalues = [stats.diebold_mariano(e, alone).pvalue for e in rivals]
     granger = stats.lead_test(frame, "Target", replications=399, random_state=rng)
-    return [*rows, ("Granger test", np.nan, granger.pvalue)]
+    return {"ratio": [*ratios, np.nan], "pvalue": [*pvalues, granger.pvalue]}
+
+
+_STUDY = Study("positive-control", in_parallel(_detect, "Controls"), draws=5)
 
 
 def line_up(
@@ -155,23 +144,9 @@ def line_up(
     The search tries lags 0 and 12, and names the partner of least total RMSE at 1, 3, 6 and 12
     months, on the last 32. Results are cached.
 
-    Parameters
-    ----------
-    replications : int
-    link : float
-        As in `pair`.
-    leads : list of int
-        Each is planted in line-ups of its own.
-    windows : list of int
-        Each is tried with every rank.
-    random_state, n_jobs
-        As in `run`.
-
-    Returns
-    -------
-    DataFrame
-        One row per ``lead``, ``replication`` and forecast ``method``, with the leader's ``place``
-        among the seven. The search names it if that is 1.
+    `link` is as in `pair`, and each of the `leads` is planted in panels of its own. Each window is
+    tried with every rank. The result has one row per ``lead``, ``replication`` and forecast
+    ``method``, with the leader's ``place`` among the seven. The search names it if that is 1.
     """
     link = real_number("link", link, -1, 1)
     grid = whole_numbers("windows", windows, 2, 60, "the simulated series are short")
@@ -190,19 +165,19 @@ def line_up(
     return pd.DataFrame(rows, columns=["lead", "replication", "method", "place"])
 
 
-def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
-    """Return the leader's place in one line-up, by each method."""
+def _leader_rank(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
+    """Return the leader's rank among the candidates of one simulated panel, by each method."""
     link, lead, windows, seed = task
     rng = np.random.default_rng(seed)
     frame = pair(link, lead, rng)
     for number in range(_DECOYS):
         frame[f"Decoy {number}"] = pair(random_state=rng)["Partner"]
-    target, *candidates = indicator_search.placed(check_many(frame))
+    target, *candidates = indicator_search.aligned(frame)
     grid = Grid(_TEST_SIZE, _HORIZONS, tuple(METHODS), windows)
     totals = []
     for candidate in candidates:
         sweeps = [
-            each.sweep(grid) for each in indicator_search.with_each(target, [candidate], _LAGS)
+            each.sweep(grid) for each in indicator_search.pairs_with(target, [candidate], _LAGS)
         ]
         by_lag = [indicator_search.best_choices(sweep, windows)[2] for sweep in sweeps]
         totals.append(np.min(by_lag, axis=0).sum(axis=(1, 2)))
@@ -210,4 +185,4 @@ def _place(task: tuple[float, int, tuple[int, ...], list[int]]) -> Record:
     return dict(zip(METHODS, places.tolist(), strict=True))
 
 
-_LINE_UPS = Study("line-ups", in_parallel(_place, "Line-ups"))
+_LINE_UPS = Study("line-ups", in_parallel(_leader_rank, "Line-ups"))

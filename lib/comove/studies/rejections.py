@@ -1,16 +1,14 @@
 """How often do the tests of equal accuracy reject, when the truth is known?"""
 
 import warnings
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from comove import stats
 from comove._base.arguments import real_number, whole_number
-from comove._compute.parallel import parallel_map
 from comove._compute.sizes import check_replications
-from comove.results import Record, Study, Unit, look_up
+from comove.results import Record, Study, Unit, in_parallel, look_up
 
 __all__ = ["rates"]
 
@@ -32,26 +30,13 @@ def rates(
 ) -> pd.Series:
     """Simulate two forecasts' errors, and test them at the 10% level. Results are cached.
 
-    Each error is the sum of `horizon` successive normal surprises, as for a random walk.
+    Each error is the sum of `horizon` successive normal innovations, as for a random walk. The two
+    forecasts' innovations have this `correlation`, and the first's errors are `ratio` times the
+    size of the second's. At a ratio of 1, every rejection is a type I error. A test has
+    ``test_size - horizon + 1`` errors, which must be more than `horizon`.
 
-    Parameters
-    ----------
-    test_size, horizon : int
-        A test has ``test_size - horizon + 1`` errors, which must be more than `horizon`.
-    correlation : float
-        Between the two forecasts' surprises.
-    ratio : float
-        The size of the first forecast's errors, relative to the second's. At 1, every rejection is
-        a false alarm.
-    replications, random_state : int
-    n_jobs : int or None
-        Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
-
-    Returns
-    -------
-    Series
-        The per cent of replications in which "DM rejects", in which "KSPA rejects", and in which
-        the Diebold-Mariano test met a "Negative variance".
+    Returns the per cent of replications in which "DM rejects", in which "KSPA rejects", and in
+    which the Diebold-Mariano test met a "Negative variance".
     """
     size = whole_number("test_size", test_size, 2)
     count = whole_number("replications", replications, 1)
@@ -72,15 +57,7 @@ def rates(
     return 100 * (counts.sum() / count)
 
 
-def _compute(tasks: Sequence[_Task], n_jobs: int | None) -> list[Record]:
-    found = parallel_map(_outcomes, tasks, n_jobs=n_jobs, description="Tests", cached=True)
-    return [dict(zip(_OUTCOMES, outcomes.sum(axis=0), strict=True)) for outcomes in found]
-
-
-_STUDY = Study("false-alarms", _compute)
-
-
-def _outcomes(task: _Task) -> np.ndarray:
+def _count_outcomes(task: _Task) -> Record:
     size, horizon, correlation, ratio, seed, replications = task
     rows = []
     for replication in replications:
@@ -92,4 +69,7 @@ def _outcomes(task: _Task) -> np.ndarray:
             test = stats.diebold_mariano(e1, e2, horizon)
         rejects = test.pvalue < _LEVEL, stats.kspa(e1, e2).pvalue < _LEVEL
         rows.append((*rejects, test.variance == "bartlett"))
-    return np.array(rows)
+    return dict(zip(_OUTCOMES, np.sum(rows, axis=0), strict=True))
+
+
+_STUDY = Study("false-alarms", in_parallel(_count_outcomes, "Tests"))

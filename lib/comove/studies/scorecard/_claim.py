@@ -1,4 +1,4 @@
-"""A claim, the work that tests it, and the rules that turn its cases into a verdict."""
+"""A claim, the rules that turn its cases into a verdict, and its row of the scorecard."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +10,7 @@ import numpy as np
 from comove.datasets import Dataset
 
 VERDICTS = ("replicates", "partly", "depends on", "does not", "not tested")
+_MEASURE_DIGITS = 4
 
 
 class Work(NamedTuple):
@@ -67,7 +68,7 @@ class Choice(NamedTuple):
     answers: tuple[str, ...]
 
     def difference(self, earlier: str, later: str) -> str | None:
-        """Name the one thing in which two answers differ, if it is one."""
+        """Name what two answers differ in, or return None if they differ in two things."""
         if isinstance(self.name, str):
             return self.name
         return self.name[self.answers.index(later) - 1] if earlier == self.answers[0] else None
@@ -93,7 +94,11 @@ class Gap(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """`judge` takes our results or, unless `published` says why not, the paper's."""
+    """A testable statement, and the function that judges it.
+
+    `judge` is applied to our results and, unless `published` gives that column's text, to the
+    paper's numbers.
+    """
 
     key: str
     text: str
@@ -160,12 +165,64 @@ class StandInError(Exception):
 
 
 def real(*datasets: Dataset) -> tuple[Dataset, ...]:
-    """Return data sets if none is a stand-in."""
+    """Return the data sets, or raise `StandInError` if any is a stand-in."""
     if any(data.is_stand_in for data in datasets):
         raise StandInError
     return datasets
 
 
 def listed(values: Iterable[float], form: str = ".2f") -> str:
-    """Write a few numbers."""
+    """Format some numbers, with commas between them."""
     return ", ".join(format(value, form) for value in values)
+
+
+def row_of(claim: Claim, theirs: object, ours: object) -> dict[str, Any]:
+    """Return the columns of `comove.studies.scorecard.run`, all but the paper."""
+    try:
+        findings = {reading: claim.find(ours, reading) for reading in claim.readings}
+        gap = claim.gap
+    except StandInError:
+        findings = {(): Finding([], "No real data")}
+        gap = None
+    own = next(iter(findings.values()))
+    verdicts = {reading: finding.verdict for reading, finding in findings.items()}
+    decisive = claim.decisive(verdicts)
+    is_contested = len(findings) > 1
+    return {
+        "claim": claim.text,
+        "rule": claim.rule,
+        "published": claim.published or str(claim.find(theirs)),
+        **_outcome(own),
+        "verdict": "depends on" if decisive else own.verdict,
+        "evidence": claim.evidence,
+        "depends_on": _in_words(decisive),
+        "gap": gap.status if gap else "",
+        "cause": gap.text if gap else "",
+        "section": gap.section if gap else "",
+        "readings": [_reading(claim, *each) for each in findings.items() if is_contested],
+    }
+
+
+def _in_words(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _outcome(finding: Finding) -> dict[str, Any]:
+    held, cases = finding.tally
+    return {"ours": str(finding), "held": held, "cases": cases, "verdict": finding.verdict}
+
+
+def _reading(claim: Claim, answers: tuple[str, ...], finding: Finding) -> dict[str, Any]:
+    if claim.scale is None:
+        held, cases = finding.tally
+        scale, bar, measures = "Share of the cases that hold", 0.5, np.array([held / cases])
+    else:
+        scale, bar = claim.scale
+        measures = np.ravel(finding.measures)
+    return {
+        "reading": ", ".join(answers),
+        **_outcome(finding),
+        "scale": scale,
+        "bar": bar,
+        "measures": [float(f"{value:.{_MEASURE_DIGITS}g}") for value in measures],
+    }
