@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.neural_network import MLPRegressor
 
 import comove as cm
 from comove.forecasting import TSICA, Naive
 from comove.studies import tsica
+from comove.studies._steps.network import TanhNetwork
 from support import monthly
 
 FRAME = pd.concat([monthly(60, 1, name="a"), monthly(60, 2, name="b")], axis=1)
@@ -84,3 +86,15 @@ def test_the_summary_is_a_geometric_mean_over_windows_and_series():
     assert found.loc["A"].tolist() == pytest.approx([1, np.log(4), 1, 2, 0, 2])
     with pytest.raises(cm.InputError, match="no model 'C'"):
         tsica.summary(scores, "C")
+
+
+def test_the_network_is_scikit_learns_and_rounding_does_not_move_it():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(60, 2))
+    y = np.tanh(2 * x[:, 0]) + 0.1 * rng.normal(size=60)
+    ours = TanhNetwork(units=1).fit(x, y).predict(x)
+    options = {"activation": "tanh", "solver": "lbfgs", "alpha": 1.0, "random_state": 0}
+    theirs = MLPRegressor(hidden_layer_sizes=(1,), **options).fit(x, y)
+    np.testing.assert_allclose(ours, theirs.predict(x), atol=2e-3)
+    first, second = (TanhNetwork().fit(x, y * (1 + e)).predict(x) for e in (0, 1e-14))
+    np.testing.assert_allclose(first, second, atol=1e-6)

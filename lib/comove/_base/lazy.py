@@ -2,18 +2,18 @@
 
 import ast
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 
-def load_on_use(package: str, submodules: Collection[str] = ()) -> Callable[[str], Any]:
-    """Return a package's ``__getattr__``, for `submodules` and its ``TYPE_CHECKING`` imports."""
+def load_on_use(package: str) -> Callable[[str], Any]:
+    """Return a package's ``__getattr__``, for the names of its ``TYPE_CHECKING`` imports."""
 
     def load(name: str) -> Any:
-        source = package if name in submodules else _import_sources(package).get(name)
+        source = _import_sources(package).get(name)
         if source is None:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         if source == package:

@@ -60,4 +60,4 @@ __all__ = [
 ]
 
 # A study loads on first use, so that its workers import only what it needs.
-__getattr__ = load_on_use(__name__, {name: name for name in __all__})
+__getattr__ = load_on_use(__name__)

@@ -7,7 +7,6 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from sklearn.kernel_ridge import KernelRidge
-from sklearn.neural_network import MLPRegressor
 
 from comove import simulate
 from comove._base.arguments import real_number, whole_number, whole_numbers
@@ -27,6 +26,7 @@ from comove.forecasting import (
 )
 from comove.ica import ConvergenceWarning
 from comove.results import Record, Study, Unit, in_parallel, look_up, where_converged
+from comove.studies._steps.network import TanhNetwork
 from comove.studies._steps.replications import spans
 
 __all__ = ["correlation_experiment", "predictors", "summary", "windows"]
@@ -57,15 +57,7 @@ def predictors(order: int, random_state: int = 0) -> dict[str, Forecaster]:
         "AR"; "Neural network", with one layer of four tanh units; and "Radial basis", a kernel
         ridge regression with a Gaussian bump at each training point.
     """
-    network = MLPRegressor(
-        hidden_layer_sizes=(4,),
-        activation="tanh",
-        solver="lbfgs",
-        alpha=1.0,
-        max_iter=1000,
-        tol=1e-9,  # At the default it stops short, wherever rounding errors have led it.
-        random_state=random_state,
-    )
+    network = TanhNetwork(random_state=random_state)
     kernel_ridge = KernelRidge(alpha=0.1, kernel="rbf", gamma=0.5 / whole_number("order", order, 1))
     return {
         "AR": AR(order),

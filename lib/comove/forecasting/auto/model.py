@@ -41,11 +41,11 @@ class _RegArimaFit(NamedTuple):
         return self.prepared.restore(np.mean(paths, axis=0))
 
 
-_Fit = TypeVar("_Fit", AutoFit, _RegArimaFit)
+_SeriesFit = TypeVar("_SeriesFit", AutoFit, _RegArimaFit)
 
 
 @dataclass(eq=False)
-class _Combined(PreparedModel, Generic[_Fit]):
+class _Combined(PreparedModel, Generic[_SeriesFit]):
     """A mean of several models for each series. Its settings are the series' specification."""
 
     country: Countries = None
@@ -77,7 +77,7 @@ class _Combined(PreparedModel, Generic[_Fit]):
             with data.naming(column):
                 like = self._prepared[column] if keep else None
                 fits.append(self._fit_one(data.series[column], data.index, spec, like))
-        self._fits: list[_Fit] = fits
+        self._fits: list[_SeriesFit] = fits
         self._prepared = [fit.prepared for fit in fits]
 
     def _paths(self, horizon: int) -> Sequence[Floats]:
@@ -87,7 +87,9 @@ class _Combined(PreparedModel, Generic[_Fit]):
         weights = sorted(self._fits[column].weights.items(), key=lambda item: -item[1])
         return ", ".join(f"{name} {weight:.0%}" for name, weight in weights) + "."
 
-    def _fit_one(self, y: Floats, index: pd.Index, spec: SeriesSpec, like: Prepared | None) -> _Fit:
+    def _fit_one(
+        self, y: Floats, index: pd.Index, spec: SeriesSpec, like: Prepared | None
+    ) -> _SeriesFit:
         raise NotImplementedError
 
 

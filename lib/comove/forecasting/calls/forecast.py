@@ -165,11 +165,10 @@ def run_request(
     """
     options["events"] = listed(options["events"])
     options["regressors"] = on_every_day(options["regressors"])
-    if isinstance(model, PreparedModel) and options["country"] is None:
-        own = model.get_params(deep=False)["country"]
-        if isinstance(own, Mapping | pd.Series):  # Each task gets a copy for its own series.
-            options["country"] = own
-            model = copy(model).set_params(country=None)
+    has_countries = isinstance(getattr(model, "country", None), Mapping | pd.Series)
+    if isinstance(model, PreparedModel) and has_countries and options["country"] is None:
+        model = copy(model)  # Each task's copy gets the country of its own series.
+        options["country"], model.country = model.country, None
     example = BY_NAME[model](1, 1) if isinstance(model, str) else model
     is_panel = isinstance(example, Panel)
     is_alone = is_univariate(example)

@@ -55,7 +55,7 @@ def with_specs(
             period=1 if spec.adjusted else spec.period,
         )
     if isinstance(model, PreparedModel):
-        model.set_params(events=[*spec.events, *listed(model.get_params(deep=False)["events"])])
+        model.events = [*spec.events, *listed(model.events)]
         if spec.regressors is not None:
             _settle(model, "regressors", spec.regressors)
     return model

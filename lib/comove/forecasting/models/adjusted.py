@@ -21,6 +21,8 @@ class PreparedModel(Model):
 
     _is_univariate = True
     _prepared: list[Prepared]
+    country: Countries
+    events: Events
 
     @property
     def logs_(self) -> pd.Series:

@@ -35,7 +35,7 @@ class _Form(NamedTuple):
     period: int  # 1 for a single constant
 
 
-class _Fit(NamedTuple):
+class _Estimates(NamedTuple):
     form: _Form
     logged: np.ndarray  # for each series
     levels: Floats  # the series, or their logarithms
@@ -116,7 +116,7 @@ class VAR(Model):
         values = np.column_stack(data.series)
         form = self._fit.form if keep else self._choose(values, data.index)
         _check_length(values, form.order, form.period)
-        self._fit: _Fit = _least_squares(values, form, first=form.order + form.difference)
+        self._fit: _Estimates = _least_squares(values, form, first=form.order + form.difference)
 
     def _paths(self, horizon: int) -> Sequence[Floats]:
         form, logged, levels, constants, slopes, _ = self._fit
@@ -181,7 +181,7 @@ def _modelled(levels: Floats, form: _Form) -> Floats:
     return np.diff(levels, axis=0, prepend=np.nan) if form.difference else levels
 
 
-def _least_squares(values: Floats, form: _Form, first: int) -> _Fit:
+def _least_squares(values: Floats, form: _Form, first: int) -> _Estimates:
     """Regress the periods from position `first` on."""
     logged = form.log & (values.min(axis=0) > 0)
     levels = np.where(logged, np.log(np.where(logged, values, 1)), values)
@@ -202,7 +202,7 @@ def _least_squares(values: Floats, form: _Form, first: int) -> _Fit:
     solution = np.linalg.lstsq(is_varying * design / units, response, rcond=1e-10)[0]
     slopes = solution / units[:, None]
     constants = y_means - lag_means @ slopes
-    return _Fit(form, logged, levels, constants, slopes, response - design @ slopes)
+    return _Estimates(form, logged, levels, constants, slopes, response - design @ slopes)
 
 
 def _units(levels: Floats) -> Floats:
@@ -211,7 +211,7 @@ def _units(levels: Floats) -> Floats:
     return np.where(sizes > 0, sizes, 1.0)
 
 
-def _log_determinant(fit: _Fit, values: Floats) -> float:
+def _log_determinant(fit: _Estimates, values: Floats) -> float:
     """Return ``log det S`` on a scale that is the same with and without logarithms."""
     # An error in logarithms, times the series' geometric mean, is an error in its own units.
     mean_levels = fit.levels[-len(fit.residuals) :].mean(axis=0)

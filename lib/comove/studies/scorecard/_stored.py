@@ -12,7 +12,7 @@ import pandas as pd
 
 from comove import datasets
 from comove._base.errors import InputError
-from comove._base.writing import write_whole
+from comove._base.paths import write_whole
 from comove._compute.cache import library_versions
 
 RELATIVE_PATH = Path("results", "scorecard.json")
