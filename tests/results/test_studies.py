@@ -156,5 +156,5 @@ def test_the_books_files_are_small_and_of_todays_data():
     assert sum(path.stat().st_size for path in FILES[0].parent.iterdir()) < 10_000_000
     for path in FILES:
         header = json.loads(path.read_text(encoding="utf-8").partition("\n")[0])
-        assert (header["format"], header["study"]) == (1, path.stem)
+        assert (header["format"], header["study"]) == (2, path.stem)
         assert header["checksums"] == scorecard.provenance()["checksums"]
