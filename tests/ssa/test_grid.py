@@ -8,7 +8,9 @@ from comove.ssa.sweep import Sweep
 from comove.studies._steps.indicator_search import best_choices
 from support import assert_close, monthly
 
-pytestmark = pytest.mark.filterwarnings("error")
+# joblib warns, in a thread of its own, when it replaces a worker that has grown. As an error, that
+# would end the thread and leave the test waiting for ever.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:A worker stopped")
 each_method = pytest.mark.parametrize("method", ["recurrent", "vector"])
 
 TARGET, PARTNER = monthly(54, 1), monthly(54, 2, name="partner")
