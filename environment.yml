@@ -10,7 +10,7 @@ dependencies:
       - --constraint constraints.txt
       - arch>=9
       - babel>=2.14
-      - beautifulsoup4>=4.12
+      - beautifulsoup4>=4.13
       - cloudpickle>=3
       - defusedxml>=0.7
       - filelock>=3.13

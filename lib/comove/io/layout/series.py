@@ -208,7 +208,8 @@ def _aggregate(
     grouped = pd.Series(values).groupby(at * width + series)
     found = grouped.sum(min_count=1) if how == "sum" else grouped.mean()
     table, has_rows = np.full((len(index), width), np.nan), np.zeros((len(index), width), bool)
-    table.flat[found.index], has_rows.flat[found.index] = found, True
+    cells = found.index.to_numpy()
+    table.flat[cells], has_rows.flat[cells] = found.to_numpy(), True
     if skipped := int(np.isnan(values).sum()):
         say(f"Left {count(skipped, 'missing value')} out of the {how}s.")
     if how == "mean":
