@@ -1,7 +1,7 @@
 """Checks on arguments that are not series."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -78,3 +78,26 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     close = get_close_matches(str(value), list(choices), n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     raise InputError(f"Unknown {name} {value!r}: choose from {', '.join(choices)}.{hint}")
+
+
+def split_countries(words: Iterable[str] | None) -> tuple[str | None, dict[str, str]]:
+    """Read the codes of countries: the one for all series, and those given as NAME=CC."""
+    usual = None
+    by_series = {}
+    for word in words or []:
+        name, has_name, code = word.rpartition("=")
+        if has_name:
+            by_series[name] = code
+        else:
+            usual = code
+    return usual, by_series
+
+
+def country_by_series(
+    words: Iterable[str] | None, names: Collection[Hashable]
+) -> str | dict[Hashable, str | None] | None:
+    """Turn what `split_countries` reads into the argument ``country`` of `comove.forecast`."""
+    usual, by_series = split_countries([words] if isinstance(words, str) else words)
+    for name in by_series:
+        one_of("series for a country", name, list(map(str, names)))
+    return {name: by_series.get(str(name), usual) for name in names} if by_series else usual

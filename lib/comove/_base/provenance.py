@@ -11,6 +11,8 @@ class Provenance:
     ----------
     data : dict
         For each data set or file that was loaded, whether a stand-in ever took its place.
+    methods : dict
+        For each ``module:Name`` that a parameter named, the module's file.
     stored, computed : set of str
         The studies of which some unit was read from ``data/results/``, or was computed.
     checked : set of str
@@ -22,6 +24,7 @@ class Provenance:
     """
 
     data: dict[str, bool] = field(default_factory=dict)
+    methods: dict[str, str] = field(default_factory=dict)
     stored: set[str] = field(default_factory=set)
     computed: set[str] = field(default_factory=set)
     checked: set[str] = field(default_factory=set)

@@ -1,10 +1,12 @@
 """Fit a chapter to a user's file: the parameters that follow it, and the cells that are skipped."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
 
+from comove._base import dates
 from comove.datasets import is_path
 from comove.io import read_file
 
@@ -23,6 +25,9 @@ _FOLLOWERS = {
         "end": "last period",
         "temperature_end": "last period",
         "window": "shorter window",
+        "test_size": "months",
+        "horizons": "months",
+        "lags": "months",
     },
     "stock_dataset": {"stock_end": "last period"},
 }
@@ -31,29 +36,38 @@ _FOLLOWERS = {
 def following_files(
     defaults: Mapping[str, Any], values: Mapping[str, Any], given: Collection[str]
 ) -> dict[str, Any]:
-    """Return a value from the file for each parameter that follows one, unless it was `given`.
+    """Return a value from the user's data for each parameter that follows them, unless `given`.
 
-    A window is shortened to whole years within a third of the file, but not below two years.
+    A window is shortened to whole years within a third of the file, but not below two years. On
+    quarterly data, a number of months becomes the number of quarters that cover them.
     """
     found: dict[str, Any] = {}
+    chosen = values["series"] if isinstance(values.get("series"), list) else []
     for source, followers in _FOLLOWERS.items():
-        free = [name for name in followers if name not in given and _can_follow(defaults, name)]
-        if not free or not is_path(values.get(source)):
+        free = [name for name in followers if name not in given and defaults.get(name) is not None]
+        if not free or not (is_path(values.get(source)) or chosen):
             continue
-        frame = read_file(values[source]).frame
+        if not is_path(values.get(source)):  # Some of the book's series, on its dates.
+            frame = pd.DataFrame(columns=chosen)
+            free = [x for x in free if followers[x] == "next series" and defaults[x] not in chosen]
+        else:
+            frame = read_file(values[source]).frame
+            frame = frame.filter(chosen) if set(chosen) & set(frame) else frame
         shared = _shared_periods(frame)
-        named = [values.get(name) for name in followers if name in given]
+        named = [values.get(name) for name in followers if name not in free]
         names = [column for column in frame.columns if column not in named] or list(frame.columns)
         for name in free:
-            match followers[name]:
-                case "next series":
+            match followers[name], defaults[name]:
+                case "next series", str():
                     found[name] = names.pop(0) if names[1:] else names[0]
-                case "shorter window":
-                    found[name] = min(12 * max(len(shared) // 36, 2), defaults[name])
-                case "first period":
+                case "shorter window", int(window):
+                    found[name] = min(12 * max(len(shared) // 36, 2), window)
+                case "first period", str():
                     found[name] = str(shared[0])
-                case "last period":
+                case "last period", str():
                     found[name] = str(shared[-1])
+                case "months", months if dates.step_name(frame.index) == "quarter":
+                    found[name] = _in_quarters(months)
     return found
 
 
@@ -62,5 +76,7 @@ def _shared_periods(frame: pd.DataFrame) -> pd.Index:
     return complete if len(complete) else frame.index
 
 
-def _can_follow(defaults: Mapping[str, Any], name: str) -> bool:
-    return isinstance(defaults.get(name), int if name == "window" else str)
+def _in_quarters(months: Any) -> Any:
+    if isinstance(months, list):
+        return sorted(set(map(_in_quarters, months)))
+    return math.ceil(months / 3)

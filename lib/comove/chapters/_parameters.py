@@ -49,15 +49,16 @@ class Parameter:
     kind: str
     is_list: bool
 
-    def parse(self, text: str) -> Any:
-        """Return the value that `text` spells. It is never evaluated."""
+    def parse(self, given: object) -> Any:
+        """Return the value that a text spells, or that papermill made of one. It is never run."""
         read, wanted = _TYPES[self.kind]
+        text = str(given)
         if self.default is None and text == "None":
             return None
         try:
             if not self.is_list:
                 return read(text)
-            return [read(item.strip().strip("'\"")) for item in _items(text)]
+            return [read(str(x)) for x in (given if isinstance(given, list) else _items(text))]
         except (KeyError, ValueError):
             wanted = f"values separated by commas, each {wanted}" if self.is_list else wanted
             raise InputError(
@@ -81,7 +82,7 @@ def declared(chapter: str, source: str) -> dict[str, Parameter]:
         except ValueError:
             raise InputError(
                 f"Chapter {chapter}: {ast.unparse(statement)!r} cannot be in the parameters cell. "
-                "Assign a number, text, truth value or list of them, or write name: int | None = "
+                "Assign a number, text, truth value or list of them, or write name: int = "
                 "None, and move other code to the next cell."
             ) from None
         found[parameter.name] = parameter
@@ -89,9 +90,9 @@ def declared(chapter: str, source: str) -> dict[str, Parameter]:
 
 
 def overrides(
-    chapter: str, parameters: dict[str, Parameter], given: Iterable[tuple[str, str]]
+    chapter: str, parameters: dict[str, Parameter], given: Iterable[tuple[str, object]]
 ) -> dict[str, Any]:
-    """Turn names and texts from the command line into values."""
+    """Turn names and texts from the command line, or from papermill, into values."""
     values = {}
     for name, text in given:
         one_of(f"parameter of {chapter}", name, parameters)
@@ -103,47 +104,39 @@ def overrides(
     return values
 
 
-def book_defaults(chapter: str) -> dict[str, Any] | None:
-    """Return a chapter's defaults in the installed book or, failing that, in a nearby copy."""
+def book_parameters(chapter: str) -> dict[str, Parameter] | None:
+    """Return a chapter's parameters in the installed book or, failing that, in a nearby copy."""
     for root in (bundled_book(), Path.cwd(), *Path.cwd().parents):
         path = root / "notebooks" / f"{chapter}.md"
         if path.is_file() and (cell := _PARAMETERS_CELL.search(path.read_text("utf-8-sig"))):
-            return _literals(cell[1])
+            return _parameters_in(cell[1])
     return None
 
 
-def notebook_defaults(history: list[str], expected: Collection[str]) -> dict[str, Any]:
-    """Return the defaults in the running notebook's parameters cell.
+def notebook_parameters(history: list[str], expected: Collection[str]) -> dict[str, Parameter]:
+    """Return those of the running notebook's parameters cell.
 
     A kernel knows the source of the cells that it has run (`history`), but not their tags. So take
-    the cell that sets most of the `expected` names. In a tie, take the latest but papermill's.
+    the latest of the cells that set most of the `expected` names, leaving out papermill's.
     """
-
-    def likeness(source: str) -> tuple[int, bool]:
-        return len(_literals(source).keys() & expected), not source.startswith(_INJECTED)
-
-    return _literals(max(reversed(history), key=likeness, default=""))
+    cells = (_parameters_in(cell) for cell in reversed(history) if not cell.startswith(_INJECTED))
+    return max(cells, key=lambda cell: len(cell.keys() & expected), default={})
 
 
-def injected_names(history: list[str]) -> set[str]:
-    """Return the parameters that papermill set, from the source of the cells that have run."""
+def injected_names(history: list[str]) -> list[str]:
+    """Return the parameters that papermill set, but not its own, from the cells that have run."""
     cells = [cell for cell in history if cell.startswith(_INJECTED)]
-    return set(_literals(cells[-1])) if cells else set()
+    return re.findall(r"(?m)^(?!PAPERMILL_)(\w+) = ", cells[-1]) if cells else []
 
 
-def _literals(source: str) -> dict[str, Any]:
-    """Return the names to which a cell assigns a literal, and their values."""
-    found = {}
+def _parameters_in(source: str) -> dict[str, Parameter]:
+    """Return what `declared` does, for a cell that may hold other code too."""
+    found = []
     with suppress(SyntaxError):
         for statement in ast.parse(source).body:
-            match statement:
-                case (
-                    ast.Assign(targets=[ast.Name(name)], value=value)
-                    | ast.AnnAssign(target=ast.Name(name), value=ast.expr() as value)
-                ):
-                    with suppress(TypeError, ValueError):
-                        found[name] = ast.literal_eval(value)
-    return found
+            with suppress(TypeError, ValueError):
+                found.append(_parameter(statement))
+    return {parameter.name: parameter for parameter in found}
 
 
 def _items(text: str) -> list[str]:
@@ -153,7 +146,7 @@ def _items(text: str) -> list[str]:
     items = text.removesuffix(",").split(",")
     if not all(item.strip() for item in items):
         raise ValueError(text)
-    return items
+    return [item.strip().strip("'\"") for item in items]
 
 
 def _parameter(statement: ast.stmt) -> Parameter:

@@ -4,20 +4,29 @@ import os
 from collections.abc import Callable, MutableMapping
 from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
+from IPython.display import Markdown, display
 
 from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
+from comove._base.markup import markdown_text
 from comove._base.messages import some
 from comove._base.notices import Notice, notify
-from comove.chapters import _shell
+from comove.chapters import _parameters, _shell, _text
 from comove.chapters._outputs import emit
 from comove.chapters._own_data import ONLY_ON_A_FILE, ONLY_ON_BOOK_DATA, following_files
-from comove.chapters._parameters import PROFILES, book_defaults, injected_names, notebook_defaults
 from comove.datasets import Dataset, is_path
 from comove.results import other_software, use_stored_results
+from comove.tables import GLUED_VALUES
 
+_OUTCOMES = {
+    "replicates": "holds",
+    "partly": "holds only in part",
+    "does not": "does not hold",
+    "not tested": "cannot be tested",
+}
 _MOST_NAMED = 8
 # Where `start` notes the values that it took from a file, among the notebook's variables.
 _FOLLOWED = "_comove_followed"
@@ -45,7 +54,8 @@ class Run:
         others = (name for name in defaults if name != "profile")
         self.changed = [name for name in others if not _same(parameters[name], defaults[name])]
         self.on_file = any(is_path(parameters[name]) for name in parameters if "dataset" in name)
-        self._asked = one_of("profile", parameters.get("profile", "auto"), ("auto", *PROFILES))
+        profiles = ("auto", *_parameters.PROFILES)
+        self._asked = one_of("profile", parameters.get("profile", "auto"), profiles)
         self._data: list[Dataset] = []
         # Each amount of work: what this run does, and what the book's own does.
         self._sizes: dict[str, tuple[int, int]] = {}
@@ -53,10 +63,10 @@ class Run:
 
     @property
     def profile(self) -> str:
-        """The profile in force. "auto" is "paper" for the book's parameters and data alone."""
+        """The profile in force. "auto" is "paper", except on stand-in data."""
         if self._asked != "auto":
             return self._asked
-        return "quick" if self.changed or self._has_other_data() else "paper"
+        return "quick" if any(data.is_stand_in for data in self._data) else "paper"
 
     @property
     def is_reduced(self) -> bool:
@@ -133,7 +143,7 @@ class Run:
         ------
         AssertionError
             If one does not hold. Without X-13, or with another version of ``holidays`` than the
-            book's, that is a notice instead, and the page has a link in the finding's place.
+            book's, that is a notice instead, and the page leaves the finding out.
         """
         if not conditions:
             raise InputError(f"The check of {finding} has no condition: give one or more.")
@@ -154,23 +164,67 @@ class Run:
             )
         emit("finding", name=finding)
 
+    def judge(self, claim: str, results: Any) -> None:
+        """Say whether a paper's claim holds on this run. The book's own has a finding instead.
+
+        Parameters
+        ----------
+        claim : str
+            Its key in the scorecard, whose rule is applied.
+        results : object
+            What that rule takes, from this run.
+        """
+        from comove.studies import scorecard  # It imports every study.
+
+        judged = scorecard.judge(claim, results)
+        emit("claim", key=claim, **judged)
+        if not self.is_own:
+            title = f"{self._subject()} the paper's claim {_OUTCOMES[judged['verdict']]}."
+            parts = {"Claim": "claim", "Rule": "rule", "Result": "ours"}
+            lines = (f"- {name}: {markdown_text(judged[key])}" for name, key in parts.items())
+            self.say(_text.quoted(title, "\n".join(lines)))
+
+    def say(self, text: str, only: str | None = None) -> None:
+        """Show Markdown as an output, after any figure, as the cell magic ``%%text`` does.
+
+        Parameters
+        ----------
+        text : str
+            Each ``glue:text`` role in it is replaced by its value.
+        only : {"book-data", "file-data", "own-run", "re-run"}, optional
+            Show it only on such a run.
+        """
+        if only:
+            attribute, wanted = _text.CONDITIONS[one_of("condition", only, _text.CONDITIONS)]
+            if getattr(self, attribute) != wanted:
+                return
+        if plt.get_fignums():
+            plt.show()
+        display(Markdown(_text.filled(text, GLUED_VALUES)))
+
     def _has_other_data(self) -> bool:
         notices = (notice for data in self._data for notice in data.notices)
         return self.on_file or any(notice.kind == "other data" for notice in notices)
+
+    def _subject(self) -> str:
+        if any(data.is_stand_in for data in self._data):
+            return "On these stand-in data, which say nothing of the paper's own,"
+        return "On this reduced run," if self.is_reduced else "On this run,"
 
     def _headline(self) -> str:
         if self.is_own:
             return "This is the book's own run, at full size."
         size = "a reduced run" if self.is_reduced else "a run at full size"
-        return f"This is {size}, and not the book's own: the text's findings may not hold for it."
+        return f"This is {size}, and not the book's own."
 
 
 def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
     """Begin a chapter's run, in the cell after its parameters.
 
     If a parameter names a file, those that name its series and its periods follow it, unless they
-    were set. From here on the studies may use stored results, and the tables and figures of a
-    reduced run are marked.
+    were set. On quarterly data, so do those that count months. A value from papermill means what
+    it does to ``comove run``. From here on the studies may use stored results, the cell magics for
+    text exist, and the tables and figures of a reduced run are marked.
 
     Parameters
     ----------
@@ -184,37 +238,44 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
     -------
     Run
     """
+    _shell.shorten_errors()
     history = variables.get("In", [])  # IPython's list of the cells that have run.
-    defaults = _defaults(chapter, history)
-    values = {name: variables.get(name, default) for name, default in defaults.items()}
-    values = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in values.items()}
-    # In Jupyter this cell may run twice. Reset the values that the first call took from a file.
-    for name, value in variables.get(_FOLLOWED, {}).items():
-        if values.get(name) is value:
-            values[name] = defaults[name]
-    given = {name for name in values if not _same(values[name], defaults[name])}
-    given |= injected_names(history)
-    followers = following_files(defaults, values, given)
-    variables.update(values | followers)
-    variables[_FOLLOWED] = followers
-
-    run = Run(defaults, values | followers)
-    use_stored_results()
-    _shell.mark_outputs(lambda: run.is_reduced)
-    _shell.skip_cells(ONLY_ON_BOOK_DATA if run.on_file else ONLY_ON_A_FILE)
-    return run
-
-
-def _defaults(chapter: str, history: list[str]) -> dict[str, Any]:
-    """Return the running notebook's parameters, each with the book's default if it has one."""
-    in_book = book_defaults(chapter)
+    in_book = _parameters.book_parameters(chapter)
     if in_book is None:
         raise InputError(
             f"No notebooks/{chapter}.md with a cell tagged parameters was found: give the name of "
             "this chapter's file, and work inside its book."
         )
-    added = {k: v for k, v in notebook_defaults(history, in_book).items() if k not in in_book}
-    return in_book | added
+    in_notebook = _parameters.notebook_parameters(history, in_book)
+    declared = in_book | {k: each for k, each in in_notebook.items() if k not in in_book}
+    defaults = {name: each.default for name, each in declared.items()}
+    values = {name: _as_declared(variables.get(name, x.default), x) for name, x in declared.items()}
+    # papermill guesses each type from the text, and takes any name.
+    injected = [(name, variables[name]) for name in _parameters.injected_names(history)]
+    values |= _parameters.overrides(chapter, in_book | in_notebook, injected)
+    # In Jupyter this cell may run twice. Reset the values that the first call took from a file.
+    for name, value in variables.get(_FOLLOWED, {}).items():
+        if values.get(name) is value:
+            values[name] = defaults[name]
+    given = {name for name in values if not _same(values[name], defaults[name])}
+    followers = following_files(defaults, values, given | dict(injected).keys())
+    variables.update(values | followers)
+    variables[_FOLLOWED] = followers
+
+    run = Run(defaults, values | followers)
+    use_stored_results()
+    GLUED_VALUES.clear()
+    _text.register_magics(run.say)
+    _shell.mark_outputs(lambda: run.is_reduced)
+    _shell.skip_cells(ONLY_ON_BOOK_DATA if run.on_file else ONLY_ON_A_FILE)
+    return run
+
+
+def _as_declared(value: object, parameter: _parameters.Parameter) -> object:
+    """Turn a path into text, and a single value into the list that is wanted."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return parameter.parse(value) if parameter.is_list and isinstance(value, str | int) else value
 
 
 def _same(value: object, default: object) -> bool:

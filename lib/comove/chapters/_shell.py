@@ -1,12 +1,14 @@
-"""Hooks in the IPython shell that label a reduced run's outputs, and that skip some cells."""
+"""Hooks in the IPython shell that label outputs, shorten errors and skip some cells."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from IPython.core.getipython import get_ipython
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from comove._base.errors import InputError
 from comove._base.markup import REDUCED
 from comove.tables import Table
 
@@ -21,6 +23,16 @@ class _Skipping:
 
     def __call__(self, lines: list[str]) -> list[str]:
         return [] if lines and lines[0].strip() == self.first_line else lines
+
+
+def shorten_errors() -> None:
+    """Show a mistake in a parameter or a file as its one line, with no traceback."""
+
+    def show(shell: Any, *_error: object, **_options: object) -> None:
+        shell.showtraceback(exception_only=True)
+
+    if shell := get_ipython():
+        shell.set_custom_exc((InputError,), show)
 
 
 def skip_cells(first_line: str) -> None:

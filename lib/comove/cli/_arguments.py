@@ -48,19 +48,6 @@ def table_path(text: str) -> Path:
     return target
 
 
-def countries(words: list[str] | None) -> tuple[str | None, dict[str, str]]:
-    """Read each ``--country``: the one for all series, and those given as NAME=CC."""
-    usual = None
-    by_series = {}
-    for word in words or []:
-        name, has_name, code = word.rpartition("=")
-        if has_name:
-            by_series[name] = code
-        else:
-            usual = code
-    return usual, by_series
-
-
 def _address(text: str) -> str:
     if not text.strip():
         raise argparse.ArgumentTypeError("give an address like tcp://HOST:8786")

@@ -47,7 +47,7 @@ def add_commands(commands: Any) -> None:
         each.add_argument(
             "--profile",
             choices=PROFILES,
-            help="how much work (default: paper for the book's parameters and data, else quick)",
+            help="how much work (default: paper, or quick on stand-in data)",
         )
         each.add_argument("--recompute", action="store_true", help="use no stored result")
         each.add_argument(

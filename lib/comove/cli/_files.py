@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from comove.cli._arguments import add_jobs, command, countries, path, table_path
+from comove._base.arguments import split_countries
+from comove.cli._arguments import add_jobs, command, path, table_path
 
 _COMMANDS = {
     "read": "print the series in a file as they are understood, as CSV",
@@ -117,7 +118,7 @@ def _table(options: argparse.Namespace) -> int:
 def _report(options: argparse.Namespace) -> int:
     from comove.publish import write_report
 
-    usual, by_series = countries(options.country)
+    usual, by_series = split_countries(options.country)
     parameters = {
         "reading": _settings(options),
         "horizon": options.horizon,

@@ -4,19 +4,15 @@ import argparse
 import os
 import sys
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 import comove as cm
-from comove._base.arguments import one_of
+from comove._base.arguments import country_by_series
 from comove._base.errors import InputError
 from comove._base.settings import scheduler
-from comove.cli._arguments import countries
 from comove.cli._output import Rows, deliver, print_reasons, series_rows, table_rows
-
-if TYPE_CHECKING:  # `comove read` should not wait for the models to load.
-    from comove.preparation import Countries
 
 # Starting other processes takes longer than so many series do.
 _FEW_SERIES = 4
@@ -96,7 +92,7 @@ def _inputs(
         regressors = _regressors(options.regressors)
         notices += regressors.attrs["notices"]
     shared = {
-        "country": _country(options, frame.columns),
+        "country": country_by_series(options.country, frame.columns),
         "events": options.events,
         "regressors": regressors,
         "adjusted": options.adjusted,
@@ -132,13 +128,6 @@ def _regressors(path: os.PathLike[str]) -> pd.DataFrame:
             f"--regressors: {error} The reader's options apply to FILE only: to set one here, "
             "save this file's series with comove read first."
         ) from None
-
-
-def _country(options: argparse.Namespace, names: pd.Index) -> "Countries":
-    usual, by_series = countries(options.country)
-    for name in by_series:
-        one_of("series in --country", name, list(names))
-    return dict.fromkeys(names, usual) | by_series if by_series else usual
 
 
 def _jobs(options: argparse.Namespace, frame: pd.DataFrame) -> int | None:

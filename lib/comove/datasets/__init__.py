@@ -8,6 +8,8 @@ from comove.datasets.loading import Dataset, catalogue, load, load_or_stand_in, 
 from comove.datasets.loading import fetch as fetch
 from comove.datasets.loading import is_path as is_path
 from comove.datasets.loading import load_file as load_file
+from comove.datasets.loading import named_period as named_period
+from comove.datasets.loading import shared_periods as shared_periods
 from comove.datasets.loading import stand_in_series as stand_in_series
 from comove.datasets.readers import CALENDARS as CALENDARS
 from comove.datasets.registry import data_folder as data_folder

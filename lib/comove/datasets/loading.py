@@ -10,6 +10,7 @@ import pandas as pd
 
 from comove._base import dates
 from comove._base.arguments import one_of, whole_number
+from comove._base.date_parser.index import parse_period
 from comove._base.errors import DataUnavailableError, InputError
 from comove._base.notices import Notice, carries_notices, notify
 from comove._base.provenance import PROVENANCE
@@ -72,45 +73,65 @@ class Dataset:
             return self.frame.iloc[:, positions[one_of("series", which, positions)]]
         return self.frame.iloc[:, whole_number("which", which, 0, len(names) - 1)]
 
+    @property
+    def step(self) -> str:
+        """The word for one period, such as "month" or "quarter"."""
+        return dates.step_name(self.frame.index)
+
+    @property
+    def period(self) -> int:
+        """The length of the seasonal cycle: 12 for months, and 4 for quarters."""
+        return dates.seasonal_period(self.frame.index, None)
+
     def since(self, start: str) -> "Dataset":
-        """Return the data set without the periods before a month.
+        """Return the data set without the periods before `start`.
 
         Parameters
         ----------
         start : str
-            The first month to keep, as YYYY-MM. Data that start later are kept whole.
+            A year, quarter or month, such as "2005-04". Data that start later are kept whole.
 
         Returns
         -------
         Dataset
         """
-        kept = self.frame.loc[str(dates.month("start", start)) :]
+        index = self.frame.index
+        kept = self.frame[index.end_time >= named_period("start", start, index).start_time]
         if kept.empty:
-            last = dates.label(self.frame.index, len(self.frame) - 1)
             raise InputError(
-                f"start is {start!r}, but {self.name} ends in {last}: choose an earlier one."
+                f"start is {start!r}, but {self.name} ends in {dates.label(index, -1)}: choose an "
+                "earlier one."
             )
         return replace(self, frame=kept)
 
     def until(self, end: str) -> "Dataset":
-        """Return the data set without the periods after a month.
+        """Return the data set without the periods after `end`.
 
         Parameters
         ----------
         end : str
-            The last month to keep, as YYYY-MM. Data that end earlier are kept whole.
+            A year, quarter or month, such as "2014-02". Data that end earlier are kept whole.
 
         Returns
         -------
         Dataset
         """
-        kept = self.frame.loc[: str(dates.month("end", end))]
+        index = self.frame.index
+        kept = self.frame[index.start_time <= named_period("end", end, index).end_time]
         if kept.empty:
-            first = dates.label(self.frame.index, 0)
             raise InputError(
-                f"end is {end!r}, but {self.name} starts in {first}: choose a later one."
+                f"end is {end!r}, but {self.name} starts in {dates.label(index, 0)}: choose a "
+                "later one."
             )
         return replace(self, frame=kept)
+
+
+def named_period(name: str, text: object, index: pd.PeriodIndex) -> pd.Period:
+    """Read the argument `name` as a period. A quarter is fiscal if those of the index are."""
+    period = parse_period(str(text), index.freqstr if index.freqstr[0] == "Q" else "Q")
+    if period is None:
+        raise InputError(f"{name} is {text!r}: give a period such as 2014-02, 2014Q1 or 2014.")
+    return period
 
 
 def catalogue() -> pd.DataFrame:
@@ -178,7 +199,13 @@ def load_or_stand_in(name: str, *, monthly: bool = False) -> Dataset:
     Dataset
     """
     if is_path(name):
-        return _common_sample(load_file(name), monthly)
+        data = load_file(name)
+        if monthly and data.step != "month":
+            raise InputError(
+                f"{data.name} is not monthly, and this needs monthly series: for others, use "
+                "comove report."
+            )
+        return shared_periods(data, "choose some with comove read --series, and save its output")
     entry = registry.entry(name)
     try:
         return Dataset(name, entry.title, entry.unit, load(name))
@@ -207,15 +234,10 @@ def load_file(path: str, **options: Any) -> Dataset:
     return Dataset(name, Path(name).name, "Value", reading.frame, False, True, reading.notices)
 
 
-def _common_sample(data: Dataset, monthly: bool) -> Dataset:
+def shared_periods(data: Dataset, remedy: str) -> Dataset:
+    """Cut series to the periods that all have begun and none has ended, with a notice."""
     frame = data.frame
-    if monthly and dates.step_name(frame.index) != "month":
-        raise InputError(
-            f"{data.name} is not monthly, and this needs monthly series: for others, use comove "
-            "report."
-        )
     rows = np.flatnonzero(frame.notna().all(axis=1))
-    remedy = "choose some with comove read --series, and save its output"
     if not rows.size:
         raise InputError(f"The series in {data.name} share no period: {remedy}.")
     shared = frame.iloc[rows[0] : rows[-1] + 1]

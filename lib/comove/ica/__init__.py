@@ -13,6 +13,7 @@ from comove.ica._matching import PAIRINGS as PAIRINGS
 from comove.ica._matching import best_pairs as best_pairs
 from comove.ica._matlab import MatlabSOBI as MatlabSOBI
 from comove.ica._moments import fourth_order as fourth_order
+from comove.ica._wrapped import Wrapped as Wrapped
 
 __all__ = [
     "FOTBI",

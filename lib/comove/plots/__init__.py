@@ -15,11 +15,12 @@ from comove.plots._spectrum import (
     spectrum,
     wcorr,
 )
-from comove.plots._style import COLOURS, literal, use_style
+from comove.plots._style import COLOURS, colours, literal, use_style
 
 __all__ = [
     "COLOURS",
     "cards",
+    "colours",
     "decompositions",
     "eigenvector_pairs",
     "eigenvectors",

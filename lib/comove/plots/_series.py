@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 from comove._base.arguments import whole_number
 from comove._base.errors import InputError
 from comove._base.frames import with_dates
-from comove.plots._style import COLOURS, PALETTE, grid_of_axes, literal, title_of
+from comove.plots._style import COLOURS, PALETTE, colours, grid_of_axes, literal, title_of
 
 
 def lines(series: pd.DataFrame | Mapping[Hashable, pd.Series], unit: str) -> Figure:
@@ -32,9 +31,7 @@ def lines(series: pd.DataFrame | Mapping[Hashable, pd.Series], unit: str) -> Fig
     """
     named = _by_name(series)
     figure, (axes,) = grid_of_axes(1, 1, 2.8)
-    taken = {COLOURS.get(str(name)) for name in named}
-    spare = cycle([colour for colour in PALETTE if colour not in taken] or PALETTE)
-    drawn = [draw(axes, y, COLOURS.get(str(name)) or next(spare)) for name, y in named.items()]
+    drawn = [draw(axes, named[name], colour) for name, colour in colours(named).items()]
     axes.set_ylabel(literal(unit))
     if len(drawn) > 1:
         figure.legend(drawn, map(literal, named), loc="outside upper left", ncols=4)

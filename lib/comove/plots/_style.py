@@ -1,6 +1,7 @@
 """The book's look: one palette, one width, and one colour for each method."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import cycle
 from types import MappingProxyType
 
 import matplotlib.pyplot as plt
@@ -38,6 +39,22 @@ COLOURS: Mapping[str, str] = MappingProxyType(
         "Auto": "#0072B2",
     }
 )
+
+
+def colours(names: Iterable[Hashable]) -> dict[Hashable, str]:
+    """Return a colour for each method: its own in `COLOURS`, or one that none of the others has.
+
+    Parameters
+    ----------
+    names : list of str
+
+    Returns
+    -------
+    dict
+    """
+    own = {name: COLOURS.get(str(name)) for name in names}
+    spare = cycle([colour for colour in PALETTE if colour not in own.values()] or PALETTE)
+    return {name: colour or next(spare) for name, colour in own.items()}
 
 
 def use_style() -> None:

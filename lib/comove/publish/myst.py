@@ -20,6 +20,7 @@ from myst_parser.parsers.directives import parse_directive_text
 from myst_parser.parsers.mdit import create_md_parser
 from nbformat import NotebookNode
 
+from comove import chapters
 from comove._base.markup import GLUED
 
 GLUED_TEXT = f"{GLUED}text/plain"
@@ -73,6 +74,8 @@ class Block:
 
     @property
     def holds_myst(self) -> bool:
+        if self.directive == "code-cell":
+            return bool(text_magic(self.body)[0])
         return self.kind in ("directive", "div") and self.directive not in _LITERAL_DIRECTIVES
 
 
@@ -214,6 +217,14 @@ def glued_values(notebook: NotebookNode) -> dict[str, str]:
 def figure_of(cell: NotebookNode) -> dict[str, str]:
     """Return the name and caption of a cell's figure, as far as it has them."""
     return dict(cell.metadata.get("mystnb", {}).get("figure", {}))
+
+
+def text_magic(code: str) -> tuple[str, str, str]:
+    """Return the magic, its arguments and its body, if a code cell only outputs text."""
+    first_line, _, body = code.strip().partition("\n")
+    magic, _, words = first_line.partition(" ")
+    is_text = magic in [f"%%{name}" for name in chapters.TEXT_MAGICS]
+    return (magic[2:], words.strip(), body.strip()) if is_text else ("", "", "")
 
 
 def is_for_parameters(cell: NotebookNode) -> bool:

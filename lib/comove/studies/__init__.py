@@ -7,6 +7,7 @@ from comove._base.lazy import load_on_use
 if TYPE_CHECKING:
     from comove.studies import (
         components,
+        design,
         explorers,
         factors,
         holdout,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "components",
+    "design",
     "explorers",
     "factors",
     "holdout",

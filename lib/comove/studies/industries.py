@@ -1,5 +1,6 @@
 """Describe the industrial series of Silva, Hassani and Heravi (2018): their Tables 1 and 2."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from comove._base import dates
 from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove.datasets import Dataset, is_path, load_or_stand_in
+from comove.studies import design
 
 __all__ = ["breaks", "compare_breaks", "describe", "misfit", "panels", "samples", "yearly_growth"]
 
@@ -47,13 +49,18 @@ def samples(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, Dat
     return first, sample("industries-de"), sample("industries-fr")
 
 
-def panels(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, ...]:
-    """Return the three countries of `samples` or a file's series alone, up to the month `end`."""
+def panels(
+    end: str = "2014-02",
+    file: str | None = None,
+    start: str | None = None,
+    series: Sequence[str] | None = None,
+) -> tuple[Dataset, ...]:
+    """Return the three countries of `samples` or a file's series alone, as `design.sample` does."""
     if file is None:
-        return samples(end)
+        return tuple(design.sample(x, series, start or first, end) for x, first in _STARTS.items())
     if not is_path(file):
         raise InputError(f"{file!r} is not a file: give the path of one, or None for the book's.")
-    return (load_or_stand_in(file, monthly=True).until(end),)
+    return (design.sample(file, series, start, end),)
 
 
 def yearly_growth(frame: pd.DataFrame, formula: str = "stated") -> pd.DataFrame:

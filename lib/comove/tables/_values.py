@@ -8,6 +8,9 @@ from IPython.display import display
 
 from comove._base.markup import GLUED, structured_output
 
+#: The text of each value that has been glued in this run.
+GLUED_VALUES: dict[str, str] = {}
+
 
 def as_text(value: object, digits: int = 2) -> str:
     """Write a number, truth value, period or list for a reader; a missing one is a dash."""
@@ -54,9 +57,10 @@ def glue(**values: object) -> None:
         reads "a, b and c".
     """
     for name, value in values.items():
+        GLUED_VALUES[name] = as_text(value)
         metadata = {"scrapbook": {"name": name, "mime_prefix": GLUED}}
         # MyST-NB reads the text as a Python literal: unquoted, "1,225" would become a pair.
-        glued = {f"{GLUED}text/plain": repr(as_text(value))}
+        glued = {f"{GLUED}text/plain": repr(GLUED_VALUES[name])}
         is_number = isinstance(value, Real) and not isinstance(value, bool)
         unrounded = as_json(value) if is_number else as_text(value)
         number = structured_output("number", name=name, value=unrounded)

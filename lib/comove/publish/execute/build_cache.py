@@ -68,7 +68,7 @@ class ChapterKey(NamedTuple):
     #: The checksum of each file that a string in those cells names.
     files: dict[str, str]
     #: The book's own parameters, with which `comove.chapters.start` compares the run's.
-    book_defaults: object
+    book_parameters: object
 
 
 class BuildCache:
@@ -106,7 +106,8 @@ class BuildCache:
             return
         loaded_files = set(filter(datasets.is_path, done.used))
         is_repeatable = cache.is_repeatable(done.provenance.transient_failures)
-        if is_repeatable and loaded_files <= key.files.keys() and not done.provenance.stale:
+        is_in_key = loaded_files <= key.files.keys() and not done.provenance.methods
+        if is_repeatable and is_in_key and not done.provenance.stale:
             self._write(f"chapter {done.chapter.name}", key, done)
 
     def cached(self, name: str, compute: Callable[[], Value]) -> Value:
@@ -167,7 +168,7 @@ def chapter_key(chapter: Chapter) -> ChapterKey | None:
     return ChapterKey(
         [_execution_inputs(cell) for cell in cells],
         files,
-        [chapters.book_defaults(name) for name in started],
+        [chapters.book_parameters(name) for name in started],
     )
 
 

@@ -10,13 +10,15 @@ import jupytext
 import yaml
 from jupytext.myst import MystMetadataParsingError
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from papermill.parameterize import parameterize_notebook
 
 from comove import chapters
+from comove._base.arguments import one_of
 from comove._base.errors import InputError
 from comove.publish.execute.kernels import PORTABLE
 from comove.publish.export.student import without_solutions
+from comove.publish.myst import figure_of, text_magic
 from comove.publish.sources import read_text
 
 
@@ -85,7 +87,33 @@ class Chapter:
 def notebook_from(text: str, name: str) -> NotebookNode:
     """Read MyST Markdown as a notebook."""
     try:
-        return jupytext.reads(text, fmt="md:myst")
+        notebook = jupytext.reads(text, fmt="md:myst")
     except (MystMetadataParsingError, yaml.YAMLError) as error:
         reason = " ".join(str(error).split())
         raise InputError(f"{name} has metadata that are not YAML: {reason}") from None
+    notebook.cells = _with_text_as_markdown(notebook.cells, name)
+    return notebook
+
+
+def _with_text_as_markdown(cells: list[NotebookNode], name: str) -> list[NotebookNode]:
+    """Turn the cells that only output text into Markdown, so that editing them executes nothing."""
+    found: list[NotebookNode] = []
+    for cell in cells:
+        magic, words, body = text_magic(cell.source if cell.cell_type == "code" else "")
+        if magic == "caption":
+            figures = [each for each in found if figure_of(each)]
+            if not figures or "caption" in figure_of(figures[-1]):
+                raise InputError(f"{name} has a caption with no figure of its own: {body}")
+            figures[-1].metadata["mystnb"]["figure"]["caption"] = " ".join(body.split())
+        elif magic == "finding":
+            label, _, title = words.partition(" ")
+            options = f":class: finding\n:name: {label}"
+            box = f"::::{{admonition}} {title or chapters.FINDING_TITLE}\n{options}\n\n{body}\n::::"
+            found.append(new_markdown_cell(box))
+        elif magic:
+            tags = [one_of("condition", x, chapters.CONDITIONS) for x in words.split()]
+            found.append(new_markdown_cell(body, metadata={"tags": cell.metadata.get("tags", [])}))
+            found[-1].metadata["tags"] += tags
+        else:
+            found.append(cell)
+    return found

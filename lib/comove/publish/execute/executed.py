@@ -19,7 +19,8 @@ class Executed:
     ----------
     structured_outputs : list of dict
         In the order of the cells. The key "event" says what each is about: a "table", a "number"
-        in the prose, the "run", a "finding" that held, a "doubt" about one, or a lab's "answer".
+        in the prose, the "run", a "finding" that held, a "doubt" about one, the verdict on a
+        "claim", or a lab's "answer".
     notices : tuple of str
         The lines as they went to the terminal.
     """
@@ -43,8 +44,8 @@ class Executed:
         notices = tuple(line for line in lines if line.startswith("comove: "))
         (facts,) = _take_structured_outputs(last)
         del facts["event"]
-        data = facts.pop("data")
-        provenance = Provenance(data, **{name: set(items) for name, items in facts.items()})
+        sets = {name: set(items) for name, items in facts.items() if isinstance(items, list)}
+        provenance = Provenance(**facts | sets)
         return cls(chapter, _with_outputs(chapter, raw), structured, provenance, notices)
 
     def reused_for(self, chapter: Chapter) -> "Executed":

@@ -42,9 +42,6 @@ def sweep_chapter(
     values = [value for value in _VALUE.findall(text) if value]
     if len(values) < 2 or len(set(values)) < len(values):
         raise InputError(f"--sweep has {text!r}: give two or more different values, as in 1,2,3.")
-    # With the profile "auto", only the run with the book's own value would be at full size.
-    if profile is None and "profile" not in (parameter, *dict(given)):
-        profile = "quick"
     chapters = [
         Chapter.read(*book.chapter(name), profile, [*given, (parameter, value)]) for value in values
     ]

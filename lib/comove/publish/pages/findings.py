@@ -1,4 +1,4 @@
-"""Findings: conclusions from the book's own run, which it checks and other runs only link to."""
+"""Findings: conclusions from the book's own run, which it checks and other runs leave out."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -43,8 +43,8 @@ def findings_page(done: Sequence[Executed]) -> str:
     return "\n".join(sections)
 
 
-def check_findings(done: Executed, has_page: bool) -> None:
-    """Make sure that each finding was checked or, in another run, put a link in its place."""
+def check_findings(done: Executed) -> None:
+    """Make sure that each finding was checked or, in another run, leave only its label."""
     held = _names(done, "finding")
     checked = held | _names(done, "doubt")
     for block in stated_in(done.notebook):
@@ -62,7 +62,7 @@ def check_findings(done: Executed, has_page: bool) -> None:
             )
     shown = held if done.run["is_own"] else set()
     for cell in markdown_cells(done.notebook):
-        cell.source = rewrite(cell.source, lambda block: _link_instead(block, shown, has_page))
+        cell.source = rewrite(cell.source, lambda block: _label_instead(block, shown))
 
 
 def list_checked(sources: Path, done: Sequence[Executed]) -> None:
@@ -92,10 +92,7 @@ def _is_finding(block: Block) -> bool:
     return "finding" in block.options.get("class", "").lower().split()
 
 
-def _link_instead(block: Block, shown: set[str], has_page: bool) -> str | None:
+def _label_instead(block: Block, shown: set[str]) -> str | None:
     if not _is_finding(block) or block.options["name"] in shown:
         return None
-    name = block.options["name"]
-    words = "what the book's own run finds"
-    link = f"{{ref}}`{words} <finding-{name}>`" if has_page else words
-    return f"({name})=\n*This run may differ from {link}.*"
+    return f"({block.options['name']})="

@@ -57,7 +57,7 @@ def _stand_in_box(used: dict[str, bool]) -> list[str]:
 def _reduced_box(done: Executed) -> list[str]:
     text = (
         "This page does less work than the book's own run, so its numbers are rougher, and may "
-        "point the other way. Add `--profile paper` for the full sizes, which can take much longer."
+        "point the other way. The profile `paper` has the full sizes, and can take much longer."
     )
     return [_warning("reduced", "Reduced run", text)] if done.run["is_reduced"] else []
 

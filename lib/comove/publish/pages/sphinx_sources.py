@@ -57,7 +57,7 @@ def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
     (sources / "_record.txt").write_text(record, encoding="utf-8")
     (sources / "_figures").mkdir()
     for each in done:
-        tailor(each, (sources / f"{findings.PAGE}.md").is_file())
+        tailor(each)
     (sources / "_findings.txt").write_text(findings.findings_page(done), encoding="utf-8")
     findings.list_checked(sources, done)
     for each in done:

@@ -10,14 +10,11 @@ from comove.publish.pages import findings
 from comove.publish.pages.provenance import add_boxes
 
 
-def tailor(done: Executed, has_findings_page: bool) -> None:
+def tailor(done: Executed) -> None:
     """Drop the cells meant for other data, check the findings, and add the run's description."""
     cells = done.notebook.cells
-    if done.run["on_file"]:
-        cells[:] = [cell for cell in cells if not _is_for(cell, "book-data")]
-    else:
-        cells[:] = [cell for cell in cells if not _is_for(cell, "file-data")]
-    findings.check_findings(done, has_findings_page)
+    cells[:] = [cell for cell in cells if applies(condition_of(cell), done)]
+    findings.check_findings(done)
     for cell in cells:
         figure = cell.metadata.get("mystnb", {}).get("figure")
         if figure and done.run["is_reduced"]:
@@ -33,6 +30,16 @@ def tailor(done: Executed, has_findings_page: bool) -> None:
     add_boxes(done)
 
 
-def _is_for(cell: NotebookNode, tag: str) -> bool:
-    first_line = chapters.ONLY_ON_BOOK_DATA if tag == "book-data" else chapters.ONLY_ON_A_FILE
-    return tag in cell.metadata.get("tags", []) or cell.source.lstrip().startswith(first_line)
+def condition_of(cell: NotebookNode) -> str | None:
+    """Return the kind of run to which a cell is limited, by its tag or its first line."""
+    lines = {chapters.ONLY_ON_BOOK_DATA: "book-data", chapters.ONLY_ON_A_FILE: "file-data"}
+    tagged = (tag for tag in cell.metadata.get("tags", []) if tag in chapters.CONDITIONS)
+    return next(tagged, lines.get(cell.source.lstrip().partition("\n")[0].strip()))
+
+
+def applies(condition: str | None, done: Executed) -> bool:
+    """Say if a run is of this kind."""
+    if condition is None:
+        return True
+    attribute, wanted = chapters.CONDITIONS[condition]
+    return bool(done.run[attribute] == wanted)

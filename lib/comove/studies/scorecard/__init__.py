@@ -1,6 +1,7 @@
 """Every testable claim of the three papers, with a verdict that a stated rule computes."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from comove.studies.scorecard import (
     _targets,
     _tsica,
 )
-from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, row_of
+from comove.studies.scorecard._claim import PROFILES, VERDICTS, Claims, Finding, Work, row_of
 from comove.studies.scorecard._stored import FullRun
 from comove.studies.scorecard._stored import provenance as provenance
 
@@ -48,7 +49,35 @@ def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
         paper "This book".
     """
     work = PROFILES[one_of("profile", profile, PROFILES)]._replace(n_jobs=n_jobs)
-    groups: list[tuple[Claims, object, object]] = [
+    rows = {
+        claim.key: {"paper": claims.paper, **row_of(claim, theirs, ours)}
+        for claims, theirs, ours in _groups(work)
+        for claim in claims.items
+    }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("key")
+
+
+def judge(key: str, results: Any) -> dict[str, str]:
+    """Apply one claim's rule to any results, and return four of the columns of `run`.
+
+    The claim is "not tested" if they lack a method or a horizon that its rule names.
+    """
+    found = (claim for claims, _, _ in _groups(PROFILES["paper"]) for claim in claims.items)
+    claims = {claim.key: claim for claim in found if claim.results}
+    claim = claims[one_of("claim", key, claims)]
+    try:
+        finding = claim.judge(results)
+    except KeyError:
+        finding = Finding([], "The run lacks a method or a horizon that the rule names")
+    ours = str(finding)
+    if finding.values and finding.tally[1] > 1:
+        ours += " ({} of {} cases hold)".format(*finding.tally)
+    return {"claim": claim.text, "rule": claim.rule, "ours": ours, "verdict": finding.verdict}
+
+
+def _groups(work: Work) -> list[tuple[Claims, object, object]]:
+    """Return each group of claims, with the paper's numbers and our results."""
+    return [
         (_simulations.CLAIMS, _simulations.Published(), _simulations.Ours(work)),
         (_production.CLAIMS, _production.Published(), _production.Ours(work)),
         (_tsica.CLAIMS, _tsica.Published(), _tsica.Ours(work)),
@@ -56,12 +85,6 @@ def run(profile: str = "quick", n_jobs: int | None = None) -> pd.DataFrame:
         (_leads.CLAIMS, None, _leads.Ours(work)),
         (_targets.CLAIMS, None, _targets.Ours(work)),
     ]
-    rows = {
-        claim.key: {"paper": claims.paper, **row_of(claim, theirs, ours)}
-        for claims, theirs, ours in groups
-        for claim in claims.items
-    }
-    return pd.DataFrame.from_dict(rows, "index").rename_axis("key")
 
 
 def readings(claims: pd.DataFrame) -> pd.DataFrame:

@@ -96,8 +96,9 @@ class Gap(NamedTuple):
 class Claim:
     """A testable statement, and the function that judges it.
 
-    `judge` is applied to our results and, unless `published` gives that column's text, to the
-    paper's numbers.
+    It is judged on our results and, unless `published` gives that column's text, on the paper's
+    numbers. If it has `results`, that function takes from them the plain table that `judge` needs,
+    and a chapter can give `judge` its own. Otherwise the claim is about the paper's data alone.
     """
 
     key: str
@@ -109,6 +110,7 @@ class Claim:
     choices: Sequence[Choice] = ()
     scale: Scale | None = None
     gap: Gap | None = None
+    results: Callable[..., Any] | None = None
 
     @property
     def readings(self) -> list[tuple[str, ...]]:
@@ -119,6 +121,8 @@ class Claim:
         """Judge results under one reading, by default the book's own."""
         keywords = [choice.keyword for choice in self.choices]
         answers = dict(zip(keywords, reading or self.readings[0], strict=True))
+        if self.results:
+            return self.judge(self.results(results, **answers))
         return self.judge(results, **answers)
 
     def decisive(self, verdicts: dict[tuple[str, ...], str]) -> list[str]:
@@ -149,12 +153,13 @@ class Claims:
         choices: Sequence[Choice] = (),
         scale: Scale | None = None,
         gap: Gap | None = None,
+        results: Callable[..., Any] | None = None,
     ) -> Callable[[Callable[..., Finding]], None]:
         """Register the function below as a claim's judge; `evidence` is a label in the book."""
 
         def register(judge: Callable[..., Finding]) -> None:
             key = judge.__name__.replace("_", "-")
-            claim = Claim(key, text, rule, evidence, judge, published, choices, scale, gap)
+            claim = Claim(key, text, rule, evidence, judge, published, choices, scale, gap, results)
             self.items.append(claim)
 
         return register

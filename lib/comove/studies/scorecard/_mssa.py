@@ -146,14 +146,14 @@ class Ours(Published):
 
 @CLAIMS.add(
     "MSSA with a partner industry beats SSA in over 70% of the cases.",
-    "Under the paper's protocol it does so in each of the UK, Germany and France.",
+    "Under the paper's protocol it does so in each panel of series.",
     "leading-scores",
     choices=[_PARTNERS],
     scale=Scale("Share of the cases that MSSA wins", 0.7),
     gap=_LARGER_GAIN,
+    results=lambda found, partners: found.wins(partners),
 )
-def mssa_wins(found: Published, partners: str) -> Finding:
-    wins = found.wins(partners)
+def mssa_wins(wins: pd.Series) -> Finding:
     return Finding(wins > 0.7, listed(wins, ".0%"), wins)
 
 
