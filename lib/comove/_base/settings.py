@@ -10,6 +10,8 @@ from comove._base.errors import InputError
 SCHEDULER = "COMOVE_SCHEDULER"
 #: A build names a lock file here, so that only one chapter at a time runs parallel work.
 TURNS = "_COMOVE_TURNS"
+#: If this is set, a chapter draws each figure as a PDF too.
+VECTORS = "_COMOVE_VECTORS"
 
 _DEFAULT_TIMEOUT = "30"
 

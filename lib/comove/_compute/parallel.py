@@ -60,12 +60,12 @@ def parallel_map(
     If `n_jobs` is None and ``COMOVE_SCHEDULER`` is set, that cluster does the work. With `cached`,
     each result is stored as soon as it exists and is never computed again, unless its task holds
     a user's code or met a transient failure, such as a time-out. The tasks' notices and failures
-    are passed on in this process, in the order of the tasks. Tasks of unequal size need their
-    `costs`, in any unit, for the bar to tell the time that is left.
+    are passed on in this process, in the order of the tasks. With their `costs`, in seconds of
+    one core, a long job says how long it will take before it starts.
     """
     entries = [cache.entry(function, task) if cached else None for task in tasks]
     call = partial(_call_with_settings, function, sizes.are_lifted(), len(tasks) > 1)
-    outcomes = _outcomes(call, tasks, entries, n_jobs, description, costs or [1] * len(tasks))
+    outcomes = _outcomes(call, tasks, entries, n_jobs, description, costs)
     notices = [notice for outcome in outcomes for notice in outcome.notices]
     # This one is about the machine, and every task would repeat it.
     notify(*{notice for notice in notices if notice == x13_program.OWN_SEARCH})
@@ -98,7 +98,7 @@ def _outcomes(
     entries: Sequence[cache.CacheEntry | None],
     n_jobs: int | None,
     description: str,
-    costs: Sequence[float],
+    costs: Sequence[float] | None,
 ) -> list[_Outcome]:
     workers = worker_count(n_jobs)
     address = settings.scheduler() if n_jobs is None else None
@@ -120,12 +120,15 @@ def _outcomes(
         else:
             finished = _on_this_machine(min(workers, len(todo) or 1), function, todo, entries)
         # A single task has no steps to count here, and may show its own.
-        bar = Progress(description, sum(costs[i] for i in todo)) if len(todo) > 1 else None
+        work = costs or [1.0] * len(tasks)
+        total = sum(work[i] for i in todo)
+        seconds = total / workers if costs and not address else 0
+        bar = Progress(description, total, seconds) if len(todo) > 1 else None
         with bar or nullcontext(), closing(finished):
             for i, result in finished:
                 results[i] = result
                 if bar:
-                    bar.advance(costs[i])
+                    bar.advance(work[i])
     return results
 
 

@@ -1,5 +1,6 @@
 """Show how far a long job has come, on standard error, and nothing for a short one."""
 
+import math
 from collections.abc import Iterator
 from contextvars import ContextVar
 from time import monotonic
@@ -24,9 +25,12 @@ class Progress:
     """A bar for a ``with`` block that does `total` work, in any unit. Jobs inside it show none.
 
     With no `total`, as for an iteration that runs until it converges, it only counts the steps.
+    A long job first says how long it will take: at once if its `seconds` are known, or else as
+    soon as its first steps tell.
     """
 
-    def __init__(self, description: str, total: float | None = None) -> None:
+    def __init__(self, description: str, total: float | None = None, seconds: float = 0) -> None:
+        self._seconds = seconds
         self._description = description
         self._total = total
         self._done = 0.0
@@ -37,6 +41,7 @@ class Progress:
         self._is_silent = _IS_INSIDE.get()
         self._before = _IS_INSIDE.set(True)
         self._began = monotonic()
+        self._tell_duration()
         return self
 
     def __exit__(self, *error: type[BaseException] | BaseException | TracebackType | None) -> None:
@@ -61,6 +66,10 @@ class Progress:
                 bar_format=_OPEN_END if self._total is None else _KNOWN_END,
             )
 
+    def _tell_duration(self) -> None:
+        if self._seconds >= _LONG_STEP_SECONDS and not self._is_silent:
+            _line(f"{self._description}: this will take about {duration(self._seconds)}")
+
     def _count(self) -> float:
         return round(self._done) if self._total is None else min(self._done, self._total)
 
@@ -73,13 +82,21 @@ class Progress:
             seconds, work, least = now - self._first[0], self._done - self._first[1], _QUIET_SECONDS
         if seconds < least or self._total is None:
             return seconds >= least
-        return seconds * (self._total - self._done) > _QUIET_SECONDS * work
+        left = seconds * (self._total - self._done) / work if work else math.inf
+        if self._seconds < _LONG_STEP_SECONDS and work:
+            self._seconds = left
+            self._tell_duration()
+        return left > _QUIET_SECONDS
 
 
 def announce(job: str, seconds: float) -> None:
     """Say how long a job should take, if that is long and it has no short steps to count."""
     if seconds >= _LONG_STEP_SECONDS / 3 and not _IS_INSIDE.get():
-        tqdm(desc=f"{job}: about {duration(seconds)} of one core", bar_format="{desc}").close()
+        _line(f"{job}: about {duration(seconds)} of one core")
+
+
+def _line(text: str) -> None:
+    tqdm(desc=text, bar_format="{desc}").close()
 
 
 def silenced() -> Progress:

@@ -17,6 +17,8 @@ PROFILES = ("quick", "paper")
 
 # A downloaded notebook has no MyST parser installed, so the cell is found by its tag.
 _PARAMETERS_CELL = re.compile(r"(?ms)^:tags: \[[^\]\n]*\bparameters\b[^\]\n]*\]\n(.*?)^```")
+# One value of a list, and its comma. In quotes it may hold others.
+_ITEM = re.compile(r"""\s*(?:(["'])(.*?)\1|([^,]*?))\s*,""")
 # How the cell that papermill inserts begins.
 _INJECTED = "# Parameters\n"
 
@@ -143,10 +145,10 @@ def _items(text: str) -> list[str]:
     text = text.strip()
     if text[:1] + text[-1:] in ("[]", "()"):
         text = text[1:-1]
-    items = text.removesuffix(",").split(",")
-    if not all(item.strip() for item in items):
+    items = [quoted or bare for _, quoted, bare in _ITEM.findall(f"{text.removesuffix(',')},")]
+    if not all(items):
         raise ValueError(text)
-    return [item.strip().strip("'\"") for item in items]
+    return items
 
 
 def _parameter(statement: ast.stmt) -> Parameter:

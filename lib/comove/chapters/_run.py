@@ -56,6 +56,8 @@ class Run:
         self.on_file = any(is_path(parameters[name]) for name in parameters if "dataset" in name)
         profiles = ("auto", *_parameters.PROFILES)
         self._asked = one_of("profile", parameters.get("profile", "auto"), profiles)
+        # A downloaded notebook sets these, by name, to the numbers that its text refers to.
+        self.table_numbers: dict[str, str] = {}
         self._data: list[Dataset] = []
         # Each amount of work: what this run does, and what the book's own does.
         self._sizes: dict[str, tuple[int, int]] = {}
@@ -266,7 +268,7 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
     use_stored_results()
     GLUED_VALUES.clear()
     _text.register_magics(run.say)
-    _shell.mark_outputs(lambda: run.is_reduced)
+    _shell.format_outputs(lambda: run.is_reduced, lambda name: run.table_numbers.get(name, ""))
     _shell.skip_cells(ONLY_ON_BOOK_DATA if run.on_file else ONLY_ON_A_FILE)
     return run
 

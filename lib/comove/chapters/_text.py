@@ -6,7 +6,6 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
-from comove._base.errors import InputError
 from comove._base.markup import markdown_text
 
 #: The cell magics whose body is text. A build reads such a cell as Markdown.
@@ -32,9 +31,7 @@ def glued_names(text: str) -> set[str]:
 
 def filled(text: str, values: Mapping[str, str]) -> str:
     """Replace each ``glue:text`` role by its value."""
-    if missing := sorted(glued_names(text) - values.keys()):
-        raise InputError(f"This text shows {missing[0]}, which has no value: run the cells above.")
-    return _ROLE.sub(lambda role: markdown_text(values[role[1]]), text)
+    return _ROLE.sub(lambda role: markdown_text(values.get(role[1], "(not yet computed)")), text)
 
 
 def quoted(title: str, body: str) -> str:

@@ -2,6 +2,7 @@
 
 from comove.plots._cards import cards
 from comove.plots._explorers import explore_placebos, explore_rotations, explore_ssa
+from comove.plots._interactive import Explorer as Explorer
 from comove.plots._maps import error_surface, heterogeneity, partner_map
 from comove.plots._narrow import narrow_picture as narrow_picture
 from comove.plots._readings import readings, verdict_map

@@ -78,7 +78,8 @@ class Explorer:
     views: Mapping[tuple[Hashable, ...], View] = field(repr=False)
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        picture, here = base64.b64encode(self._picture()).decode(), files(__package__)
+        self.first_view().savefig(png := io.BytesIO(), format="png")
+        picture, here = base64.b64encode(png.getvalue()).decode(), files(__package__)
         style, script = (here.joinpath(f"explorer.{x}").read_text("utf-8") for x in ("css", "js"))
         # With no "<" in it, no name can end the script element.
         data = json.dumps(self._data(), separators=(",", ":")).replace("<", "\\u003c")
@@ -120,7 +121,8 @@ class Explorer:
             "parts": list(map(json.loads, parts)),
         }
 
-    def _picture(self) -> bytes:
+    def first_view(self) -> Figure:
+        """Draw what the controls show at the start."""
         view, figure = self.views[self.start], Figure((WIDTH, 3.4), layout="constrained")
         grid = figure.subplots(1, len(view.panels), squeeze=False)
         for axes, panel in zip(grid.flat, view.panels, strict=True):
@@ -129,8 +131,7 @@ class Explorer:
         title = "; ".join(f"{name}: {value}" for name, value in settings)
         figure.suptitle(literal(title), x=0.01, ha="left", fontsize="medium")
         figure.legend(loc="outside lower left", ncols=4)
-        figure.savefig(content := io.BytesIO(), format="png")
-        return content.getvalue()
+        return figure
 
 
 def _draw(axes: Axes, panel: Subplot) -> None:

@@ -13,7 +13,8 @@ for (const box of document.querySelectorAll(".explorer:not(:has(.live))")) {
     return element;
   };
 
-  const live = add(box, "div", { class: "live" });
+  // JupyterLab would otherwise take the arrow keys, to move between cells.
+  const live = add(box, "div", { class: "live", "data-lm-suppress-shortcuts": "true" });
   const [bar, area, legend] = ["controls", "panels", "legend"].map((name) =>
     add(live, "div", { class: name }),
   );

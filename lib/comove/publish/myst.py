@@ -108,6 +108,15 @@ def blocks(text: str, first_line: int = 0, parent: int | None = None) -> Iterato
             yield from blocks(block.body, span.start + offset, span.start)
 
 
+def top_level_parts(text: str) -> list[str]:
+    """Split a text into its paragraphs, lists, directives and other outermost blocks."""
+    tokens: list[Token] = []
+    _PARSER.block.parse(f"{text}\n", _PARSER, {}, tokens)
+    starts = sorted({token.map[0] for token in tokens if token.map and token.level == 0})
+    lines = text.split("\n")
+    return ["\n".join(lines[start:stop]) for start, stop in pairwise([*starts, len(lines)])]
+
+
 def rewrite(text: str, replacement: Callable[[Block], str | None]) -> str:
     """Replace each block by what the function returns. With None, it stays and is looked into."""
     edits: list[tuple[Block, str]] = []

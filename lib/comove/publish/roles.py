@@ -27,17 +27,19 @@ class Publication(NamedTuple):
 class RoleResolver:
     """Call it with a role to get its text. `cited` collects the publications that it has met.
 
-    `glued` has a chapter's values by name, `numbers` has what the site calls each label, and
-    `titles` has the pages' titles by the stem of their file.
+    `glued` has a chapter's values by name, or is None to leave their roles as they are. `numbers`
+    has what the site calls each label, and `titles` the pages' titles by the stem of their file.
     """
 
-    glued: Mapping[str, str] = field(default_factory=dict)
+    glued: Mapping[str, str] | None = field(default_factory=dict)
     bibliography: Mapping[str, Publication] = field(default_factory=dict)
     numbers: Mapping[str, str] = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)
     cited: set[Publication] = field(default_factory=set)
 
     def __call__(self, role: Role) -> str:
+        if role.name == "glue:text" and self.glued is None:
+            return role.source
         if role.name == "glue:text":
             return markdown_text(self.value(role.target.partition(":")[0]))
         if role.name.startswith("cite"):
@@ -48,7 +50,7 @@ class RoleResolver:
         return self.reference(role)
 
     def value(self, name: str) -> str:
-        return self.glued.get(name, name)
+        return (self.glued or {}).get(name, name)
 
     def publication(self, key: str) -> Publication:
         return self.bibliography.get(key, Publication(key, "n.d.", ""))

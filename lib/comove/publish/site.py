@@ -9,6 +9,7 @@ from pathlib import Path
 
 import nbformat
 
+from comove._base import settings
 from comove._base.notices import show
 from comove._compute.parallel import worker_count
 from comove.publish.course.materials import Course
@@ -21,6 +22,7 @@ from comove.publish.execute.runner import run_chapters
 from comove.publish.export import pdf
 from comove.publish.export.installing import install_cell
 from comove.publish.export.notebook import without_outputs
+from comove.publish.export.paper import write_material
 from comove.publish.export.wheel import write_wheel
 from comove.publish.pages import sphinx_sources
 from comove.publish.pages.addresses import Addresses
@@ -69,10 +71,10 @@ def build(
         ran, policy = run_chapters(due, workers, policy, edition.real_data, cache)
         done, trials = ran[: len(chapters)], ran[len(chapters) :]
         record = record_page(book.root, done, edition.student, policy, trials)
-        sphinx_sources.add_chapters(sources, done, record)
+        shown = sphinx_sources.add_chapters(sources, done, record)
         (sources / "_course.txt").write_text(course.solutions_page(), encoding="utf-8")
         teaching = course.files(
-            done, trials, sphinx_sources.bibliography(sources), install_cell(addresses)
+            shown, trials, sphinx_sources.bibliography(book), install_cell(addresses)
         )
         show("Rendering the pages")
         # Sphinx uses one core, so the scorecard is computed meanwhile.
@@ -83,7 +85,7 @@ def build(
         for name, text in teaching.items():
             (pages / name).parent.mkdir(exist_ok=True)
             (pages / name).write_text(text, encoding="utf-8")
-        notebooks = sphinx_sources.write_notebooks(sources, done, pages, addresses)
+        notebooks = sphinx_sources.write_notebooks(book, sources, done, pages, addresses)
         if edition.pdf:
             show("Typesetting the PDF")
             shutil.copyfile(pdf.typeset(sources), pages / _PDF)
@@ -113,9 +115,16 @@ def run(
     check_settings(book)
     book.check_outside(target)
     with staging(target) as scratch:
-        (done,), _ = run_chapters([chapter], workers, stored_results.policy_for(recompute))
+        (done,) = run_for_a_paper([chapter], workers, recompute)
         site = replace(target, render_alone(book, done, scratch), scratch)
+    show(f"The tables, the figures and record.json are in {site}.")
     return site / f"{target.name}.ipynb", site / "notebooks" / f"{chapter.name}.html"
+
+
+def run_for_a_paper(chapters: list[Chapter], workers: int, recompute: bool) -> list[Executed]:
+    """Execute chapters, and have their figures drawn as vectors too."""
+    with settings.with_variable(settings.VECTORS, "1"):
+        return run_chapters(chapters, workers, stored_results.policy_for(recompute))[0]
 
 
 def check_settings(book: Book) -> None:
@@ -124,7 +133,7 @@ def check_settings(book: Book) -> None:
 
 
 def render_alone(book: Book, done: Executed, scratch: Path) -> Path:
-    """Return a folder with one chapter's page and, at its top, its notebook."""
+    """Return a folder with one chapter's page, its notebook, and its material for a paper."""
     config = book.settings("_config.yml")
     addresses = Addresses.read(config, student=False)
     sources = sphinx_sources.prepare(book, scratch, config, addresses)
@@ -132,7 +141,8 @@ def render_alone(book: Book, done: Executed, scratch: Path) -> Path:
     keep_one_chapter(sources, done.chapter.name)
     show("Rendering the pages")
     pages = render(sources)
-    sphinx_sources.write_notebooks(sources, [done], pages, addresses)
+    sphinx_sources.write_notebooks(book, sources, [done], pages, addresses)
     download = pages / sphinx_sources.DOWNLOADS / f"{done.chapter.name}.ipynb"
     shutil.copyfile(download, pages / download.name)
+    write_material(pages, done, book.root)
     return pages

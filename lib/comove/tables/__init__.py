@@ -5,6 +5,7 @@ from comove.tables._notes import notes
 from comove.tables._outlook import in_words
 from comove.tables._scorecard import counterparts, verdicts
 from comove.tables._table import Table, table
+from comove.tables._table import numbered as numbered
 from comove.tables._values import GLUED_VALUES as GLUED_VALUES
 from comove.tables._values import glue
 

@@ -11,6 +11,7 @@ from markdown_it import MarkdownIt
 
 from comove._base.errors import InputError
 from comove._base.markup import REDUCED, markdown_text, spreadsheet_text, structured_output
+from comove.tables._latex import latex_table
 from comove.tables._values import as_json, as_text, to_significant
 
 
@@ -41,13 +42,15 @@ class Table:
             raise InputError(f"name is {self.name!r}: use lower-case letters, digits and hyphens.")
 
     def _repr_mimebundle_(self, **_options: object) -> dict[str, str]:
-        """Return MyST for the book, HTML for Jupyter, and the unrounded data for a build."""
+        """Return MyST for the book, HTML for Jupyter, and the data and files for a build."""
         data = structured_output(
             "table",
             name=self.name,
             caption=self._plain_caption(),
             columns=list(map(str, self.data.columns)),
             rows=[list(map(as_json, row)) for row in self.data.itertuples(index=False, name=None)],
+            csv=self._csv(),
+            latex=latex_table(self._rows, self._labels, self._shown_caption(), self.name),
         )
         return {"text/markdown": self._repr_markdown_(), "text/html": self._repr_html_(), **data}
 
@@ -83,13 +86,15 @@ class Table:
         summary = f"<summary>{subject}: {len(self.data)} rows</summary>"
         return f'<details class="long-table">\n{summary}\n\n{content}\n</details>'
 
-    def _download(self) -> str:
+    def _csv(self) -> str:
         safe = self.data.map(spreadsheet_text).rename(columns=spreadsheet_text)
-        file = f"{self.name}.csv"
         if self._is_reduced:
             safe.insert(safe.shape[1], "Run", REDUCED, allow_duplicates=True)
-            file = f"{self.name}-reduced.csv"
-        payload = base64.b64encode(safe.to_csv(index=False).encode("utf-8-sig")).decode()
+        return str(safe.to_csv(index=False))
+
+    def _download(self) -> str:
+        file = f"{self.name}-reduced.csv" if self._is_reduced else f"{self.name}.csv"
+        payload = base64.b64encode(self._csv().encode("utf-8-sig")).decode()
         link = f'<a download="{file}" href="data:text/csv;base64,{payload}">Download as CSV</a>'
         return f'<p class="download">{link}</p>'
 
@@ -167,6 +172,11 @@ def table(
     extra = errors.dropna(axis=1, how="all").add_suffix(" (standard error)")
     data = with_published(pd.concat([frame, extra], axis=1), theirs)
     return Table(caption, name, data, rows, len(labels), folded)
+
+
+def numbered(page: str, number: str) -> str:
+    """Put a table's number, such as "Table 5.1", before the caption in its HTML."""
+    return page.replace("<p>Table: ", f"<p><strong>{number}.</strong> ", 1)
 
 
 def aligned(published: pd.DataFrame | None, frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A chapter that has been read and checked, and is ready to run."""
 
+import shlex
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
@@ -31,6 +32,8 @@ class Chapter:
     profile: str
     defaults: dict[str, Any]
     given: dict[str, Any]
+    #: The command that runs it with those values.
+    command: str = ""
 
     @classmethod
     def read(
@@ -51,13 +54,18 @@ class Chapter:
             )
         parameters = chapters.declared(name, cells[0].source)
         defaults = {key: parameter.default for key, parameter in parameters.items()}
+        given = list(given)
         values = chapters.overrides(name, parameters, given)
+        options = [word for pair in given for word in ("-p", *pair)]
+        options += ["--profile", profile] if profile else []
         if profile and values.get("profile", profile) != profile:
             raise InputError("--profile and -p profile disagree: give one of them.")
         profile = str(profile or values.get("profile") or defaults.get("profile", "quick"))
         if "profile" in parameters and profile != defaults["profile"]:
             values["profile"] = profile
-        return cls(name, notebook, profile, defaults, values)
+        return cls(
+            name, notebook, profile, defaults, values, shlex.join(["comove", "run", name, *options])
+        )
 
     def parameterised(self) -> NotebookNode:
         """Return a copy of the notebook to execute, with papermill's cell of the given values."""

@@ -9,6 +9,7 @@ from nbformat import NotebookNode
 from comove._base.markup import STRUCTURED
 from comove._base.provenance import Provenance
 from comove.publish.execute.chapter import Chapter
+from comove.publish.myst import figure_of
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,9 @@ class Executed:
     Attributes
     ----------
     structured_outputs : list of dict
-        In the order of the cells. The key "event" says what each is about: a "table", a "number"
-        in the prose, the "run", a "finding" that held, a "doubt" about one, the verdict on a
-        "claim", or a lab's "answer".
+        In the order of the cells. The key "event" says what each is about: a "table", a "figure",
+        a "number" in the prose, the "run", a "finding" that held, a "doubt" about one, the
+        verdict on a "claim", or a lab's "answer".
     notices : tuple of str
         The lines as they went to the terminal.
     """
@@ -85,10 +86,11 @@ def _take_structured_outputs(cell: NotebookNode) -> list[dict[str, Any]]:
     """Remove and return a cell's structured outputs, whose MIME type Sphinx would warn of."""
     # A cell of the labs names the lab that it is from.
     origin = {"origin": cell.metadata.origin} if "origin" in cell.metadata else {}
+    figure = {"name": figure_of(cell).get("name", "")}
     bundles = [output.data for output in cell.outputs if STRUCTURED in output.get("data", {})]
     found = [json.loads(bundle.pop(STRUCTURED)) | origin for bundle in bundles]
     cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
-    return found
+    return [each | figure if each["event"] == "figure" else each for each in found]
 
 
 def _with_outputs(chapter: Chapter, executed: NotebookNode) -> NotebookNode:

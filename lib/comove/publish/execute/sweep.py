@@ -13,11 +13,10 @@ from comove._compute.parallel import worker_count
 from comove.publish.destination import replace, staging
 from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.executed import Executed
-from comove.publish.execute.runner import run_chapters
-from comove.publish.execute.stored_results import policy_for
 from comove.publish.export.single_page import standalone
 from comove.publish.myst import Role, blocks, markdown_cells, replace_inline, roles
-from comove.publish.site import check_settings, render_alone
+from comove.publish.pages.tailoring import for_this_run
+from comove.publish.site import check_settings, render_alone, run_for_a_paper
 from comove.publish.sources import Book
 
 # One value: a list in brackets, or else all up to the next comma.
@@ -50,7 +49,7 @@ def sweep_chapter(
     check_settings(book)
     book.check_outside(target)
     with staging(target) as scratch:
-        done, _ = run_chapters(chapters, workers, policy_for(recompute))
+        done = run_for_a_paper(chapters, workers, recompute)
         runs = dict(zip(values, done, strict=True))
         finished = scratch / "finished"
         finished.mkdir()
@@ -144,7 +143,7 @@ def _table_cells(done: Executed) -> Iterator[tuple[str, str, str, str, object]]:
 def _numbers_in_text(done: Executed) -> Iterator[tuple[str, str, str, str, object]]:
     """Yield each glued value that the prose shows, with its sentence as the name of its row."""
     values = {output["name"]: output["value"] for output in done.events("number")}
-    found = (block for cell in markdown_cells(done.notebook) for block in blocks(cell.source))
+    found = (block for cell in markdown_cells(for_this_run(done)) for block in blocks(cell.source))
     prose = "\n\n".join(block.body for block in found if block.kind == "prose")
     for sentence in re.split(r"(?<=[.?!])\s+|\n\n", prose):
         glued = [

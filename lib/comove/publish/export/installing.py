@@ -16,10 +16,14 @@ _BOOK_TOOLS = re.compile(
     r"ipykernel|ipython|jupyter-|jupytext|myst-|nbclient|nbformat|numpydoc|papermill|pybtex|sphinx"
 )
 _TITLE = "# @title Install comove, if it is missing"  # Colab folds a cell under such a line.
+_AFTERWARDS = (
+    "On Windows, use the Command Prompt. The book's `comove` commands then work in JupyterLab's "
+    "terminal, and in any other once you have repeated the second line there."
+)
 _SYSTEMS = {
-    "macOS": ("python3", "comove-env/bin/"),
-    "Windows": ("py", "comove-env\\Scripts\\"),
-    "Linux": ("python3", "comove-env/bin/"),
+    "macOS": ("python3", ". comove-env/bin/activate"),
+    "Windows": ("py", "comove-env\\Scripts\\activate"),
+    "Linux": ("python3", ". comove-env/bin/activate"),
 }
 
 
@@ -42,15 +46,15 @@ def get_it_page(addresses: Addresses) -> str:
     """Return Markdown for the front page to include, with a tab for each system."""
     link = f'<a href="../{WHEEL}" download>this site’s package</a>'
     if addresses.site:
-        first = f"With Python 3.11 or later, three commands install {link} and open the chapters."
+        first = f"With Python 3.11 or later, four commands install {link} and open the chapters."
         package = f"comove[lab] @ {addresses.package}"
     else:
         first = f"Download {link}. Then, in its folder and with Python 3.11 or later:"
         package = f"./{WHEEL}[lab]"
     tabs = [
         f":::{{tab-item}} {system}\n```text\n{python} -m venv comove-env\n"
-        f'{programs}pip install "{package}"\n{programs}comove lab\n```\n:::\n'
-        for system, (python, programs) in _SYSTEMS.items()
+        f'{activate}\npip install "{package}"\ncomove lab\n```\n:::\n'
+        for system, (python, activate) in _SYSTEMS.items()
     ]
     if addresses.colab:
         browser = "The rocket at the top of a chapter opens it on Colab. Choose *Run all*."
@@ -59,4 +63,4 @@ def get_it_page(addresses: Addresses) -> str:
         browser += "." if addresses.package else ", with the package beside it."
         browser += " Choose *Run all*."
     tabs.append(f":::{{tab-item}} Only a browser\n{browser}\n:::\n")
-    return f"{first}\n\n::::{{tab-set}}\n{''.join(tabs)}::::\n"
+    return f"{first}\n\n::::{{tab-set}}\n{''.join(tabs)}::::\n\n{_AFTERWARDS}\n"

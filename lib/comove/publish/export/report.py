@@ -14,6 +14,7 @@ from comove.publish.execute.chapter import Chapter
 from comove.publish.execute.kernels import own_kernels
 from comove.publish.execute.runner import Terminal, execute
 from comove.publish.export.single_page import generator, page_of
+from comove.publish.pages.tailoring import for_this_run
 
 _CHAPTER = "your_data"
 _BOOK_ONLY = "book-only"
@@ -39,7 +40,8 @@ def write_report(file: str, parameters: dict[str, Any], out: Path | None, jobs: 
     except InputError as error:
         reason = str(error).removeprefix(f"Chapter {_CHAPTER}: ")
         raise InputError(reason.replace(str(source), file, 1)) from None
-    write_whole(target, page_of(done.notebook, source.name).encode("utf-8", errors="replace"))
+    page = page_of(for_this_run(done), source.name)
+    write_whole(target, page.encode("utf-8", errors="replace"))
     return target
 
 

@@ -79,7 +79,7 @@ def _names(done: Executed, event: str) -> set[str]:
 def stated_in(notebook: NotebookNode) -> Iterator[Block]:
     """Yield a chapter's findings."""
     for cell in markdown_cells(notebook):
-        yield from filter(_is_finding, blocks(cell.source))
+        yield from filter(is_finding, blocks(cell.source))
 
 
 def statement(finding: Block) -> str:
@@ -88,11 +88,12 @@ def statement(finding: Block) -> str:
     return f"{first_line}\n{finding.body}".strip()
 
 
-def _is_finding(block: Block) -> bool:
+def is_finding(block: Block) -> bool:
+    """Say if a block is a finding."""
     return "finding" in block.options.get("class", "").lower().split()
 
 
 def _label_instead(block: Block, shown: set[str]) -> str | None:
-    if not _is_finding(block) or block.options["name"] in shown:
+    if not is_finding(block) or block.options["name"] in shown:
         return None
     return f"({block.options['name']})="

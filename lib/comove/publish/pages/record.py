@@ -1,4 +1,4 @@
-"""The page that says what a whole build was made from."""
+"""Say what a build or a run was made from: as a page of the book, or for ``record.json``."""
 
 import hashlib
 import platform
@@ -6,18 +6,49 @@ import subprocess
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from nbformat import NotebookNode
 
 from comove import datasets
 from comove._base.markup import markdown_text
 from comove._compute.cache import library_versions
+from comove.publish.execute.build_cache import checksum
 from comove.publish.execute.executed import Executed
 from comove.publish.myst import GLUED_TEXT
 from comove.results import Policy
 
 _TOOLS = ("matplotlib", "papermill", "jupyter-book")
 _SHOWN_DIGITS = 12
+_RECORD_FORMAT = 1
+
+
+def run_record(root: Path, done: Executed) -> dict[str, Any]:
+    """Return all that is needed to repeat one chapter's run, or to cite it."""
+    run, provenance = done.run, done.provenance
+    code = [cell.source for cell in done.chapter.notebook.cells if cell.cell_type == "code"]
+    return {
+        "format": _RECORD_FORMAT,
+        "command": done.chapter.command,
+        "chapter": done.chapter.name,
+        **{key: run[key] for key in ("profile", "is_reduced", "parameters", "changed")},
+        "versions": _versions(),
+        "system": _system(),
+        "commit": _commit(root),
+        "code": {"sha256": hashlib.sha256("\n".join(code).encode()).hexdigest()},
+        "data": [
+            {"name": name, "is_stand_in": is_stand_in, "sha256": _checksums(name, is_stand_in)}
+            for name, is_stand_in in done.used.items()
+        ],
+        "methods": [
+            {"name": name, "sha256": checksum(Path(file))}
+            for name, file in provenance.methods.items()
+        ],
+        "stored_results": sorted(provenance.stored),
+        "claims": [
+            {k: x for k, x in each.items() if k != "event"} for each in done.events("claim")
+        ],
+    }
 
 
 def record_page(
@@ -34,10 +65,8 @@ def record_page(
         "Results": _results(done, policy),
         "Reused": _reused([*done, *labs]),
         "Commit": _commit(root),
-        "System": f"{platform.system()} on {platform.machine()}",
+        "System": _system(),
     }
-    versions = {"Python": platform.python_version(), "comove": version("comove")}
-    packages = versions | library_versions() | {name: version(name) for name in _TOOLS}
     chapters = []
     files: dict[str, str] = {}
     for each in done:
@@ -48,12 +77,13 @@ def record_page(
         seed = each.run["parameters"].get("seed", "in its code")
         chapters.append([chapter.name, seed, ", ".join(labels) or "none", _fingerprint(notebook)])
         for name, is_stand_in in used.items():
-            files |= _checksums(name, is_stand_in)
+            for k, digest in enumerate(_checksums(name, is_stand_in), 1):
+                files[f"{Path(name).name}, {'stand-in' if is_stand_in else f'file {k}'}"] = digest
     sections = {
         "Settings": _table(["Setting", "Value"], list(facts.items())),
         "Chapters": _table(["Chapter", "Seed", "Data", "Fingerprint"], chapters),
         "Data files": "\n".join(f"- {markdown_text(k)}: `{v}`" for k, v in sorted(files.items())),
-        "Versions": _table(["Package", "Version"], list(packages.items())),
+        "Versions": _table(["Package", "Version"], list(_versions().items())),
     }
     return "".join(f"## {title}\n\n{body or 'None.'}\n\n" for title, body in sections.items())
 
@@ -91,14 +121,23 @@ def _fingerprint(notebook: NotebookNode) -> str:
     return digest.hexdigest()[:_SHOWN_DIGITS]
 
 
-def _checksums(name: str, is_stand_in: bool) -> dict[str, str]:
+def _checksums(name: str, is_stand_in: bool) -> list[str]:
+    """Return the SHA-256 of a user's file, or of each file of a data set or its stand-in."""
     if name not in datasets.entries():
-        return {}
+        return [checksum(Path(name).expanduser())]
     entry = datasets.entry(name)
     if not is_stand_in:
-        return {f"{name}, file {k}": file.sha256 for k, file in enumerate(entry.files, 1)}
-    path = datasets.data_folder() / "stand-in" / f"{entry.stand_in.name}.csv"
-    return {f"stand-in {path.name}": hashlib.sha256(path.read_bytes()).hexdigest()}
+        return [file.sha256 for file in entry.files]
+    return [checksum(datasets.data_folder() / "stand-in" / f"{entry.stand_in.name}.csv")]
+
+
+def _versions() -> dict[str, str]:
+    versions = {"Python": platform.python_version(), "comove": version("comove")}
+    return versions | library_versions() | {name: version(name) for name in _TOOLS}
+
+
+def _system() -> str:
+    return f"{platform.system()} on {platform.machine()}"
 
 
 def _commit(root: Path) -> str:

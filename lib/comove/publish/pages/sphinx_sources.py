@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,12 @@ from comove.publish.execute.executed import Executed
 from comove.publish.export.installing import get_it_page, install_cell
 from comove.publish.export.notebook import for_jupyter
 from comove.publish.export.student import without_solutions
-from comove.publish.myst import figure_of, glued_values, title_block, title_of
+from comove.publish.myst import figure_of, title_block
 from comove.publish.pages import findings
 from comove.publish.pages.addresses import Addresses
 from comove.publish.pages.numbering import read_numbers
 from comove.publish.pages.provenance import catalogue_page
-from comove.publish.pages.tailoring import tailor
+from comove.publish.pages.tailoring import tailored
 from comove.publish.roles import Publication, RoleResolver, read_bibliography
 from comove.publish.sources import Book, read_text, with_sphinx_options
 
@@ -52,12 +52,11 @@ def _with_extension(config: dict[str, Any]) -> dict[str, Any]:
     return config | {"sphinx": sphinx | {"extra_extensions": extras}}
 
 
-def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
-    """Add the executed chapters, and the record, findings and figures that other pages show."""
+def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> list[Executed]:
+    """Add the chapters and what other pages show of them, and return them as they were added."""
     (sources / "_record.txt").write_text(record, encoding="utf-8")
     (sources / "_figures").mkdir()
-    for each in done:
-        tailor(each)
+    done = list(map(tailored, done))
     (sources / "_findings.txt").write_text(findings.findings_page(done), encoding="utf-8")
     findings.list_checked(sources, done)
     for each in done:
@@ -69,28 +68,30 @@ def add_chapters(sources: Path, done: Sequence[Executed], record: str) -> None:
             for output in cell.outputs if re.fullmatch(r"[\w-]+", name) else ():
                 if picture := output.get("data", {}).get("image/png"):
                     (sources / "_figures" / f"{name}.png").write_bytes(base64.b64decode(picture))
+    return done
 
 
-def bibliography(sources: Path) -> dict[str, Publication]:
+def bibliography(book: Book) -> dict[str, Publication]:
     """Return what the book may cite, by key."""
-    files = Book(sources).settings("_config.yml").get("bibtex_bibfiles") or []
-    return read_bibliography(sources / name for name in files)
+    files = book.settings("_config.yml").get("bibtex_bibfiles") or []
+    return read_bibliography(book.root / name for name in files)
+
+
+def notebook_resolver(book: Book, numbers: Mapping[str, str]) -> RoleResolver:
+    """Return a resolver of all roles but the glued values, which a notebook's kernel fills in."""
+    texts = {Path(page).stem: read_text(book.root / page) for page in book.pages()}
+    titles = {name: title.body for name, text in texts.items() if (title := title_block(text))}
+    return RoleResolver(None, bibliography(book), numbers, titles)
 
 
 def write_notebooks(
-    sources: Path, done: Sequence[Executed], pages: Path, addresses: Addresses
+    book: Book, sources: Path, done: Sequence[Executed], pages: Path, addresses: Addresses
 ) -> dict[str, NotebookNode]:
     """Write each chapter among the pages as a notebook that reads well in Jupyter."""
-    texts = {page.stem: page.read_text("utf-8", "replace") for page in sources.rglob("*.md")}
-    titles = {name: title.body for name, text in texts.items() if (title := title_block(text))}
-    titles |= {each.chapter.name: title_of(each.notebook) for each in done}
-    publications, numbers = bibliography(sources), read_numbers(sources)
-    first_cell = install_cell(addresses)
-    plain = {}
-    for each in done:
-        resolver = RoleResolver(glued_values(each.notebook), publications, numbers, titles)
-        plain[each.chapter.name] = for_jupyter(each.notebook, resolver, first_cell)
-        path = pages / DOWNLOADS / f"{each.chapter.name}.ipynb"
+    resolver, first_cell = notebook_resolver(book, read_numbers(sources)), install_cell(addresses)
+    plain = {x.chapter.name: for_jupyter(x.notebook, resolver, first_cell, x.run) for x in done}
+    for name, notebook in plain.items():
+        path = pages / DOWNLOADS / f"{name}.ipynb"
         path.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(plain[each.chapter.name], path)
+        nbformat.write(notebook, path)
     return plain

@@ -1,5 +1,10 @@
 """Fit an executed chapter's text to the run that it shows."""
 
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
 from nbformat import NotebookNode
 
 from comove import chapters
@@ -10,12 +15,11 @@ from comove.publish.pages import findings
 from comove.publish.pages.provenance import add_boxes
 
 
-def tailor(done: Executed) -> None:
+def tailored(done: Executed) -> Executed:
     """Drop the cells meant for other data, check the findings, and add the run's description."""
-    cells = done.notebook.cells
-    cells[:] = [cell for cell in cells if applies(condition_of(cell), done)]
+    done = replace(done, notebook=for_this_run(done))
     findings.check_findings(done)
-    for cell in cells:
+    for cell in done.notebook.cells:
         figure = cell.metadata.get("mystnb", {}).get("figure")
         if figure and done.run["is_reduced"]:
             figure["caption"] = f"{REDUCED}. {figure.get('caption', '')}"
@@ -28,6 +32,14 @@ def tailor(done: Executed) -> None:
                 "code_prompt_hide": f"Hide the {which} parameters",
             }
     add_boxes(done)
+    return done
+
+
+def for_this_run(done: Executed) -> NotebookNode:
+    """Return a copy of the notebook, without the cells that are meant for another kind of run."""
+    notebook = deepcopy(done.notebook)
+    notebook.cells = [cell for cell in notebook.cells if applies(condition_of(cell), done.run)]
+    return notebook
 
 
 def condition_of(cell: NotebookNode) -> str | None:
@@ -37,9 +49,9 @@ def condition_of(cell: NotebookNode) -> str | None:
     return next(tagged, lines.get(cell.source.lstrip().partition("\n")[0].strip()))
 
 
-def applies(condition: str | None, done: Executed) -> bool:
+def applies(condition: str | None, run: Mapping[str, Any]) -> bool:
     """Say if a run is of this kind."""
     if condition is None:
         return True
     attribute, wanted = chapters.CONDITIONS[condition]
-    return bool(done.run[attribute] == wanted)
+    return bool(run[attribute] == wanted)
