@@ -48,6 +48,7 @@ parts:
       - file: book/data
       - file: book/files
       - file: book/errata
+      - file: book/rerun
       - file: book/commands
       - file: book/api
         sections:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import time
 from pathlib import Path
 
@@ -65,3 +66,15 @@ def until(condition, seconds=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return found
+
+
+def text_of(notebook):
+    """Return all that a notebook shows but its code and pictures, as one line."""
+    parts = []
+    for cell in notebook.cells:
+        parts += [cell.source] * (cell.cell_type == "markdown")
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            shown = data.get("text/markdown") or data.get("text/html") or output.get("text", "")
+            parts += [] if "<script" in shown else [re.sub(r"<[a-z/][^>]*>", " ", shown)]
+    return " ".join(" ".join(parts).split())

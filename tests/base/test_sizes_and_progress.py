@@ -1,3 +1,4 @@
+import re
 from functools import partial
 
 import numba
@@ -62,6 +63,20 @@ def test_the_limits_are_lifted_in_workers_that_are_already_running(monkeypatch):
 def test_only_a_job_with_long_to_go_shows_a_bar(clock, capsys, seconds, is_shown):
     work(clock, seconds, len(seconds))
     assert ("Job: 100%" in capsys.readouterr().err) == is_shown
+
+
+@pytest.mark.parametrize(("steps", "said"), [(20, []), (123, ["2 minutes"])])
+def test_a_long_job_says_how_long_after_its_first_steps(clock, capsys, steps, said):
+    work(clock, [1] * steps, steps)
+    lines = re.findall(r"Job: this will take about ([\w .]+)\n", capsys.readouterr().err)
+    assert lines == said
+
+
+def test_a_job_of_known_cost_says_how_long_before_it_starts(capsys):
+    said = parallel_map(
+        lambda _: capsys.readouterr().err, [1, 2], n_jobs=1, description="Job", costs=[60, 120]
+    )
+    assert "Job: this will take about 3 minutes" in said[0]
 
 
 def test_an_open_iteration_counts_and_promises_nothing(clock, capsys):

@@ -29,6 +29,7 @@ sizes: list[float] = []
         ("steps", "[1, 12]", [1, 12]),
         ("steps", "(1,)", [1]),
         ("names", "['Basic metals', 'Food']", ["Basic metals", "Food"]),
+        ("names", "'Food, drink', Men's wear", ["Food, drink", "Men's wear"]),
         ("step", "4", 4),
         ("step", "None", None),
         ("sizes", "1,2.5", [1.0, 2.5]),

@@ -17,6 +17,7 @@ from comove.results import Policy, following
 from support import LAYOUTS, ROOT, monthly
 
 FILE = str(LAYOUTS / "clean.csv")
+DEFAULTS = "profile = 'auto'\nwindow = 120\nend = '2014-02'\nhorizons = [1, 3]\nlags = [0, 12]"
 
 
 def start(name="tsica", **values):
@@ -35,15 +36,15 @@ def shell(monkeypatch, tmp_path):
     [
         ({}, 1000, False, True),
         ({"profile": "quick"}, 20, True, False),
-        ({"seed": 1}, 20, True, False),
-        ({"seed": 1, "profile": "paper"}, 1000, False, False),
+        ({"seed": 1}, 1000, False, False),
+        ({"seed": 1, "profile": "quick"}, 20, True, False),
         ({"replications": 5, "profile": "paper"}, 5, True, False),
         ({"replications": 5000, "profile": "paper"}, 5000, False, False),
         ({"replications": 1000, "profile": "paper"}, 1000, False, True),
-        ({"dataset": FILE}, 20, True, False),
+        ({"dataset": FILE}, 1000, False, False),
     ],
 )
-def test_only_the_books_own_run_is_full_size_unasked(values, size, is_reduced, is_own):
+def test_a_run_is_at_full_size_unless_less_is_asked_for(values, size, is_reduced, is_own):
     run = start(**values)
     assert run.size("replications", quick=20, paper=1000) == size
     assert (run.is_reduced, run.is_own) == (is_reduced, is_own)
@@ -96,8 +97,82 @@ def test_other_parameters_follow_a_file(name, given, expected):
 
 
 def test_a_value_that_papermill_set_stays_even_if_it_is_the_default():
-    variables = {"dataset": FILE, "In": ["", "window = 120", "# Parameters\nwindow = 120\n"]}
+    variables = {
+        "dataset": FILE,
+        "window": 120,
+        "In": ["", "window = 120", "# Parameters\nwindow = 120\n"],
+    }
     assert cm.chapters.start("ssa", variables).parameters["window"] == 120
+
+
+@pytest.mark.parametrize(
+    ("name", "injected", "expected"),
+    [
+        ("ssa", "series = 2", {"series": "2"}),
+        ("leading_indicators", 'horizons = "1,12"', {"horizons": [1, 12]}),
+        ("leading_indicators", "lags = 0\nend = 2013", {"lags": [0], "end": "2013"}),
+        ("leading_indicators", "horizons = [1, 2]\nPAPERMILL_X = 1", {"horizons": [1, 2]}),
+        ("ssa", "windw = 60", "Did you mean 'window'"),
+        ("ssa", "window = 60.5", "give a whole number"),
+    ],
+)
+def test_papermills_values_mean_what_they_mean_to_the_command(shell, name, injected, expected):
+    shell.run_cell(DEFAULTS, store_history=True)
+    shell.run_cell(f"# Parameters\n{injected}\n", store_history=True)
+    if isinstance(expected, str):
+        with pytest.raises(cm.InputError, match=expected):
+            cm.chapters.start(name, shell.user_ns)
+    else:
+        cm.chapters.start(name, shell.user_ns)
+        assert {key: shell.user_ns[key] for key in expected} == expected
+
+
+def test_counts_of_months_follow_a_quarterly_file_unless_they_are_given(tmp_path):
+    frame = pd.concat([monthly(40, k, name=x) for k, x in enumerate("abc")], axis=1)
+    frame.set_axis(pd.period_range("2010Q1", periods=40, freq="Q")).to_csv(tmp_path / "q.csv")
+    run = start("leading_indicators", dataset=tmp_path / "q.csv", lags=2, series=["c", "a"])
+    expected = {"test_size": 11, "horizons": [1, 2, 4], "lags": [2], "end": "2019Q4"}
+    assert (expected | {"target": "c", "partner": "a"}).items() <= run.parameters.items()
+
+
+def shown(shell, *cells):
+    with capture_output() as captured:
+        for cell in cells:
+            shell.run_cell(cell).raise_error()
+    return [x.data["text/markdown"] for x in captured.outputs if "text/markdown" in x.data]
+
+
+def test_text_cells_show_this_runs_values_and_only_what_applies_to_it(shell):
+    cells = [
+        "import comove as cm\ncm.tables.glue(name='*a*')",
+        "%%text\nOf {glue:text}`name`.",
+        "%%caption file-data\nA file.",
+        "%%text re-run\nAgain.",
+        "%%finding odd\nIt is odd.",
+    ]
+    start()
+    assert shown(shell, *cells) == ["Of \\*a\\*.\n", "> **The book's own result**\n>\n> It is odd."]
+    start(dataset=FILE)
+    assert shown(shell, cells[1]) == ["Of (not yet computed).\n"]
+    assert shown(shell, *cells)[1:] == ["**Figure.** A file.", "Again.\n"]
+
+
+@pytest.mark.parametrize(
+    ("wins", "words"),
+    [([0.8, 0.9], "holds."), ([0.8, 0.6], "holds only in part."), ([0.7], "does not hold.")],
+)
+def test_a_rerun_judges_a_claim_and_the_own_run_leaves_that_to_its_finding(shell, wins, words):
+    shell.user_ns.update(own=start(), other=start(seed=1), wins=pd.Series(wins))
+    assert shown(shell, "own.judge('mssa-wins', wins)") == []
+    (text,) = shown(shell, "other.judge('mssa-wins', wins)")
+    assert f"On this run, the paper's claim {words}" in text and f"{wins[0]:.0%}" in text
+
+
+def test_a_mistake_is_shown_without_a_traceback(shell, capsys):
+    shell.user_ns["start"] = start
+    assert not shell.run_cell("start(profile='quik')").success
+    shown = capsys.readouterr().out
+    assert "Did you mean 'quick'" in shown and "one_of" not in shown
 
 
 OWN_CELL = 'profile = "auto"\nwindow = 120\nrank = 16\ndraws = 7'
@@ -186,6 +261,5 @@ def test_an_unknown_chapter_or_profile_is_refused():
 def test_every_chapter_starts_its_own_run_and_checks_each_finding(path):
     text = path.read_text(encoding="utf-8")
     assert f'cm.chapters.start("{path.stem}", globals())' in text and "run.show()" in text
-    findings = re.findall(r":class: finding\n:name: ([\w-]+)", text)
+    findings = re.findall(r"%%finding ([\w-]+)", text)
     assert set(findings) == set(re.findall(r'run\.check\(\s*"([\w-]+)"', text))
-    assert text.count("{admonition} The book's own result\n:class: finding") == len(findings)

@@ -52,6 +52,6 @@ def test_what_is_no_address_reaches_no_command(monkeypatch, variable, text):
 
 def test_get_it_installs_from_the_site_or_from_a_download():
     online = get_it_page(Addresses.read({"html": {"baseurl": "https://a.org"}}, False))
-    assert f'comove-env\\Scripts\\pip install "comove[lab] @ https://a.org/{WHEEL}"' in online
-    assert f'comove-env/bin/pip install "./{WHEEL}[lab]"' in get_it_page(Addresses.read({}, False))
+    assert f'Scripts\\activate\npip install "comove[lab] @ https://a.org/{WHEEL}"' in online
+    assert f'bin/activate\npip install "./{WHEEL}[lab]"' in get_it_page(Addresses.read({}, False))
     assert online.count("comove lab\n") == 3

@@ -73,24 +73,23 @@ class Chapter:
 
 
 @containers
-def test_a_finding_must_be_checked_and_gives_way_to_a_link_in_another_run(contain):
+def test_a_finding_must_be_checked_and_leaves_only_its_label_in_another_run(contain):
     for fence, options, name in product(FENCES, OPTIONS, ["{admonition} Result", "{note}"]):
         text = page(contain(f"{fence}{name}\n{options}\nIt is odd.\n{fence}"))
         with pytest.raises(BuildError, match="does not check its finding odd"):
-            findings.check_findings(Chapter(text, is_own=True), True)
+            findings.check_findings(Chapter(text, is_own=True))
         other = Chapter(text, is_own=False)
         assert "(finding-odd)=\nIt is odd.\n" in findings.findings_page([other])
-        findings.check_findings(other, False)
-        link = "(odd)=\n*This run may differ from what the book's own run finds.*"
-        assert other.notebook.cells[0].source == page(contain(link))
+        findings.check_findings(other)
+        assert other.notebook.cells[0].source == page(contain("(odd)="))
 
 
 @pytest.mark.parametrize("words", ["{ref}`a`", "{glue:text}``a``", "[a](b)", "- ![a](b.png)"])
 def test_a_finding_may_show_a_link_as_code_but_may_not_have_one(words):
     finding = ":::{{admonition}} Result\n:class: finding\n:name: odd\n\n{}\n:::".format
-    findings.check_findings(Chapter(finding(f"So ``` {words} ```."), is_own=False), True)
+    findings.check_findings(Chapter(finding(f"So ``` {words} ```."), is_own=False))
     with pytest.raises(cm.InputError, match="no link"):
-        findings.check_findings(Chapter(finding(words), is_own=False), True)
+        findings.check_findings(Chapter(finding(words), is_own=False))
 
 
 @containers
@@ -155,7 +154,7 @@ def test_a_role_is_resolved_only_in_prose(contain, before, after):
 @pytest.mark.parametrize(
     ("before", "after"),
     [
-        ("1. ```{tip}\n   {eq}`a_b`\n   ```", "1. > **Tip**\n   > \n   > (2)"),
+        ("1. ```{tip}\n   {eq}`a_b`\n   ```", "1. > **Tip**\n   >\n   > (2)"),
         ("$$ x $$ (a_b)", "$$\nx\n\\tag{2}\n$$"),
         ("- ```{math}\n  :label: a_b\n  x\n  ```", "- $$\n  x\n  \\tag{2}\n  $$"),
         (":::{code-block} md\n{eq}`a_b`\n:::", "~~~md\n{eq}`a_b`\n~~~"),

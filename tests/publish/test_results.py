@@ -16,7 +16,6 @@ from comove.publish.pages.rendering import render
 from comove.results import Policy, _files, _policy
 from comove.studies import scorecard
 from comove.studies.scorecard import _stored
-from support import ROOT
 
 START = (
     "import comove as cm, pandas as pd\nrun = cm.chapters.start('sums', globals())\n"
@@ -155,7 +154,7 @@ def test_without_x13_a_false_finding_is_left_out_of_the_build(book, no_renderer,
     status, _, err = book.command("build")
     assert status == 0 and "finding odd does not hold here" in err
     text = Path("_build/html/notebooks/sums.ipynb").read_text(encoding="utf-8")
-    assert "may differ from" in text and "It is odd" not in text
+    assert "(odd)=" in text and "It is odd" not in text
 
 
 def test_comove_run_honours_a_parameter_that_a_copy_of_a_chapter_adds(book, no_renderer):
@@ -164,7 +163,7 @@ def test_comove_run_honours_a_parameter_that_a_copy_of_a_chapter_adds(book, no_r
     status, out, err = book.command("run", "sums", "-p", "count", "5")
     assert status == 0, err
     notebook = Path(out.splitlines()[0]).read_text(encoding="utf-8")
-    assert "Doing 5" in notebook and "count = 5 (changed)" in notebook
+    assert "Doing 5" in notebook and "Parameters: " in notebook and "count = 5" in notebook
 
 
 def test_a_sweep_compares_its_runs_and_only_the_own_one_shows_the_finding(
@@ -173,7 +172,6 @@ def test_a_sweep_compares_its_runs_and_only_the_own_one_shows_the_finding(
     # Only the second run's page is under test.
     renderers = iter([site.render, render])
     monkeypatch.setattr(site, "render", lambda stage: next(renderers)(stage))
-    Path("book/findings.md").write_bytes((ROOT / "book/findings.md").read_bytes())
     book.write(
         START,
         "run.check('odd', lambda: size % 2 == 1)\ncm.tables.glue(double=2 * size, ninth=size / 9)",
@@ -201,8 +199,7 @@ def test_a_sweep_compares_its_runs_and_only_the_own_one_shows_the_finding(
 
     own, other = (page.parent / link["href"] for link in soup.select("p a")[:2])
     assert "It is odd." not in article(other).text
-    target, name = article(other).select_one("#odd a")["href"].split("#")
-    assert "It is odd." in article(other.parent / target).find(id=name).text
+    assert (other.parents[1] / "tables" / "thirds.tex").is_file()
     plain = (own.parents[1] / "sums.ipynb").read_text(encoding="utf-8")
     assert all(x in plain for x in ("**The book's own result**", "It is odd.", "at full size"))
     assert STRUCTURED not in plain
@@ -224,7 +221,7 @@ def test_a_mistaken_sweep_is_one_line(book, arguments, message):
     assert (status, out, err.count("\n")) == (2, "", 1) and message in err
 
 
-def test_a_sweep_gives_every_run_the_same_profile_and_takes_lists(book, monkeypatch):
+def test_a_sweep_leaves_the_profile_alone_and_takes_lists(book, monkeypatch):
     book.write(parameters='profile = "auto"\nlags = [0]')
     given = []
 
@@ -232,6 +229,6 @@ def test_a_sweep_gives_every_run_the_same_profile_and_takes_lists(book, monkeypa
         given.extend(chapter.given for chapter in chapters)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("comove.publish.execute.sweep.run_chapters", stop)
+    monkeypatch.setattr("comove.publish.site.run_chapters", stop)
     book.command("run", "sums", "--sweep", "lags", "0, [0, 12]")
-    assert given == [{"lags": lags, "profile": "quick"} for lags in ([0], [0, 12])]
+    assert given == [{"lags": lags} for lags in ([0], [0, 12])]

@@ -70,7 +70,10 @@ def test_the_structured_output_has_the_name_the_caption_and_the_unrounded_data()
     months = pd.period_range("2020-01", periods=2, freq="M", name="Month")
     frame = pd.DataFrame({"=x": [1 / 3, np.nan], 7: pd.array([1, None]), "Yes": True}, months)
     bundle = cm.tables.table(frame, "A *third*. [Published values.]", "t")._repr_mimebundle_()
-    assert json.loads(bundle[STRUCTURED]) == {
+    output = json.loads(bundle[STRUCTURED])
+    assert output.pop("csv").startswith("Month,'=x,7,Yes\n2020-01,0.3333333333333333,1,True\n")
+    assert "2020-01 & 0.33 & 1 & yes" in output.pop("latex")
+    assert output == {
         "event": "table",
         "name": "t",
         "caption": "A *third*.",

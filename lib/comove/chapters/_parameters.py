@@ -48,11 +48,13 @@ class Parameter:
 
     name: str
     default: Any
-    kind: str
+    kind: str | None  # Only a notebook that no command runs may leave it unknown.
     is_list: bool
 
     def parse(self, given: object) -> Any:
         """Return the value that a text spells, or that papermill made of one. It is never run."""
+        if self.kind is None:
+            return given
         read, wanted = _TYPES[self.kind]
         text = str(given)
         if self.default is None and text == "None":
@@ -82,11 +84,13 @@ def declared(chapter: str, source: str) -> dict[str, Parameter]:
         try:
             parameter = _parameter(statement)
         except ValueError:
+            parameter = None
+        if parameter is None or parameter.kind is None:
             raise InputError(
                 f"Chapter {chapter}: {ast.unparse(statement)!r} cannot be in the parameters cell. "
                 "Assign a number, text, truth value or list of them, or write name: int = "
                 "None, and move other code to the next cell."
-            ) from None
+            )
         found[parameter.name] = parameter
     return found
 
@@ -119,10 +123,13 @@ def notebook_parameters(history: list[str], expected: Collection[str]) -> dict[s
     """Return those of the running notebook's parameters cell.
 
     A kernel knows the source of the cells that it has run (`history`), but not their tags. So take
-    the latest of the cells that set most of the `expected` names, leaving out papermill's.
+    the cell that sets most of the `expected` names. In a tie, take the latest but papermill's.
     """
-    cells = (_parameters_in(cell) for cell in reversed(history) if not cell.startswith(_INJECTED))
-    return max(cells, key=lambda cell: len(cell.keys() & expected), default={})
+
+    def likeness(source: str) -> tuple[int, bool]:
+        return len(_parameters_in(source).keys() & expected), not source.startswith(_INJECTED)
+
+    return _parameters_in(max(reversed(history), key=likeness, default=""))
 
 
 def injected_names(history: list[str]) -> list[str]:
@@ -165,6 +172,5 @@ def _parameter(statement: ast.stmt) -> Parameter:
         case _:
             raise ValueError(statement)
     kinds = {"float"} if kinds == {"int", "float"} else kinds
-    if len(kinds) != 1 or not kinds <= _TYPES.keys():
-        raise ValueError(statement)
-    return Parameter(name, default, kinds.pop(), is_list)
+    is_known = len(kinds) == 1 and kinds <= _TYPES.keys()
+    return Parameter(name, default, kinds.pop() if is_known else None, is_list)

@@ -90,7 +90,7 @@ class Table:
         safe = self.data.map(spreadsheet_text).rename(columns=spreadsheet_text)
         if self._is_reduced:
             safe.insert(safe.shape[1], "Run", REDUCED, allow_duplicates=True)
-        return str(safe.to_csv(index=False))
+        return str(safe.to_csv(index=False, lineterminator="\n"))
 
     def _download(self) -> str:
         file = f"{self.name}-reduced.csv" if self._is_reduced else f"{self.name}.csv"

@@ -10,9 +10,6 @@ from comove.publish.errors import BuildError
 from comove.publish.execute.executed import Executed
 from comove.publish.myst import Block, blocks, markdown_cells, rewrite, roles, title_of
 
-#: The page that lists them all, whatever run the chapters around it show.
-PAGE = "book/findings"
-
 #: The staged file that names the findings for Sphinx, which refuses any other.
 CHECKED = "_checked.txt"
 

@@ -10,7 +10,6 @@ from typing import Any, Self
 import yaml
 
 from comove.publish.errors import BuildError, without_colours
-from comove.publish.pages import findings
 from comove.publish.sources import Book, with_sphinx_options
 
 _PROCESS = [sys.executable, "-P", "-m", "comove.publish.pages.render_process"]
@@ -66,11 +65,10 @@ def _faults(output: str, stage: Path) -> str:
 
 
 def keep_one_chapter(stage: Path, name: str) -> None:
-    """Cut a staged book down to one chapter, its findings and the bibliography."""
+    """Cut a staged book down to one chapter and the bibliography."""
     contents: dict[str, Any] = {"format": "jb-book", "root": f"notebooks/{name}"}
-    pages = [page for page in (findings.PAGE, _BIBLIOGRAPHY) if (stage / f"{page}.md").is_file()]
-    if pages:
-        contents["chapters"] = [{"file": page} for page in pages]
+    if (stage / f"{_BIBLIOGRAPHY}.md").is_file():
+        contents["chapters"] = [{"file": _BIBLIOGRAPHY}]
     config = Book(stage).settings("_config.yml")
     config["only_build_toc_files"] = True
     chapters = list(Book(stage).chapters())
@@ -78,7 +76,7 @@ def keep_one_chapter(stage: Path, name: str) -> None:
     config = with_sphinx_options(
         config,
         # Links to the pages that are left out become plain text.
-        suppress_warnings=[*suppressed, "ref.doc", "ref.ref", "myst.xref_missing"],
+        suppress_warnings=[*suppressed, "ref.doc", "ref.ref", "ref.numref", "myst.xref_missing"],
         comove_chapter_number=chapters.index(name) + 1 if name in chapters else 0,
     )
     for file, content in (("_toc.yml", contents), ("_config.yml", config)):
