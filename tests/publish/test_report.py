@@ -40,7 +40,7 @@ def test_the_page_answers_first_and_names_stay_text(tmp_path, monkeypatch, capfd
     assert all(link["href"].startswith(("#", "data:")) for link in page.select("a"))
     for table in page.select("table"):
         assert [cell.text for cell in table.select("td:first-child") if cell.text] == names
-    assert not re.search(r"(?i)countr|industr|\bnan\b", page.body.text)
+    assert not re.search(r"(?i)countr|industr|\bnan\b|admonition", page.body.text)
 
     answers = page.figure.select(".worded")
     assert page.figure.find_previous("h2") is page.h2

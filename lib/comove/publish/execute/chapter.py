@@ -109,7 +109,7 @@ def _with_text_as_markdown(cells: list[NotebookNode], name: str) -> list[Noteboo
             label, _, title = words.partition(" ")
             options = f":class: finding\n:name: {label}"
             box = f"::::{{admonition}} {title or chapters.FINDING_TITLE}\n{options}\n\n{body}\n::::"
-            found.append(new_markdown_cell(box))
+            found.append(new_markdown_cell(box, metadata={"tags": cell.metadata.get("tags", [])}))
         elif magic:
             tags = [one_of("condition", x, chapters.CONDITIONS) for x in words.split()]
             found.append(new_markdown_cell(body, metadata={"tags": cell.metadata.get("tags", [])}))
