@@ -28,6 +28,8 @@ _FOLLOWERS = {
         "test_size": "months",
         "horizons": "months",
         "lags": "months",
+        "order": "months",
+        "temperature_months": "months",
     },
     "stock_dataset": {"stock_end": "last period"},
 }
