@@ -1,10 +1,12 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.neural_network import MLPRegressor
 
 import comove as cm
-from comove.forecasting import TSICA, Naive
+from comove.forecasting import AR, TSICA, Naive
 from comove.studies import tsica
 from comove.studies._steps.network import TanhNetwork
 from support import monthly
@@ -20,6 +22,33 @@ def test_windows_end_with_the_sample_and_do_not_overlap():
     assert scores["correlation"].iloc[0] == pytest.approx(FRAME.iloc[4:24].corr().iloc[0, 1])
     fewer = tsica.windows(FRAME, {"Naive": Naive()}, 20, 12, count=2, n_jobs=1)
     assert fewer["origin"].unique().tolist() == list(FRAME.index[[23, 47]])
+
+
+def test_an_event_is_neither_learnt_from_nor_scored():
+    event = FRAME.index[30]
+    shocked = FRAME.copy()
+    shocked.loc[event] *= 3
+    options = {"n_jobs": 1, "events": [str(event)]}
+    plain, found = (tsica.windows(x, {"AR": AR(2)}, 20, 12, **options) for x in (FRAME, shocked))
+    assert found["origin"].unique().tolist() == list(FRAME.index[[35, 47]])
+    pd.testing.assert_frame_equal(found, plain)
+    with pytest.raises(cm.InputError, match="Every window has an event"):
+        tsica.windows(FRAME[:36], {"AR": AR(2)}, 20, 12, **options)
+
+
+def test_a_window_estimates_the_calendar_from_its_own_periods():
+    frame = monthly(84, 1).to_frame()
+    frame.iloc[:, 0] *= [len(pd.bdate_range(m.start_time, m.end_time)) for m in frame.index]
+    run = partial(tsica.windows, models={"AR": AR(2)}, learning=60, test_size=12, n_jobs=1)
+    whole, early = (run(x, country=["DE"])["mse"].iloc[0] for x in (frame, frame[:72]))
+    assert whole == early != run(frame[:72])["mse"].iloc[0]
+
+
+def test_a_window_with_a_constant_series_is_left_out():
+    frame = FRAME.copy()
+    frame.iloc[:24, 1] = 100.0
+    scores = tsica.windows(frame, {"TSICA": TSICA()}, 20, 12, n_jobs=1)
+    assert scores["origin"].unique().tolist() == list(FRAME.index[[35, 47]])
 
 
 def test_a_failed_window_is_reported(capsys):

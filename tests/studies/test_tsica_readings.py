@@ -80,6 +80,14 @@ def test_a_group_is_compared_with_each_of_its_series_alone():
     assert [row["mse"], row["relative"]] == pytest.approx([together, together / alone])
 
 
+def test_a_group_is_not_scored_at_an_event():
+    event = WALKS.index[-2]
+    shocked = WALKS.copy()
+    shocked.loc[event] += 100
+    plain, found = (tsica_readings.groups(x, [1], 6, [event]) for x in (WALKS, shocked))
+    pd.testing.assert_frame_equal(found, plain)
+
+
 @pytest.mark.parametrize(
     ("name", "arguments", "message"),
     [

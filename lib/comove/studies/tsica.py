@@ -25,9 +25,11 @@ from comove.forecasting import (
     run_plans,
 )
 from comove.ica import ConvergenceWarning
+from comove.preparation import Events, event_mask
 from comove.results import Record, Study, Unit, in_parallel, look_up, where_converged
 from comove.studies._steps.network import TanhNetwork
 from comove.studies._steps.replications import spans
+from comove.studies.design import cleaned
 
 __all__ = ["correlation_experiment", "predictors", "summary", "windows"]
 
@@ -74,11 +76,13 @@ def windows(
     test_size: int,
     count: int | None = None,
     n_jobs: int | None = None,
+    country: Sequence[str] | None = None,
+    events: Events = None,
 ) -> pd.DataFrame:
     """Repeat a one-origin experiment along a sample: learn on a window, then forecast a path.
 
-    Test periods do not overlap, and the last one ends with the sample. Results are cached, unless
-    a model is your own.
+    Test periods do not overlap, and the last one ends with the sample. A window is left out if a
+    series is constant before its test. Results are cached, unless a model is your own.
 
     Parameters
     ----------
@@ -90,6 +94,8 @@ def windows(
         Use at most this many windows, evenly spread.
     n_jobs : int or None
         Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+    country, events : list of str, optional
+        For `comove.studies.design.cleaned`, in each window. A test with an event is left out.
 
     Returns
     -------
@@ -101,10 +107,17 @@ def windows(
     steps = whole_number("test_size", test_size, 1, len(frame) - 2, "less than the sample")
     size = whole_number("learning", learning, 2, len(frame) - steps, "the sample less test_size")
     ends = np.arange(len(frame), size + steps - 1, -steps)[::-1]
+    is_event = event_mask(events, frame.index)
+    ends = ends[[not is_event[end - steps : end].any() for end in ends]]
+    ends = ends[[frame.iloc[end - steps - size : end - steps].nunique().min() > 1 for end in ends]]
+    if not ends.size:
+        raise InputError("Every window has an event in its test, or a constant series: add data.")
     if count is not None:
         kept = min(whole_number("count", count, 1), len(ends))
         ends = ends[np.linspace(len(ends) - 1, 0, kept).round().astype(int)[::-1]]
     samples = [frame.iloc[end - size - steps : end] for end in ends]
+    if country or events:
+        samples = [cleaned(sample, steps, country, events) for sample in samples]
     plans = [plan(check_table(sample, in_time=True), models, steps, steps) for sample in samples]
     subject = ", ".join(map(str, [*frame.columns, *models]))
     units = [

@@ -11,6 +11,7 @@ from comove._base.arguments import real_number, whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.series import Floats, check_table
 from comove.forecasting import AR, TSICA, Forecaster
+from comove.preparation import Events, event_mask
 
 __all__ = ["estimators", "groups", "origins", "replay"]
 
@@ -153,11 +154,13 @@ def estimators(frame: pd.DataFrame, test_size: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=names)
 
 
-def groups(frame: pd.DataFrame, orders: Iterable[int], test_size: int) -> pd.DataFrame:
+def groups(
+    frame: pd.DataFrame, orders: Iterable[int], test_size: int, events: Events = None
+) -> pd.DataFrame:
     """Forecast the last `test_size` periods by TSICA, from every group of the series.
 
     There may be at most six series, since each one doubles the groups. The autoregressions have
-    these `orders`, and a constant.
+    these `orders`, and a constant. Any `events` in the test are not scored.
 
     The result has one row per ``method``, ``order``, ``group`` and ``series`` in it. The group is a
     tuple of names, and ``size`` their number. The ``mse`` is along the path, and ``relative`` is
@@ -166,11 +169,12 @@ def groups(frame: pd.DataFrame, orders: Iterable[int], test_size: int) -> pd.Dat
     frame = check_table(frame, in_time=True).to_frame()
     count = whole_number("The number of series", frame.shape[1], 1, 6)
     past, future = _split(frame, test_size)
+    is_scored = ~event_mask(events, frame.index[-test_size:])
     subsets = [list(c) for size in range(count) for c in combinations(range(count), size + 1)]
     rows = []
     for method, order, members in product(_METHODS, whole_numbers("orders", orders, 1), subsets):
         path = TSICA(AR(order, method=method)).fit(past[:, members]).forecast(len(future))
-        errors = ((future[:, members] - path) ** 2).mean(axis=0)
+        errors = ((future[:, members] - path)[is_scored] ** 2).mean(axis=0)
         group = tuple(frame.columns[members])
         for series, mse in zip(group, errors, strict=True):
             rows.append((method, order, group, len(group), series, mse))
