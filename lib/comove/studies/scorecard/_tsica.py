@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from comove.datasets import load_or_stand_in, published
-from comove.forecasting import AR, TSICA, Forecaster
+from comove.forecasting import AR, TSICA
 from comove.studies import tsica, tsica_readings
 from comove.studies.scorecard._claim import Choice, Claims, Finding, Gap, Scale, Work, listed, real
 
@@ -35,18 +35,13 @@ def _ar1(method: str, constant: str) -> AR:
     return AR(1, constant == "with a constant", method.lower())
 
 
-def _error(model: Forecaster, frame: pd.DataFrame, size: int) -> float:
-    """Return the first series' MSE over the last periods."""
-    values = frame.to_numpy()
-    errors = values[-size:] - model.fit(values[:-size]).forecast(size)
-    return float(np.mean(errors[:, 0] ** 2))
-
-
-def _effect(model: AR, frame: pd.DataFrame, size: int, option: str) -> float:
-    """Return the first series' MSE with one of TSICA's options, over that with none."""
-    with_option = TSICA(model)
-    setattr(with_option, option, True)
-    return _error(with_option, frame, size) / _error(TSICA(model), frame, size)
+def _effect(model: AR, frame: pd.DataFrame, size: int, remedy: str) -> float:
+    """Return the first series' MSE with one of TSICA's remedies, over that with none."""
+    past, future = np.split(frame.to_numpy(), [-size])
+    repaired = TSICA(model)
+    setattr(repaired, remedy, True)
+    errors = [(future - each.fit(past).forecast(size))[:, 0] for each in (repaired, TSICA(model))]
+    return float(np.mean(errors[0] ** 2) / np.mean(errors[1] ** 2))
 
 
 class Published:
@@ -77,10 +72,6 @@ class Ours(Published):
         return {year: data.frame.loc["1998-01":last] for year, last in _YEARS.items()}
 
     @cached_property
-    def _daily(self) -> dict[str, pd.DataFrame]:
-        return {key: tsica_readings.estimators(days, _DAYS) for key, days in self.stocks.items()}
-
-    @cached_property
     def _monthly(self) -> dict[str, pd.DataFrame]:
         return {
             year: tsica_readings.groups(months, _ORDERS.values(), _MONTHS)
@@ -96,7 +87,8 @@ class Ours(Published):
         return trials.set_index(cases)["TSICA"].unstack()
 
     def daily(self, origin: str, method: str, constant: str) -> pd.DataFrame:
-        scores, model = self._daily[origin], _ar1(method, constant)
+        scores = tsica_readings.estimators(self.stocks[origin], _DAYS)
+        model = _ar1(method, constant)
         return scores[(scores["method"] == model.method) & (scores["constant"] == model.constant)]
 
     def monthly(self, year: str, method: str, order: str) -> pd.DataFrame:
@@ -113,10 +105,21 @@ class Ours(Published):
         errors = self.monthly(**reading).query("size == 2").groupby("group")["mse"].mean()
         return errors.iloc[np.argsort([pair != _PAIR for pair in errors.index], kind="stable")]
 
+    def right_way(self, **reading: str) -> pd.Series:
+        return self.daily(**reading).query(f"model == 'TSICA' and step == {_DAYS}")["right_way"]
+
+    def remedy_ratios(self) -> list[float]:
+        daily = (AR(1, method="yule-walker"), self.stocks["23 January"], _DAYS)
+        monthly = (AR(12), self.temperatures["test in 2005"][list(_PAIR)], _MONTHS)
+        return [_effect(*case, k) for case in (daily, monthly) for k in ("absolute", "match")]
+
+    def unified_ratio(self, **reading: str) -> float:
+        return _effect(_ar1(**reading), self.stocks["23 January"], _DAYS, "unify_means")
+
 
 @CLAIMS.add(
-    "On a stock index, TSICA's errors are larger than an AR(1)'s, as the paper admits.",
-    "Its MSE for the TAIEX is higher, over each of 5, 10, 15 and 20 days. The ratios are shown.",
+    "On daily data, TSICA's errors are larger than an AR(1)'s, as the paper admits of its own.",
+    "Its MSE for the second series is higher over 5, 10, 15 and 20 days. The ratios are shown.",
     "tsica-stock-errors",
     choices=_DAILY,
     scale=Scale("TSICA's MSE over the AR(1)'s", 1.0),
@@ -127,15 +130,15 @@ class Ours(Published):
         "gives those of TSICA.",
         "tsica-stock-gap",
     ),
+    results=lambda found, **reading: found.stock_ratios(**reading),
 )
-def ar_errs_less(found: Published, **reading: str) -> Finding:
-    ratios = found.stock_ratios(**reading)
+def ar_errs_less(ratios: pd.Series) -> Finding:
     return Finding(ratios > 1, listed(ratios), ratios)
 
 
 @CLAIMS.add(
-    "TSICA's forecasts reveal the coming trend of a stock index.",
-    "Over the test, the forecast moves the way that the index does, for each index.",
+    "TSICA's forecasts reveal the coming trend of a daily series.",
+    "Over the test, the forecast moves the way that the series does, for each daily series.",
     "tsica-stock-forecasts",
     published="Judged by eye",
     choices=_DAILY,
@@ -145,10 +148,10 @@ def ar_errs_less(found: Published, **reading: str) -> Finding:
         "reading does TSICA point the right way where a plain AR(1) does not.",
         "tsica-trend-gap",
     ),
+    results=Ours.right_way,
 )
-def reveals_the_trend(found: Ours, **reading: str) -> Finding:
-    ends = found.daily(**reading).query(f"model == 'TSICA' and step == {_DAYS}")
-    return Finding(ends["right_way"])
+def reveals_the_trend(right_way: pd.Series) -> Finding:
+    return Finding(right_way)
 
 
 @CLAIMS.add(
@@ -171,8 +174,8 @@ def temperature_error(found: Published, **reading: str) -> Finding:
 
 
 @CLAIMS.add(
-    "Adding highly correlated series can improve TSICA's forecast of a temperature.",
-    "For each of four cities, the mean MSE with one, two and three others is below that with none.",
+    "Adding highly correlated series can improve TSICA's forecast.",
+    "For each such series and each number of others, the mean MSE is below that with none.",
     "tsica-added-series",
     published="Judged by eye",
     choices=_MONTHLY,
@@ -184,11 +187,11 @@ def temperature_error(found: Published, **reading: str) -> Finding:
         "decide it.",
         "tsica-adding-gap",
     ),
+    results=Ours.monthly,
 )
-def more_series_help(found: Ours, **reading: str) -> Finding:
-    together = found.monthly(**reading).query("size > 1")
-    ratios = together.groupby(["series", "size"])["relative"].mean()
-    return Finding(ratios < 1, measures=ratios)
+def more_series_help(groups: pd.DataFrame) -> Finding:
+    ratios = groups.query("size > 1").groupby(["series", "size"])["relative"].mean()
+    return Finding(ratios < 1, "" if len(ratios) else "No series passes the screen", ratios)
 
 
 @CLAIMS.add(
@@ -205,17 +208,18 @@ def more_series_help(found: Ours, **reading: str) -> Finding:
         "they were. The paper's two examples differ in much besides correlation.",
         "tsica-correlation-gap",
     ),
+    results=lambda found, lower: found.simulated[[_LOWER[lower], 0.99]],
 )
-def correlation_helps(found: Ours, lower: str) -> Finding:
-    errors, level, cells = found.simulated, _LOWER[lower], ["design", "length"]
-    gains = (errors[level] - errors[0.99]).groupby(cells)
-    means = errors.groupby(cells).mean()
-    return Finding(gains.mean() > 2 * gains.sem(), measures=means[0.99] / means[level])
+def correlation_helps(errors: pd.DataFrame) -> Finding:
+    lower, higher = errors.columns
+    gains = (errors[lower] - errors[higher]).groupby(["design", "length"])
+    means = errors.groupby(["design", "length"]).mean()
+    return Finding(gains.mean() > 2 * gains.sem(), measures=means[higher] / means[lower])
 
 
 @CLAIMS.add(
     "ICA's ambiguity of sign and order harms TSICA, and absolute values and matching repair it.",
-    "Each lowers the MSE by over 0.1%, for stocks and for temperatures.",
+    "Each lowers the first series' MSE by over 0.1%, in both experiments.",
     "tsica-remedies",
     published="Not measured",
     gap=Gap(
@@ -224,17 +228,15 @@ def correlation_helps(found: Ours, lower: str) -> Finding:
         "to 13 imply. There is no harm to repair.",
         "tsica-ambiguity-gap",
     ),
+    results=Ours.remedy_ratios,
 )
-def ambiguity_is_cured(found: Ours) -> Finding:
-    daily = (AR(1, method="yule-walker"), found.stocks["23 January"], _DAYS)
-    monthly = (AR(12), found.temperatures["test in 2005"][list(_PAIR)], _MONTHS)
-    ratios = [_effect(*case, k) for case in (daily, monthly) for k in ("absolute", "match")]
+def ambiguity_is_cured(ratios: pd.DataFrame | list[float]) -> Finding:
     return Finding(np.array(ratios) < 0.999)
 
 
 @CLAIMS.add(
     "Unifying the series' means brings TSICA's forecasts closer to the series.",
-    "It lowers the Nasdaq's MSE by over 0.1%. The ratio is shown.",
+    "It lowers the first daily series' MSE by over 0.1%. The ratio is shown.",
     "tsica-remedies",
     published="Judged by eye",
     choices=(_METHOD, _CONSTANT),
@@ -245,7 +247,7 @@ def ambiguity_is_cured(found: Ours) -> Finding:
         "its cure both appear with a Yule-Walker fit that has none.",
         "tsica-means-gap",
     ),
+    results=Ours.unified_ratio,
 )
-def means_are_cured(found: Ours, **reading: str) -> Finding:
-    ratio = _effect(_ar1(**reading), found.stocks["23 January"], _DAYS, "unify_means")
+def means_are_cured(ratio: float) -> Finding:
     return Finding([ratio < 0.999], f"{ratio:.2f}", [ratio])
