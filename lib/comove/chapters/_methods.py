@@ -33,7 +33,7 @@ _SEPARATORS: dict[str, Callable[[], ica.Separator]] = {
 # A comma would split the list on the command line.
 _LABELS = {"FOTBI-reconstruction": "FOTBI, reconstruction"}
 # The studies' labels for their benchmarks.
-_RESERVED = ("Univariate", "SSA", "MSSA", "Airline", "Auto")
+_RESERVED = ("Univariate", "SSA", "MSSA", "Airline", "Auto", "ETS", "RegARIMA")
 
 
 def separators(names: Sequence[str], seed: int = 0) -> dict[str, ica.Separator]:
