@@ -100,7 +100,7 @@ def cleaned(
             for gap in np.flatnonzero(np.isnan(y) & ~is_event)[:1]:
                 period = dates.label(frame.index, gap)
                 raise InputError(f"{period} has no value: fill it in, or list it among the events.")
-            y = _filled_from_the_past(y, known, spec.period)
+            y = filled_from_the_past(y, known, spec.period)
             if spec.country:
                 past = prepare(y[:known], frame.index[:known], spec, outliers=False)
                 effects = np.r_[past.effect_of("calendar"), past.ahead(frame.index[known:])]
@@ -126,7 +126,7 @@ def scored(forecasts: pd.DataFrame, events: Events) -> pd.DataFrame:
     return forecasts[~forecasts["period"].isin(periods[event_mask(events, periods)])]
 
 
-def _filled_from_the_past(y: Floats, known: int, period: int) -> Floats:
+def filled_from_the_past(y: Floats, known: int, period: int) -> Floats:
     """Fill the first `known` values from each other, and any later one from those before it."""
     y = y.copy()
     for stop in [known, *(known + 1 + np.flatnonzero(np.isnan(y[known:])))]:
