@@ -58,6 +58,28 @@ def test_every_rival_gains_from_the_holidays_that_auto_is_told(name):
     assert np.std(told.forecast(12) - y[84:]) < 0.6 * np.std(blind.forecast(12) - y[84:])
 
 
+QUARTERS = FRAME["a"][:40].set_axis(pd.period_range("2010Q1", periods=40, freq="Q")).to_frame()
+
+
+@pytest.mark.parametrize("with_x13", [False, pytest.param(True, marks=needs_x13)])
+def test_no_model_learns_from_an_event(with_x13):
+    events = ["2016Q2", "2019Q3"]
+    models = practice.ladder("DE", events, 4)
+    rivals = practice.rivals("DE", events, 4, {"AR": f.AR(2)})
+    models |= {f"Rival {name}": model for name, model in rivals.items()}
+    models = {name: model for name, model in models.items() if ("X-13" in name) == with_x13}
+    struck = QUARTERS.copy()
+    struck.loc[pd.PeriodIndex(events, freq="Q")] *= 0.5
+    before, after = (practice.run(x, models, 2, [1], n_jobs=1) for x in (QUARTERS, struck))
+    assert before["forecast"].notna().all()
+    assert after["forecast"].to_numpy() == pytest.approx(before["forecast"], rel=1e-4)
+
+
+def test_each_series_is_in_the_group_of_its_country():
+    groups = practice.by_country(FRAME.assign(c=1.0), {"a": "de", "b": None, "c": "DE"})
+    assert {code: list(each) for code, each in groups.items()} == {"DE": ["a", "c"], None: ["b"]}
+
+
 def errors_of(ours, theirs, series="a", horizon=1):
     return pd.concat(
         pd.DataFrame({"model": name, "series": series, "horizon": horizon, "error": errors})

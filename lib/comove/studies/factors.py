@@ -1,14 +1,17 @@
 """Plant common factors in a panel, and see which rules count them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 from comove import datasets, factor_models
-from comove._base.arguments import one_of, whole_number
+from comove._base.arguments import country_by_series, one_of, whole_number
 from comove._base.notices import collect_notices
 from comove._base.randomness import RandomState, generator
 from comove._base.series import Floats
+from comove.preparation import Countries
 from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.studies import practice
 
@@ -26,12 +29,13 @@ _CRISIS = np.array([-10.0, -20.0, 12.0, 10.0, 4.0])
 _Task = tuple[str, int, int]
 
 
-def countries(data: datasets.Dataset) -> dict[str, str] | str | None:
-    """Return whose holidays apply to a data set, for `comove.factors`.
+def countries(data: datasets.Dataset, country: Sequence[str] | None = None) -> Countries:
+    """Return whose holidays apply to a data set: as a chapter's parameter `country` says, if set.
 
-    That is a code for each series if they are European countries, one code for a country's
-    industries, and otherwise None.
+    Otherwise it is a code for each European country, one for a country's industries, or None.
     """
+    if country:
+        return country_by_series(country, data.frame.columns)
     if all(name in datasets.CALENDARS for name in data.frame):
         return {name: datasets.CALENDARS[name] for name in data.frame}
     return practice.country_of(data) if data.name.startswith("industries-") else None

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,10 @@ from comove._base.arguments import true_or_false, whole_number
 from comove._base.errors import InputError
 from comove._base.notices import collect_notices
 from comove._base.series import check_many
-from comove.datasets import CALENDARS, Dataset, load_or_stand_in
-from comove.preparation import Countries, check_specs, countries_of
+from comove.datasets import Dataset, entry
+from comove.preparation import Countries, Events, check_specs, countries_of, event_mask
 from comove.results import Record, Study, Unit, in_parallel, look_up
+from comove.studies import design, factors
 from comove.studies._steps import factor_nowcasts
 
 __all__ = ["Sample", "factor_rivals", "planted", "ragged", "run", "samples", "scores"]
@@ -24,29 +25,30 @@ _COUNTRIES = (
     "Germany", "France", "Italy", "Spain", "Netherlands", "Poland", "Belgium", "Austria", "Sweden",
     "Czechia", "Denmark", "Finland", "Portugal", "Hungary", "Romania", "Greece",
 )  # fmt: skip
-_PANELS: dict[str, tuple[str, Any]] = {
-    "ipi-eu": ("Countries", {name: CALENDARS[name] for name in _COUNTRIES}),
-    "industries-de": ("German branches", "DE"),
-    "industries-fr": ("French branches", "FR"),
+_PANELS = {
+    "ipi-eu": "Countries",
+    "industries-de": "German branches",
+    "industries-fr": "French branches",
 }
-_ORDINARY_YEARS, _PANDEMIC = ("2014-01", "2019-12"), ("2020-03", "2020-08")
-# On other data: the months that are tested at most, and those that must come before them.
-_TESTED, _TRAINING = 72, 72
+_CALM_YEARS, _PANDEMIC = "2014/2019", "2020-03/2020-08"
+# The periods before a test: six years of months, or enough quarters for 20 forecast errors.
+_TRAINING = {"month": 72, "quarter": 32}
+_TESTED_YEARS = 6
 # In `planted`: the months, the lead, and the standard deviation of the target's own noise.
 _LENGTH, _LEAD, _NOISE = 200, 2, 0.5
 
 
 class Sample(NamedTuple):
-    """A panel, and the months on which it is tested.
+    """A panel, and the periods on which it is tested.
 
     Attributes
     ----------
     title : str
     data : Dataset
-    country : str, dict or None
-        Whose holidays to count.
+    country, events
+        As in `comove.nowcast`.
     calm, storm : PeriodIndex
-        Ordinary months, and March to August 2020 if the data have them.
+        Ordinary periods, and those of March to August 2020. Neither holds an event.
     """
 
     title: str
@@ -54,39 +56,54 @@ class Sample(NamedTuple):
     country: Countries
     calm: pd.PeriodIndex
     storm: pd.PeriodIndex
+    events: Sequence[str] | None = None
 
 
-def samples(dataset: str | None = None) -> list[Sample]:
-    """Return 16 countries of ``ipi-eu``, and the German and the French branches.
+def samples(
+    dataset: str | None = None,
+    series: Sequence[str] | None = None,
+    start: str | None = None,
+    country: Sequence[str] | None = None,
+    events: Sequence[str] | None = None,
+) -> list[Sample]:
+    """Return 16 countries and the German and French branches, or the panels that have `series`.
 
-    Their calm months are those of 2014 to 2019. A file or a stand-in is tested on its last six
-    years, or on what is left after six years of training. A `dataset`, which is a file of positive
-    monthly series, takes the place of all three.
+    Their calm months are those of 2014 to 2019. A `dataset` of positive monthly or quarterly series
+    takes the place of all three. Like a stand-in, it is tested on at most its last six years.
     """
-    if dataset is not None:
-        return [_other_sample(load_or_stand_in(dataset, monthly=True), None)]
+    matching = [name for name in _PANELS if set(series or ()) <= set(entry(name).series)]
     found = []
-    for name, (title, country) in _PANELS.items():
-        data = load_or_stand_in(name)
-        if data.is_stand_in:
-            found.append(_other_sample(data, "US"))
-            continue
-        frame = data.frame[list(country)] if isinstance(country, dict) else data.frame
-        calm, storm = (frame.loc[slice(*span)].index for span in (_ORDINARY_YEARS, _PANDEMIC))
-        found.append(Sample(title, replace(data, frame=frame), country, calm, storm))
+    for name in [dataset] if dataset else matching or ["ipi-eu"]:
+        data = design.sample(name, series, start, ragged=not (dataset or series))
+        is_ours = not (dataset or data.is_stand_in)
+        if is_ours and name == "ipi-eu" and not series:
+            data = replace(data, frame=data.frame[list(_COUNTRIES)])
+        if dataset:  # The value at an event may be missing, or zero.
+            filled = design.cleaned(data.frame, events=events)
+            data = replace(data, frame=data.frame.where(data.frame > 0, filled))
+        tested = _testable(data, events)
+        tested = tested if is_ours else tested[-_TESTED_YEARS * data.period :]
+        is_storm = event_mask(_PANDEMIC, tested)
+        is_calm = event_mask(_CALM_YEARS, tested) if is_ours else ~is_storm
+        title = _PANELS[name] if is_ours else data.title
+        codes = factors.countries(data, country)
+        found.append(Sample(title, data, codes, tested[is_calm], tested[is_storm], events))
     return found
 
 
-def _other_sample(data: Dataset, country: str | None) -> Sample:
+def _testable(data: Dataset, events: Events) -> pd.PeriodIndex:
+    """Return the periods that are no event, and have enough others before them."""
     frame = data.frame
-    if frame.shape[1] < 2 or len(frame) < _TRAINING + 12 or (frame <= 0).any(axis=None):
+    usable = frame.index[~event_mask(events, frame.index)]
+    fewest = _TRAINING[data.step] + data.period
+    if frame.shape[1] < 2 or len(usable) < fewest:
         raise InputError(
-            f"This study needs two or more positive series of {_TRAINING + 12} months, since it "
-            "scores errors in per cent. For other data, call comove.nowcast itself."
+            f"This study needs two or more series of {fewest} {data.step}s, not counting events, "
+            f"and has {frame.shape[1]} of {len(usable)}: use more, or call comove.nowcast itself."
         )
-    months = frame.index[_TRAINING:][-_TESTED:]
-    in_pandemic = months.isin(pd.period_range(*_PANDEMIC, freq="M"))
-    return Sample(data.title, data, country, months[~in_pandemic], months[in_pandemic])
+    for name in frame.columns[(frame <= 0).any()]:
+        raise InputError(f"Errors are scored in per cent, so {name!r} must be positive: omit it.")
+    return usable[_TRAINING[data.step] :]
 
 
 def ragged(frame: pd.DataFrame, month: str | pd.Period, late: Sequence[Hashable]) -> pd.DataFrame:
@@ -130,7 +147,8 @@ def run(
     """
     frame = sample.data.frame
     kind = ", with placebos" if true_or_false("placebo", placebo) else ""
-    tasks = [(frame.loc[:month], sample.country, placebo) for month in months]
+    events = sample.events or ()
+    tasks = [(frame.loc[:month], sample.country, placebo, *events) for month in months]
     units = [Unit(f"{sample.title}{kind}: {task[0].index[-1]}", task, placebo) for task in tasks]
     blocks = [pd.DataFrame(record, frame.columns) for record in look_up(_NOWCASTS, units, n_jobs)]
     return pd.concat(blocks, keys=months, names=["period", "series"])
@@ -144,17 +162,18 @@ def factor_rivals(
     Two take the yearly growth of the logs and have two factors; one of them first removes the
     calendar, as `comove.nowcast` does. The third also removes STL's season, takes the monthly
     growth, and has one factor with three lags. Each series has an AR(1) term of its own. All is
-    estimated anew each January, on the last 15 years.
+    estimated anew each year, on the last 15 years. Values at events are replaced by estimates.
 
     The result is indexed as that of `run`, with the errors of each set-up in a column.
     """
     frame = sample.data.frame
     countries = countries_of(sample.country, frame.columns, frame.index)
     ends = months.to_series().groupby(months.year).max()
-    periods = [month for end in ends for month in frame.loc[:end].index[-end.month :]]
+    periods = [each for end in ends for each in frame.loc[:end].index if each.year == end.year]
+    known = {end: _without_events(sample, end) for end in ends}
     set_ups = factor_nowcasts.SET_UPS
     units = [
-        Unit(f"{sample.title} to {end}: {name}", (frame.loc[:end], countries, set_up), name)
+        Unit(f"{sample.title} to {end}: {name}", (known[end], countries, set_up), name)
         for name, set_up in set_ups.items()
         for end in ends
     ]
@@ -162,6 +181,17 @@ def factor_rivals(
     errors = np.concatenate([record["errors"] for record in records])
     index = pd.MultiIndex.from_product([periods, frame.columns], names=["period", "series"])
     return pd.DataFrame(errors.reshape(len(set_ups), -1).T, index, list(set_ups)).loc[months]
+
+
+def _without_events(sample: Sample, end: pd.Period) -> pd.DataFrame:
+    """Return the data up to `end`. An event of its year is filled from earlier periods only."""
+    frame = sample.data.frame.loc[:end].astype(float)
+    for name in frame if sample.events else ():
+        index = frame[name].dropna().index
+        y = np.where(event_mask(sample.events, index), np.nan, frame.loc[index, name])
+        earlier = np.count_nonzero(index.year < end.year)
+        frame.loc[index, name] = design.filled_from_the_past(y, earlier, sample.data.period)
+    return frame
 
 
 def scores(rows: pd.DataFrame) -> pd.Series:
@@ -203,17 +233,19 @@ def planted(
     return rows.assign(**{"True model": _NOISE**2}).sort_index()
 
 
-def _one_month(task: tuple[pd.DataFrame, Countries, bool]) -> Record:
+def _one_month(task: tuple[pd.DataFrame, Countries, bool, *tuple[str, ...]]) -> Record:
     """Do what `comove.nowcast` does for each half, but fit each series once for both."""
-    frame, country, placebo = task
+    frame, country, placebo, *events = task
     data = check_many(frame).named()
     late, early = [], []
-    for column, spec in enumerate(check_specs(data.columns, data.index, country=country)):
+    specs = check_specs(data.columns, data.index, country=country, events=events)
+    for column, spec in enumerate(specs):
         own = data.alone(column)
         start = data.starts[column]
         whole = forecasting.PanelSeries(own.columns[0], own.series[0], own.index, spec, start)
         late.append(replace(_shortened(whole, 1), fits=whole.fits))
-        early.append(replace(_shortened(whole, 12), start=start + 12) if placebo else whole)
+        a_year_late = replace(_shortened(whole, spec.period), start=start + spec.period)
+        early.append(a_year_late if placebo else whole)
 
     forecasts = np.empty((len(late), 4))
     for is_late in factor_nowcasts.halves(len(late)):
@@ -225,15 +257,15 @@ def _one_month(task: tuple[pd.DataFrame, Countries, bool]) -> Record:
             if fit is None or series not in revised:
                 raise InputError(f"Column {series.name!r} seldom moves: leave it out.")
             distribution = revised[series].distribution()
-            limits = distribution.limits(80)
-            forecasts[column] = np.ravel([fit.auto.path(1), distribution.path, *limits])
+            paths = [fit.path(series.end + 1), distribution.path, *distribution.limits(80)]
+            forecasts[column] = [path[-1] for path in paths]  # They start before any event.
     alone, nowcast, low, high = 100 * np.log(frame.iloc[-1].to_numpy() / forecasts.T)
     covered = (low >= 0) & (high <= 0)
     return {"Alone": alone, "Nowcast": nowcast, "width": low - high, "covered": covered.astype(int)}
 
 
-def _shortened(series: forecasting.PanelSeries, months: int) -> forecasting.PanelSeries:
-    span = slice(-months)
+def _shortened(series: forecasting.PanelSeries, periods: int) -> forecasting.PanelSeries:
+    span = slice(-periods)
     return replace(series, observed=series.observed[span], index=series.index[span], fits={})
 
 

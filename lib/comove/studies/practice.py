@@ -1,6 +1,7 @@
 """Build a forecaster step by step, and score each step against the airline model."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import product
 from typing import TypeAlias
 
@@ -14,10 +15,12 @@ from comove._base.errors import InputError
 from comove._base.notices import carries_notices
 from comove._base.series import Floats
 from comove.datasets import Dataset, entry, stand_in_series
+from comove.preparation import Countries, Events, countries_of
 from comove.results import Record, Study, Unit, in_parallel, look_up
 from comove.studies._steps import backtests
 
 __all__ = [
+    "by_country",
     "compare",
     "country_of",
     "employment",
@@ -43,6 +46,12 @@ def country_of(data: Dataset) -> str | None:
     return "US" if data.is_stand_in else _COUNTRIES[one_of("data set", data.name, _COUNTRIES)]
 
 
+def by_country(frame: pd.DataFrame, country: Countries) -> dict[str | None, pd.DataFrame]:
+    """Group the series by whose holidays apply, since X-13 takes one country at a time."""
+    codes = countries_of(country, frame.columns, frame.index)
+    return {code: frame.loc[:, [x == code for x in codes]] for code in dict.fromkeys(codes)}
+
+
 def employment() -> pd.DataFrame:
     """Return the 24 bundled series of US jobs by industry, as economic series of another kind.
 
@@ -52,52 +61,67 @@ def employment() -> pd.DataFrame:
     return pd.concat([stand_in_series(entry(name).stand_in) for name in _COUNTRIES], axis=1)
 
 
-def ladder(country: str | None = None) -> dict[str, f.Forecaster]:
+def ladder(
+    country: str | None = None, events: Events = None, period: int = 12
+) -> dict[str, f.Forecaster]:
     """Return the benchmark, each step from it to `comove.forecasting.Auto`, and plain rivals.
 
     Parameters
     ----------
-    country : str, optional
-        Whose holidays to count.
+    country, events : optional
+        As in `comove.forecast`. No model learns from an event.
+    period : int
+        12 for months, and 4 for quarters.
 
     Returns
     -------
     dict of Forecaster
-        All are for monthly data. The benchmark, "Airline", is the airline model of the logarithms.
-        "Seasonal naive", "ETS" and "X-13" get no country here. For a fair contest use `rivals`.
+        The benchmark, "Airline", is the airline model of the logarithms. "Seasonal naive", "ETS"
+        and "X-13" get no country here. For a fair contest use `rivals`.
     """
-
-    def scaled(model: f.Forecaster, log: bool | None) -> f.Forecaster:
-        return f.Adjusted(model, log=log, calendar=False, outliers=False, period=12)
-
-    airline, ensemble = f.Airline(12), f.SSAEnsemble(period=12)
+    adjusted = partial(f.Adjusted, period=period, events=events)
+    scaled = partial(adjusted, calendar=False, outliers=False)
+    airline = f.Airline(period)
+    ensemble = f.SSAEnsemble(period=period)
     return {
-        "Seasonal naive": f.SeasonalNaive(12),
-        "Airline, no logs": airline,
-        "Airline": scaled(airline, True),
-        "Logs where they suit": scaled(airline, None),
-        "With the calendar": f.Adjusted(airline, country, outliers=False, period=12),
-        "With outliers too": f.Adjusted(airline, country, period=12),
-        "SSA ensemble, unadjusted": scaled(ensemble, None),
-        "SSA ensemble": f.Adjusted(ensemble, country, period=12),
-        "RegARIMA": f.RegARIMA(country, period=12),
-        "Auto": f.Auto(country, period=12),
-        "ETS": scaled(f.ETS(period=12), True),
-        "X-13": f.X13(),
+        "Seasonal naive": _told_of(events, f.SeasonalNaive(period)),
+        "Airline, no logs": _told_of(events, airline),
+        "Airline": scaled(airline, log=True),
+        "Logs where they suit": scaled(airline),
+        "With the calendar": adjusted(airline, country, outliers=False),
+        "With outliers too": adjusted(airline, country),
+        "SSA ensemble, unadjusted": scaled(ensemble),
+        "SSA ensemble": adjusted(ensemble, country),
+        "RegARIMA": f.RegARIMA(country, period=period, events=events),
+        "Auto": f.Auto(country, period=period, events=events),
+        "ETS": scaled(f.ETS(period=period), log=True),
+        "X-13": _told_of(events, f.X13()),
     }
 
 
-def rivals(country: str | None = None) -> dict[str, f.Forecaster]:
-    """Return standard forecasters that know all that `comove.forecasting.Auto` knows.
+def rivals(
+    country: str | None = None,
+    events: Events = None,
+    period: int = 12,
+    others: Mapping[str, f.Forecaster] | None = None,
+) -> dict[str, f.Forecaster]:
+    """Return "Seasonal naive", "ETS", "X-13" and any `others`, with all that Auto knows.
 
-    They are "Seasonal naive", "ETS" and "X-13", for monthly data. Each has the calendar, the
-    country's holidays, and logarithms where they suit.
+    Each has the calendar, the country's holidays, the events, and logarithms where they suit.
     """
+    adjusted = partial(f.Adjusted, country=country, outliers=False, period=period, events=events)
     return {
-        "Seasonal naive": f.Adjusted(f.SeasonalNaive(12), country, outliers=False, period=12),
-        "ETS": f.Adjusted(f.ETS(period=12), country, outliers=False, period=12),
-        "X-13": f.X13(country=country),
-    }
+        "Seasonal naive": adjusted(f.SeasonalNaive(period)),
+        "ETS": adjusted(f.ETS(period=period)),
+        "X-13": _told_of(events, f.X13(country=country)),
+    } | {name: adjusted(model) for name, model in (others or {}).items()}
+
+
+def _told_of(events: Events, model: f.Forecaster) -> f.Forecaster:
+    """Have the events' values replaced for a model that has no setting for them."""
+    if events is None:
+        return model
+    return f.Adjusted(model, log=False, calendar=False, outliers=False, events=events)
 
 
 @carries_notices
