@@ -70,6 +70,8 @@ def test_a_file_is_tested_on_its_last_years_but_not_on_events(frame, tmp_path):
     assert list(sample.calm.astype(str))[-2:] == ["2023Q4", "2024Q2"]
     with pytest.raises(cm.InputError, match="36 quarters, not counting events"):
         quarterly_sample(frame, tmp_path, ["2010/2016"])
+    with pytest.raises(cm.InputError, match="ISO code"):
+        nowcasting.samples(str(tmp_path / "walks.csv"), country=["France"])
 
 
 def test_after_an_event_the_errors_are_those_of_nowcast(frame, tmp_path):

@@ -87,6 +87,7 @@ def samples(
         is_calm = event_mask(_CALM_YEARS, tested) if is_ours else ~is_storm
         title = _PANELS[name] if is_ours else data.title
         codes = factors.countries(data, country)
+        countries_of(codes, data.frame.columns, tested)  # Refuse an unknown code at once.
         found.append(Sample(title, data, codes, tested[is_calm], tested[is_storm], events))
     return found
 
