@@ -5,11 +5,11 @@ from copy import deepcopy
 from typing import Any, Self
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
+from sklearn import exceptions
 
 from comove._base.errors import InputError
 from comove._base.series import Data, Floats
-from comove.ica._separator import PCA, Separator, Solution
+from comove.ica._separator import PCA, ConvergenceWarning, Separator, Solution
 
 # The residual of a source of unit variance, on the series. Single precision leaves less.
 _MOST_RESIDUAL = 1e-3
@@ -34,11 +34,15 @@ class Wrapped(Separator):
             given = np.asarray(pca.transform(X)) * np.linalg.norm(pca.mixing_, axis=0)
         transformer = deepcopy(self.transformer)
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ConvergenceWarning)
+            warnings.simplefilter("always", exceptions.ConvergenceWarning)
             transformer.fit(given.copy())
-        self._converged = not any(issubclass(x.category, ConvergenceWarning) for x in caught)
         self._sources = np.asarray(transformer.transform(given), dtype=float)
-        return super().fit(X)
+        super().fit(X)
+        for warning in caught:
+            if issubclass(warning.category, exceptions.ConvergenceWarning):
+                self.converged_ = False
+                warnings.warn(str(warning.message), ConvergenceWarning, stacklevel=2)
+        return self
 
     def _separate(self, white: Floats) -> Solution:
         if self._sources.shape != white.shape:
@@ -52,4 +56,4 @@ class Wrapped(Separator):
         is_linear = ((sources - white @ matrix.T).std(axis=0) < _MOST_RESIDUAL).all()
         if not is_linear or np.linalg.matrix_rank(matrix) < len(matrix):
             raise InputError("Its sources must be distinct weighted sums of the series.")
-        return Solution(matrix, 0, 0.0, self._converged)
+        return Solution(matrix, 0, 0.0, True)
