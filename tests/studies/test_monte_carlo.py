@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import comove as cm
-from comove.studies import monte_carlo
+from comove.studies import monte_carlo, scorecard
 
 EXPERIMENTS = monte_carlo.paper_experiments()
 SMALL = {"experiments": {3: EXPERIMENTS[3]}, "lengths": [60], "random_state": 7}
@@ -83,3 +83,47 @@ def test_a_short_run_is_near_the_published_means():
     ours = ours["correlation"].droplevel("length").unstack()
     assert (ours - printed["correlation"])[["PCA", "FOTBI"]].abs().max(axis=None) < 0.04
     assert (ours["InnovationICA"] > printed["correlation"].max(axis=1)).all()
+
+
+class Unchanged:
+    def fit(self, X):
+        return self
+
+    def transform(self, X):
+        return X
+
+
+def test_adding_a_users_separator_finds_the_cached_results_of_the_others(tmp_path, monkeypatch):
+    monkeypatch.setenv("COMOVE_CACHE", str(tmp_path))
+    ours = {"P": cm.PCA(), "S": cm.SOBI()}
+    more = ours | {"Mine": cm.ica.Wrapped(Unchanged())}
+    after = monte_carlo.run(**SMALL, separators=more, replications=2, n_jobs=1)
+    (cached,) = tmp_path.rglob("*.pickle")
+    before = monte_carlo.run(**SMALL, separators=ours, replications=2, n_jobs=1)
+    assert list(tmp_path.rglob("*.pickle")) == [cached]
+    pd.testing.assert_frame_equal(after.query("method != 'Mine'"), before)
+    sources, series = EXPERIMENTS[3].sample(60, np.random.default_rng([7, 60, 1]))
+    mine = after.query("method == 'Mine' and replication == 1")["correlation"]
+    np.testing.assert_allclose(mine, cm.ica.match_sources(series, sources).corrwith(sources))
+
+
+@pytest.mark.parametrize(
+    ("claim", "methods", "lengths", "verdict"),
+    [
+        ("ica-beats-pca", ["PCA", "SOBI", "PCA (sklearn)"], [80, 200], "replicates"),
+        ("ica-beats-pca", ["PCA", "SOBI", "Mine"], [80, 200], "partly"),
+        ("ica-beats-pca", ["PCA"], [80, 200], "not tested"),
+        ("ica-beats-pca", ["SOBI"], [80, 200], "not tested"),
+        ("fotbi-beats-jade", ["JADE", "FOTBI"], [80], "replicates"),
+        ("fotbi-beats-sobi", ["SOBI", "FOTBI"], [80], "does not"),
+        ("fotbi-beats-sobi", ["SOBI", "JADE"], [80], "not tested"),
+        ("longer-is-better", ["JADE", "FOTBI"], [200, 80], "replicates"),
+        ("longer-is-better", ["JADE", "FOTBI"], [80], "not tested"),
+    ],
+)
+def test_the_claims_are_judged_on_the_methods_and_sizes_of_a_run(claim, methods, lengths, verdict):
+    scores = {"PCA": 0.6, "PCA (sklearn)": 0.6, "Mine": [0.5, 0.7], "SOBI": 0.95}
+    scores |= {"JADE": [0.7, 0.8], "FOTBI": [0.8, 0.9]}
+    rows = pd.MultiIndex.from_product([[1], [80, 200]], names=["experiment", "length"])
+    means = pd.DataFrame(scores, rows).loc[[(1, length) for length in lengths], methods]
+    assert scorecard.judge(claim, means)["verdict"] == verdict

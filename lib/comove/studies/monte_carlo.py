@@ -1,7 +1,7 @@
 """The simulations of García-Ferrer, González-Prieto and Peña (2011), and others like them."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from itertools import product
+from itertools import groupby, product
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from comove import simulate
 from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._compute.sizes import check_replications
 from comove.datasets import published
-from comove.ica import PAIRINGS, Separator
+from comove.ica import FOTBI, JADE, PAIRINGS, PCA, SOBI, InnovationICA, Separator
 from comove.results import Unit, look_up
 from comove.simulate import AR, Component, DynamicHarmonic, Experiment, Noise, StochasticCycle
 from comove.studies._steps.named import check_named, separators_or_default
@@ -27,7 +27,10 @@ from comove.studies._steps.replications import (
 __all__ = ["paper_experiments", "run", "summarise"]
 
 _BATCH = 20
+# The separators of the stored results. Others are batched apart, so adding one leaves those valid.
+_STORED = (PCA, JADE, FOTBI, SOBI, InnovationICA)
 _CELL = ["experiment", "length", "method"]
+_ROW = ["experiment", "length", "replication", "method", "source"]
 
 
 def paper_experiments() -> dict[int, Experiment]:
@@ -91,8 +94,8 @@ def run(
     """Simulate each experiment many times, and score each separator on the same samples.
 
     Replication i of length T draws from ``default_rng([random_state, T, i])``, so no
-    result depends on the number of workers, or on what else is run. Results are cached, unless a
-    component or separator is of a class of your own.
+    result depends on the number of workers, or on what else is run. Results are cached, except for
+    a component or separator of a class of your own.
 
     Parameters
     ----------
@@ -130,29 +133,31 @@ def run(
     pairing = one_of("pairing", pairing, tuple(PAIRINGS))
     sizes = whole_numbers("lengths", lengths, 2)
     check_replications(count, len(experiments) * len(separators) * sum(map(fit_seconds, sizes)))
-    cells = list(product(experiments, sizes, spans(count, _BATCH)))
-    methods = tuple(map(clone, separators.values()))  # An earlier fit would hide cached results.
+    groups = [
+        {label: clone(each) for label, each in group}  # An earlier fit would hide cached results.
+        for _, group in groupby(separators.items(), lambda item: type(item[1]) in _STORED)
+    ]
+    cells = list(product(experiments, sizes, spans(count, _BATCH), groups))
+    options = (bool(scale_series), pairing)
     units = [
         Unit(
             f"Experiment {name}, length {length}, replications from {span[0]:03}: "
-            + ", ".join(map(str, separators)),
-            Batch(experiments[name], length, methods, span, seed, bool(scale_series), pairing),
-            (name, methods, bool(scale_series), pairing),
+            + ", ".join(map(str, group)),
+            Batch(experiments[name], length, tuple(group.values()), span, seed, *options),
+            (name, tuple(group.values()), *options),
         )
-        for name, length, span in cells
+        for name, length, span, group in cells
     ]
 
     frames = []
-    for (name, length, span), record in zip(cells, look_up(STUDY, units, n_jobs), strict=True):
+    records = look_up(STUDY, units, n_jobs)
+    for (name, length, span, group), record in zip(cells, records, strict=True):
         correlations = correlations_in(record)
-        converged = converged_in(record)
-        rows = product([name], [length], span, separators, experiments[name].components)
-        frame = pd.DataFrame(
-            rows, columns=["experiment", "length", "replication", "method", "source"]
-        )
+        rows = product([name], [length], span, group, experiments[name].components)
+        frame = pd.DataFrame(rows, columns=_ROW)
         frame["correlation"] = correlations.ravel()
-        frame["mse"] = 2 * (1 - correlations.ravel())
-        frame["converged"] = np.repeat(converged.ravel(), correlations.shape[2])
+        frame["mse"] = 2 * (1 - frame["correlation"])
+        frame["converged"] = np.repeat(converged_in(record), correlations.shape[2])
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)
 

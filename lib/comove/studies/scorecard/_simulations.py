@@ -29,8 +29,7 @@ class Published:
     def correlations(self, pairing: str, start: str) -> pd.DataFrame:
         """Return a column for each method. The paper has one reading, and we do not know which."""
         tables = pd.concat(published(f"garcia-ferrer-table-{number}") for number in (2, 4))
-        means = tables.set_index(["experiment", "length", "method"])["correlation"].unstack()
-        return means.assign(**{FOTBI_NAMES["reconstruction"]: means["FOTBI"]})
+        return tables.set_index(["experiment", "length", "method"])["correlation"].unstack()
 
 
 @dataclass
@@ -50,14 +49,21 @@ class Ours(Published):
         return self._means.xs(_PAIRINGS[pairing]).xs(start)
 
 
+def _under_reading(
+    found: Published, matrix: str = "covariances", definition: str = "true cumulant", **design: str
+) -> pd.DataFrame:
+    """Return the mean correlations, with this reading's versions under "PCA" and "FOTBI"."""
+    means = found.correlations(**design)
+    return means.assign(PCA=means[_PCA[matrix]], FOTBI=means[FOTBI_NAMES[definition]])
+
+
 def _ahead(leads: pd.Series | pd.DataFrame) -> Finding:
     return Finding(leads > 0, measures=leads)
 
 
 @CLAIMS.add(
     "In simulations, every ICA method recovers the sources better than PCA.",
-    "JADE, SOBI and both versions of FOTBI have the higher mean correlation, in each design and "
-    "size.",
+    "Each one that was run has the higher mean correlation, in each design and size.",
     "monte-carlo-overall",
     choices=[_MATRIX, *_DESIGN],
     scale=Scale("Worst ICA method's correlation less PCA's", 0.0),
@@ -67,11 +73,13 @@ def _ahead(leads: pd.Series | pd.DataFrame) -> Finding:
         "matrix, and each source in turn takes its best estimate.",
         "monte-carlo-pca-gap",
     ),
+    results=_under_reading,
 )
-def ica_beats_pca(found: Published, matrix: str, **design: str) -> Finding:
-    means = found.correlations(**design)
-    worst = means[["JADE", "SOBI", *FOTBI_NAMES.values()]].min(axis=1)
-    return _ahead(worst - means[_PCA[matrix]])
+def ica_beats_pca(means: pd.DataFrame) -> Finding:
+    ica = means.drop(columns=means.filter(like="PCA").columns)
+    if ica.empty:
+        return Finding([], "The run has no ICA method")
+    return _ahead(ica.min(axis=1) - means["PCA"])
 
 
 @CLAIMS.add(
@@ -86,10 +94,10 @@ def ica_beats_pca(found: Published, matrix: str, **design: str) -> Finding:
         "run for a while before the sample begins; the rest is open.",
         "monte-carlo-jade-gap",
     ),
+    results=_under_reading,
 )
-def fotbi_beats_jade(found: Published, definition: str, **design: str) -> Finding:
-    means = found.correlations(**design)
-    return _ahead(means[FOTBI_NAMES[definition]] - means["JADE"])
+def fotbi_beats_jade(means: pd.DataFrame) -> Finding:
+    return _ahead(means["FOTBI"] - means["JADE"])
 
 
 @CLAIMS.add(
@@ -105,19 +113,23 @@ def fotbi_beats_jade(found: Published, definition: str, **design: str) -> Findin
         "unfinished or wrong comes near.",
         "separators-sobi-gap",
     ),
+    results=_under_reading,
 )
-def fotbi_beats_sobi(found: Published, definition: str, **design: str) -> Finding:
-    means = found.correlations(**design)
-    return _ahead(means[FOTBI_NAMES[definition]] - means["SOBI"])
+def fotbi_beats_sobi(means: pd.DataFrame) -> Finding:
+    return _ahead(means["FOTBI"] - means["SOBI"])
 
 
 @CLAIMS.add(
     "In simulations, JADE and FOTBI recover the sources better from longer samples.",
-    "Each has a higher mean correlation at 500 than at 150, in each design.",
+    "Each has a higher mean correlation at the largest size than at the smallest, in each design.",
     "monte-carlo-overview",
     choices=[DEFINITION, *_DESIGN],
     scale=Scale("Correlation at 500 less that at 150", 0.0),
+    results=_under_reading,
 )
-def longer_is_better(found: Published, definition: str, **design: str) -> Finding:
-    means = found.correlations(**design)[["JADE", FOTBI_NAMES[definition]]]
-    return _ahead(means.xs(500, level="length") - means.xs(150, level="length"))
+def longer_is_better(means: pd.DataFrame) -> Finding:
+    lengths = means.index.unique("length")
+    if len(lengths) == 1:
+        return Finding([], "The run has only one sample size")
+    gains = means.xs(lengths.max(), level="length") - means.xs(lengths.min(), level="length")
+    return _ahead(gains[["JADE", "FOTBI"]])
