@@ -47,6 +47,8 @@ def _describe(item: Any) -> str:
         return _describe([item.index, item.columns, item.to_numpy(dtype=float)])
     if isinstance(item, Mapping):
         return _describe(list(item.items()))
+    if isinstance(item, tuple) and hasattr(item, "_asdict"):
+        return _describe(list(_in_force(item._asdict()).values()))
     if isinstance(item, list | tuple):
         return f"[{', '.join(map(_describe, item))}]"
     return _model(item)
@@ -57,7 +59,7 @@ def _model(item: Any) -> str:
     kind = type(item)
     package = kind.__module__.partition(".")[0]
     if package == "comove" and is_dataclass(item):
-        settings = {each.name: getattr(item, each.name) for each in fields(item)}
+        settings = _in_force({each.name: getattr(item, each.name) for each in fields(item)})
     elif package == "comove" and hasattr(item, "get_params"):
         settings = item.get_params(deep=False)
     elif package == "sklearn" and kind.__name__ == "FrozenEstimator":
@@ -71,6 +73,13 @@ def _model(item: Any) -> str:
     else:
         raise _ForeignError
     return f"{kind.__name__}{_describe(settings)}"
+
+
+def _in_force(settings: dict[str, Any]) -> dict[str, Any]:
+    """Leave out an empty tuple of ``events``, on which no result depends."""
+    if isinstance(settings.get("events"), tuple) and not settings["events"]:
+        del settings["events"]
+    return settings
 
 
 def _numbers(values: np.ndarray, digits: int) -> str:
