@@ -70,6 +70,14 @@ class Ours(_mssa.Ours):
             recovery.append(pd.concat([carried, benchmarks]))
         return {_RECESSION: recession, _RECOVERY: recovery}
 
+    def places(self, lead: str, method: str) -> pd.Series:
+        places = self.line_ups.set_index(["lead", "method"])["place"].sort_index()
+        return places[_LEADS[lead], _METHODS[method]]
+
+    def mean_ratios(self, span: str, benchmark: str) -> list[float]:
+        ratios = (holdout.ratios(x, "MSSA", _BENCHMARKS[benchmark]) for x in self.scored[span])
+        return [np.exp(np.log(each).mean()) for each in ratios]
+
 
 @CLAIMS.add(
     "MSSA's search for the best partner succeeds in identifying leading indicators.",
@@ -88,10 +96,10 @@ class Ours(_mssa.Ours):
         "So the paper's method does not identify a lead.",
         "placebo-lead-gap",
     ),
+    results=Ours.places,
 )
-def partners_lead(found: Ours, lead: str, method: str) -> Finding:
-    places = found.line_ups.set_index(["lead", "method"])["place"].sort_index()
-    named = places[_LEADS[lead], _METHODS[method]] == 1
+def partners_lead(places: pd.Series) -> Finding:
+    named = places == 1
     return Finding([named.mean() > 0.5], f"Named in {named.mean():.0%}", [named.mean()])
 
 
@@ -109,16 +117,18 @@ def partners_lead(found: Ours, lead: str, method: str) -> Finding:
         "nearly the whole gain. Real partners have an edge in single cases, and in later years.",
         "placebo-partners-gap",
     ),
+    results=lambda found, test: found.pvalues[test],
 )
-def partners_help(found: Ours, test: str) -> Finding:
-    pvalues = found.pvalues[test]
+def partners_help(pvalues: pd.Series) -> Finding:
+    if pvalues.empty:
+        return Finding([], "Too few sets of placebos for a p-value of 10%")
     return Finding([(pvalues <= 0.1).all()], f"p = {listed(pvalues)}", pvalues.dropna())
 
 
 @CLAIMS.add(
     "MSSA's search is a viable option for selecting the window and the rank.",
-    "With its choices made before the months that score them, MSSA has a lower RMSE than the "
-    "benchmark, in each country. The paper's benchmark is SSA. The mean ratios are shown.",
+    "With its choices made before the periods that score them, MSSA has a lower RMSE than the "
+    "benchmark, in each panel of series. The paper's benchmark is SSA. The mean ratios are shown.",
     "placebo-viable",
     published="Inferred from the wins",
     choices=[
@@ -132,10 +142,7 @@ def partners_help(found: Ours, test: str) -> Finding:
         "are made in the slump of 2008–09, and far better if they are made in calm years.",
         "placebo-viable-gap",
     ),
+    results=Ours.mean_ratios,
 )
-def viable_choice(found: Ours, span: str, benchmark: str) -> Finding:
-    ratios = []
-    for rows in found.scored[span]:
-        each = holdout.ratios(rows, "MSSA", _BENCHMARKS[benchmark])
-        ratios.append(np.exp(np.log(each).mean()))
+def viable_choice(ratios: list[float]) -> Finding:
     return Finding(np.less(ratios, 1), listed(ratios), ratios)

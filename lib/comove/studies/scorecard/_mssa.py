@@ -143,6 +143,27 @@ class Ours(Published):
 
         return pd.concat({k: frame.apply(has_root) for k, frame in self.in_form(form).items()})
 
+    def beyond_margin(self, margin: str, horizons: str) -> pd.Series:
+        """Return how much further behind the best each published partner is than the margin."""
+        standings = []
+        for name, rows in self.searched.items():
+            counted = rows if horizons == "all horizons" else rows[rows["horizon"] == 1]
+            standings.append(leading_gaps.standings(counted, self.printed[name]))
+        return pd.concat(standings)["named"] - _MARGINS[margin]
+
+    def wins_abroad(self, rival: str) -> list[float]:
+        if rival == "beating SSA":
+            return [_wins(table) for table in self.foreign.values()]
+        pairs = zip(self.foreign.values(), self.tables().values(), strict=True)
+        return [(_least_mssa(abroad) < _least_mssa(home)).mean() for abroad, home in pairs]
+
+    def months_off(self, form: str) -> pd.Series:
+        dates = published("silva-table-2")
+        return pd.concat(
+            industries.compare_breaks(frame, dates[dates["dataset"] == name])["months_off"]
+            for name, frame in self.in_form(form).items()
+        )
+
 
 @CLAIMS.add(
     "MSSA with a partner industry beats SSA in over 70% of the cases.",
@@ -159,15 +180,15 @@ def mssa_wins(wins: pd.Series) -> Finding:
 
 @CLAIMS.add(
     "MSSA's average error is 6% to 11% lower than SSA's.",
-    "Under the paper's protocol the ratio of average errors is at most 0.95, for each country and "
-    "method.",
+    "Under the paper's protocol the ratio of average errors is at most 0.95, for each panel of "
+    "series and each method.",
     "leading-averages",
     choices=[_PARTNERS],
     scale=Scale("MSSA's RMSE over SSA's", 0.95),
     gap=_LARGER_GAIN,
+    results=lambda found, partners: found.ratios(partners).to_numpy(),
 )
-def size_of_gain(found: Published, partners: str) -> Finding:
-    ratios = found.ratios(partners).to_numpy()
+def size_of_gain(ratios: np.ndarray) -> Finding:
     return Finding(ratios <= 0.95, f"{ratios.min():.2f} to {ratios.max():.2f}", ratios)
 
 
@@ -188,21 +209,22 @@ def size_of_gain(found: Published, partners: str) -> Finding:
         "the published pattern, though not the same cells.",
         "leading-stars-gap",
     ),
+    results=lambda found, **reading: found.stars(**reading),
 )
-def published_stars(found: Published, **reading: str) -> Finding:
-    ours = found.stars(**reading)
-    theirs = Published().stars(**reading)
+def published_stars(stars: pd.Series) -> Finding:
+    theirs = Published().stars("both tests", "Bartlett's weights", _PUBLISHED)
+    ours = stars[theirs.index]
     return Finding((ours / theirs).between(0.5, 2), listed(ours, ".0f"))
 
 
 @CLAIMS.add(
     "No one form of SSA or MSSA is best for every industry and horizon.",
-    "More than one of the four has a least error, in each country.",
+    "More than one of the four has a least error, in each panel of series.",
     "leading-winners",
+    results=lambda found: found.tables(),
 )
-def no_best_model(found: Published) -> Finding:
-    tables = found.tables().values()
-    return Finding([table[study.MODELS].idxmin(axis=1).nunique() > 1 for table in tables])
+def no_best_model(tables: Tables) -> Finding:
+    return Finding([table[study.MODELS].idxmin(axis=1).nunique() > 1 for table in tables.values()])
 
 
 @CLAIMS.add(
@@ -221,13 +243,10 @@ def no_best_model(found: Published) -> Finding:
         "base year, brings its names back.",
         "leading-partners-gap",
     ),
+    results=Ours.beyond_margin,
 )
-def same_partners(found: Ours, margin: str, horizons: str) -> Finding:
-    standings = []
-    for name, rows in found.searched.items():
-        counted = rows if horizons == "all horizons" else rows[rows["horizon"] == 1]
-        standings.append(leading_gaps.standings(counted, found.printed[name]))
-    return Finding(pd.concat(standings)["named"] <= _MARGINS[margin])
+def same_partners(behind: pd.Series) -> Finding:
+    return Finding(behind <= 0)
 
 
 @CLAIMS.add(
@@ -245,13 +264,9 @@ def same_partners(found: Ours, margin: str, horizons: str) -> Finding:
         "the best partner at home, which is what the paper calls a leading indicator.",
         "leading-abroad-gap",
     ),
+    results=Ours.wins_abroad,
 )
-def no_gain_abroad(found: Ours, rival: str) -> Finding:
-    if rival == "beating SSA":
-        wins = [_wins(table) for table in found.foreign.values()]
-    else:
-        pairs = zip(found.foreign.values(), found.tables().values(), strict=True)
-        wins = [(_least_mssa(abroad) < _least_mssa(home)).mean() for abroad, home in pairs]
+def no_gain_abroad(wins: list[float]) -> Finding:
     return Finding(np.less_equal(wins, 0.5), listed(wins, ".0%"), wins)
 
 
@@ -267,10 +282,10 @@ def no_gain_abroad(found: Ours, rival: str) -> Finding:
         "models and critical values, and the Canova-Hansen test, do not give them.",
         "industries-roots-gap",
     ),
+    results=lambda found, **reading: found.unit_roots(**reading),
 )
-def seasonal_unit_roots(found: Published, regression: str, form: str) -> Finding:
-    ours = found.unit_roots(regression, form)
-    theirs = Published().unit_roots(regression, form)
+def seasonal_unit_roots(ours: pd.Series) -> Finding:
+    theirs = Published().unit_roots("current regression", "levels")[ours.index]
     return Finding((ours & theirs)[ours | theirs])
 
 
@@ -286,11 +301,7 @@ def seasonal_unit_roots(found: Published, regression: str, form: str) -> Finding
         "still missed fit our revised series almost as well as our own do.",
         "industries-breaks-gap",
     ),
+    results=Ours.months_off,
 )
-def break_dates(found: Ours, form: str) -> Finding:
-    dates = published("silva-table-2")
-    compared = pd.concat(
-        industries.compare_breaks(frame, dates[dates["dataset"] == name])
-        for name, frame in found.in_form(form).items()
-    )
-    return Finding(compared["months_off"] <= 3)
+def break_dates(months_off: pd.Series) -> Finding:
+    return Finding(months_off <= 3)
