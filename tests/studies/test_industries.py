@@ -14,6 +14,18 @@ def test_growth_formulas_on_steady_growth():
     np.testing.assert_allclose(matching["y"], np.full(19, 1100 * np.log(1.01)))
 
 
+def test_quarterly_series_are_described_by_their_own_year():
+    quarters = pd.period_range("2000Q1", periods=80, freq="Q")
+    noise = np.random.default_rng(0).normal(1, 0.001, 80)
+    frame = pd.DataFrame({"y": 1.01 ** np.arange(80) * np.resize([9, 11, 8, 12], 80) * noise})
+    frame = frame.set_index(quarters)
+    described = industries.describe(frame).loc["y"]
+    assert described["mean"] == pytest.approx(100 * (1.01**4 - 1), abs=0.02)
+    assert described["ocsb"] == cm.stats.ocsb(frame["y"], 4).statistic
+    frame.loc["2012Q1":"2012Q2"] *= 0.7
+    assert abs((industries.misfit(frame)["y"].idxmax() - quarters[48]).n) <= 4
+
+
 def test_growth_of_a_zero_is_refused_by_column_and_date():
     frame = monthly(30).to_frame()
     frame.iloc[4] = 0

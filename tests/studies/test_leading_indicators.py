@@ -37,6 +37,25 @@ def test_each_row_equals_a_grid_search_of_its_own(searched):
         assert_equals_grid_search(row, pd.concat(columns, axis=1))
 
 
+def test_events_count_in_neither_the_choice_nor_the_errors():
+    frame = panel().iloc[:, :2]
+    event = frame.index[-4]
+    frame.loc[event] += 50
+    found = study.search(frame, **DESIGN, lags=(0, 2), n_jobs=1, events=[str(event)])
+    for row in found.itertuples():
+        data = frame[[row.target]]
+        if row.partner is not None:
+            data = data.assign(partner=frame[row.partner].shift(row.lag))
+        grid = cm.grid_search(data, **DESIGN, method=row.method)
+        best = study.without_events(grid, [str(event)]).best(row.horizon)
+        assert (row.window, row.rank) == (best.window, best.rank)
+        expected = grid.errors(row.window, row.rank)[row.horizon].dropna().drop(event)
+        np.testing.assert_allclose(row.errors, expected, atol=1e-6)
+        assert [row.rmse, best.rmse] == pytest.approx([np.sqrt((expected**2).mean())] * 2)
+    with pytest.raises(cm.InputError, match="leave the longest horizon no error"):
+        study.search(frame, **DESIGN, events=[f"{frame.index[-6]}/{frame.index[-1]}"])
+
+
 def test_a_series_that_ends_early_is_tested_on_its_own_last_periods():
     frame = panel().iloc[:, :2]
     frame.iloc[-3:, 1] = np.nan

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import comove as cm
+from comove.results._keys import key_of
 from comove.ssa.row_sweep import one_step_errors
 from comove.studies import holdout, lead_control, leading_indicators, placebo
 from support import assert_close, monthly
@@ -56,6 +59,53 @@ def test_validated_choices_never_see_the_test_and_are_scored_on_it():
         assert row.rmse == pytest.approx(np.sqrt((errors**2).mean()), rel=1e-6)
     naive = first.query("model == 'Seasonal naive' and target == 'b' and horizon == 3")
     assert_close(naive["errors"].iloc[0], FRAME["b"].diff(12)[-6:])
+
+
+class LastOfSeries:
+    def fit(self, series):
+        self.last = series.to_frame().iloc[-1, 0]
+        return self
+
+    def forecast(self, horizon):
+        return np.full(horizon, self.last)
+
+
+class LastOfPartner(LastOfSeries):
+    def fit(self, frame):
+        self.last = frame.to_numpy()[-1, ::-1]
+        return self
+
+    def forecast(self, horizon):
+        return np.tile(self.last, (horizon, 1))
+
+
+def test_a_forecaster_gets_the_validated_partner_if_it_can_take_one():
+    models = {"Known": cm.forecasting.Naive(), "One": LastOfSeries(), "Two": LastOfPartner()}
+    rows = holdout.protocols(FRAME, **SEARCH, forecasters=models).query("chosen_on != 'test'")
+    named = rows.query("model == 'MSSA'").groupby("target")["partner"].first()
+    rivals = rows[rows["model"].isin(list(models))]
+    assert len(rivals) == 3 * 3 * 2
+    for row in rivals.itertuples():
+        source = named[row.target] if row.model == "Two" else row.target
+        assert row.partner == (source if row.model == "Two" else None)
+        errors = FRAME[row.target] - FRAME[source].shift(row.horizon)
+        assert_close(row.errors, errors[61 + row.horizon :])
+    kept = holdout.confidence_sets(rows)
+    assert kept["Known"].equals(kept["One"])
+
+
+def test_the_value_at_a_last_event_changes_no_result():
+    events, changed = [str(FRAME.index[-1])], FRAME.copy()
+    changed.iloc[-1] += 40
+    design = replace(SMALL, events=events)
+    found = []
+    for frame in (FRAME, changed):
+        rmse = holdout.protocols(frame, **SEARCH, events=events)["rmse"]
+        trial = placebo.trial({"x": frame}, design, 1, n_jobs=1).query("partners == 'Real'")
+        spa = placebo.search_test(frame, design, 20, n_jobs=1)
+        found.append(np.r_[rmse, trial["ratio"], spa["ratio"], spa["all"]])
+    assert_close(*found, 1e-6)
+    assert key_of(design) != key_of(SMALL) == key_of(replace(SMALL, events=None))
 
 
 def test_partners_can_be_the_best_the_worst_or_named():

@@ -18,6 +18,7 @@ from comove.forecasting.panel.model import Panel
 
 # isort: split
 # For the rest of the library, and not public.
+from comove.forecasting._model import is_univariate as is_univariate
 from comove.forecasting.calls.by_name import BY_NAME as BY_NAME
 from comove.forecasting.calls.forecast import Request as Request
 from comove.forecasting.calls.forecast import forecast as forecast

@@ -1,5 +1,6 @@
-"""Choose SSA's and MSSA's settings on some months, and score them on later ones."""
+"""Choose SSA's and MSSA's settings on some periods, and score them on later ones."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
@@ -8,16 +9,17 @@ from arch.bootstrap import MCS
 
 from comove._base.arguments import one_of, real_number, whole_number, whole_numbers
 from comove._base.errors import InputError
-from comove._base.notices import carries_notices
+from comove._base.notices import carries_notices, collect_notices
 from comove._base.series import Floats
 from comove._compute.parallel import parallel_map
-from comove.forecasting import Adjusted, Airline, Forecaster, SeasonalNaive
+from comove.forecasting import Adjusted, Airline, Forecaster, SeasonalNaive, backtest, is_univariate
+from comove.preparation import Events
 from comove.ssa import METHODS
-from comove.studies import leading_indicators
+from comove.studies import design, leading_indicators
 from comove.studies._steps import backtests, indicator_search
 from comove.studies._steps.indicator_search import Grid, Pair
 
-__all__ = ["benchmarks", "carry", "choose", "confidence_sets", "protocols", "ratios"]
+__all__ = ["benchmarks", "carry", "choose", "confidence_sets", "protocols", "ratios", "rivals"]
 
 _CHOICE = ["model", "target", "horizon", "method", "partner", "lag", "window", "rank"]
 
@@ -49,13 +51,18 @@ def choose(
 
 
 def carry(
-    choices: pd.DataFrame, frame: pd.DataFrame, test_size: int, n_jobs: int | None = None
+    choices: pd.DataFrame,
+    frame: pd.DataFrame,
+    test_size: int,
+    n_jobs: int | None = None,
+    events: Events = None,
 ) -> pd.DataFrame:
     """Backtest fixed choices on each target's last `test_size` periods. Results are cached.
 
     The `choices` come from `choose`, on data that end before this test begins. `frame` holds all
     the series that they name, and a partner is cut to its target's dates. They are returned with
     new ``errors`` and ``rmse``, which is NaN if a choice had no forecast at some origin.
+    The `events` are not scored.
     """
     rows = choices[_CHOICE].reset_index(drop=True)
     horizons = whole_numbers("horizons", rows["horizon"], 1)
@@ -65,14 +72,15 @@ def carry(
     for group in groups:
         choice = group.iloc[0]
         grid = Grid(test_size, horizons, (choice["method"],), (int(choice["window"]),))
-        tasks.append((_pair(frame, choice, grid), grid))
+        tasks.append((_pair(frame, choice, grid, events), grid))
     found = parallel_map(
         indicator_search.all_errors, tasks, n_jobs=n_jobs, description="Later", cached=True
     )
     errors = {}
-    for group, every in zip(groups, found, strict=True):
+    for group, (pair, grid), every in zip(groups, tasks, found, strict=True):
         for row, horizon, rank in group[["horizon", "rank"]].itertuples():
-            errors[row] = every[rank - 1, horizons.index(horizon), horizon - 1 :]
+            step = horizons.index(horizon)
+            errors[row] = every[rank - 1, step, pair.is_scored(grid)[step]]
     return _scored(rows, [errors[row] for row in rows.index])
 
 
@@ -82,20 +90,49 @@ def benchmarks(
     test_size: int = 32,
     horizons: Iterable[int] = (1, 3, 6, 12),
     n_jobs: int | None = None,
+    events: Events = None,
 ) -> pd.DataFrame:
     """Backtest the seasonal naive forecast, and the airline model in logarithms.
 
     The series must be positive and have dates. The result has one row per ``model``, ``target`` and
-    ``horizon``, with its ``errors`` and ``rmse``.
+    ``horizon``, with its ``errors`` and ``rmse``. The `events` are not scored.
     """
     models: dict[Hashable, Forecaster] = {
         "Seasonal naive": SeasonalNaive(),
         "Airline": Adjusted(Airline(), log=True, calendar=False, outliers=False),
     }
-    rows = backtests.backtest_each(frame, models, test_size, horizons, n_jobs)
-    cells = rows.groupby(["model", "series", "horizon"], sort=False)["error"]
-    keys = pd.DataFrame([key for key, _ in cells], columns=_CHOICE[:3])
-    return _scored(keys, [errors.to_numpy() for _, errors in cells])
+    return _cells(backtests.backtest_each(frame, models, test_size, horizons, n_jobs), events)
+
+
+@carries_notices
+def rivals(
+    forecasters: backtests.Models,
+    choices: pd.DataFrame,
+    frame: pd.DataFrame,
+    test_size: int,
+    n_jobs: int | None = None,
+    events: Events = None,
+) -> pd.DataFrame:
+    """Backtest any forecasters, given by name, on the targets and horizons of MSSA's `choices`.
+
+    Those come from `choose` or `leading_indicators.compare`. A forecaster gets the target and its
+    partner, with no lag, unless it is known to be univariate or cannot be fitted to two series.
+    The rest is as in `carry`. The result is as from `benchmarks`, with any ``partner``.
+    """
+    partners = choices.groupby("target", sort=False)["partner"].first()
+    test = (test_size, choices["horizon"].unique(), n_jobs)
+    training = frame[[partners.index[0], partners.iloc[0]]].iloc[:-test_size]
+    blocks = []
+    for name, model in forecasters.items():
+        if not _takes_partner(model, training):
+            forecasts = backtests.backtest_each(frame[partners.index], {name: model}, *test)
+            blocks.append(_cells(forecasts, events).assign(partner=None))
+            continue
+        for target, partner in partners.items():
+            both = backtests.backtest_panel(frame[[target, partner]], {name: model}, *test)
+            forecasts = both.forecasts[both.forecasts["series"] == target]
+            blocks.append(_cells(forecasts, events).assign(partner=partner))
+    return pd.concat(blocks, ignore_index=True) if blocks else pd.DataFrame()
 
 
 @carries_notices
@@ -107,14 +144,18 @@ def protocols(
     window_step: int = 1,
     method: str = "recurrent",
     n_jobs: int | None = None,
+    events: Events = None,
+    forecasters: backtests.Models | None = None,
 ) -> pd.DataFrame:
-    """Score choices made on the test itself, and on as many months before it, beside benchmarks.
+    """Score choices made on the test itself, and on as many periods before it, beside benchmarks.
 
     Parameters
     ----------
-    frame, test_size, horizons, lags, window_step, n_jobs
+    frame, test_size, horizons, lags, window_step, n_jobs, events
         As in `comove.studies.leading_indicators.search`.
     method : {"recurrent", "vector"}
+    forecasters : dict, optional
+        Further benchmarks, for `rivals`. Their partners are those that the validation chose.
 
     Returns
     -------
@@ -125,13 +166,17 @@ def protocols(
     steps = whole_numbers("horizons", horizons, 1)
     lags = whole_numbers("lags", lags, 0)
     held = whole_number("test_size", test_size, 1, (len(frame) - 4) // 2, "it is held out twice")
-    design = (held, steps, lags, window_step, n_jobs)
-    earlier = leading_indicators.search(frame.iloc[:-held], *design, methods=[method])
+    search = (held, steps, lags, window_step, n_jobs)
+    earlier = leading_indicators.search(
+        frame.iloc[:-held], *search, methods=[method], events=events
+    )
+    chosen = choose(earlier, method)
+    others = rivals(forecasters or {}, chosen, frame, held, n_jobs, events)
     parts = {
         # With both methods this is the search of the paper's tables, which the cache may hold.
-        "test": choose(leading_indicators.search(frame, *design), method),
-        "validation": carry(choose(earlier, method), frame, held, n_jobs),
-        "nothing": benchmarks(frame, held, steps, n_jobs),
+        "test": choose(leading_indicators.search(frame, *search, events=events), method),
+        "validation": carry(chosen, frame, held, n_jobs, events),
+        "nothing": pd.concat([benchmarks(frame, held, steps, n_jobs, events), others]),
     }
     return pd.concat(
         [rows.assign(chosen_on=name) for name, rows in parts.items()], ignore_index=True
@@ -185,23 +230,39 @@ def confidence_sets(
         raise InputError(f"Pass one row for each model and target at horizon {horizon!r}.")
     for target, group in cells.groupby("target", sort=False):
         losses = pd.DataFrame(dict(zip(group["model"], group["errors"], strict=True))) ** 2
-        test = MCS(losses.dropna(axis=1), size, seed=seed)
+        # The test cannot rank two models with the same losses, so they stay or go together.
+        test = MCS(losses.dropna(axis=1).T.drop_duplicates().T, size, seed=seed)
         test.compute()
-        sets[target] = pd.Series(losses.columns.isin(test.included), losses.columns)
+        sets[target] = losses.sum(skipna=False).isin(losses.sum()[test.included])
     return pd.DataFrame(sets).T.rename_axis("target")
 
 
-def _pair(frame: pd.DataFrame, choice: pd.Series, grid: Grid) -> Pair:
+def _pair(frame: pd.DataFrame, choice: pd.Series, grid: Grid, events: Events) -> Pair:
     periods = frame[choice["target"]].dropna().index
-    if pd.isna(choice["lag"]):
-        (target,) = indicator_search.aligned(frame.loc[periods, [choice["target"]]])
-        pair = Pair(target)
-    else:
-        both = frame.loc[periods, [choice["target"], choice["partner"]]]
-        target, partner = indicator_search.aligned(both)
-        pair = Pair(target, partner, int(choice["lag"]))
+    names = choice[["target", "partner"]].dropna().tolist()
+    target, *partner = indicator_search.aligned(frame.loc[periods, names], events)
+    pair = Pair(target, partner[0], int(choice["lag"])) if partner else Pair(target)
     pair.check(grid, periods)
     return pair
+
+
+def _takes_partner(model: Forecaster, training: pd.DataFrame) -> bool:
+    """Say if a model may use a second series, by trying it on two."""
+    if is_univariate(model):
+        return False
+    try:
+        with collect_notices(), warnings.catch_warnings(action="ignore"):
+            trial = backtest(training, {"Trial": model}, 1, 1)
+    except Exception:  # A model that is written for a Series can fail in any way.
+        return False
+    return bool(trial.forecasts["forecast"].notna().all())
+
+
+def _cells(forecasts: pd.DataFrame, events: Events) -> pd.DataFrame:
+    scored = design.scored(forecasts, events) if events else forecasts
+    cells = scored.groupby(["model", "series", "horizon"], sort=False)["error"]
+    keys = pd.DataFrame([key for key, _ in cells], columns=_CHOICE[:3])
+    return _scored(keys, [errors.to_numpy() for _, errors in cells])
 
 
 def _scored(rows: pd.DataFrame, errors: list[Floats]) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """Describe the industrial series of Silva, Hassani and Heravi (2018): their Tables 1 and 2."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,37 +15,20 @@ from comove.studies import design
 __all__ = ["breaks", "compare_breaks", "describe", "misfit", "panels", "samples", "yearly_growth"]
 
 _STARTS = {"industries-uk": "1998-01", "industries-de": "1991-01", "industries-fr": "1990-01"}
-# Twelve eigenvectors span any yearly pattern. They are estimated on four years, and tested on two.
-_WINDOW, _RANK, _BASE, _STEP = 24, 12, 48, 3
 
 
 def samples(end: str = "2014-02", file: str | None = None) -> tuple[Dataset, Dataset, Dataset]:
-    """Return the UK, German and French series, each from the paper's first month.
+    """Return the UK, German and French series, from the paper's first month to `end` (YYYY-MM).
 
-    Parameters
-    ----------
-    end : str
-        The last month to keep, as YYYY-MM. A source that ends earlier is kept whole.
-    file : str, optional
-        A file of monthly series. It takes the place of the UK's, and is not cut at `end`.
-
-    Returns
-    -------
-    tuple of Dataset
-        A country whose source cannot be had is a stand-in, and says so.
+    A source that ends earlier is kept whole, and one that cannot be had is a stand-in. A `file` of
+    monthly series takes the place of the UK's, and is not cut at `end`.
     """
-    last = dates.month("end", end)
-    if last < pd.Period("2003-12", "M"):
+    if dates.month("end", end) < pd.Period("2003-12", "M"):
         raise InputError(f"end is {end!r}, too early to leave a sample: choose 2003-12 or later.")
     if file is not None and not is_path(file):
         raise InputError(f"{file!r} is not a file: give the path of one, or None for the UK.")
-
-    def sample(name: str) -> Dataset:
-        data = load_or_stand_in(name)
-        return replace(data, frame=data.frame.loc[_STARTS[name] : str(last)])
-
-    first = sample("industries-uk") if file is None else load_or_stand_in(file, monthly=True)
-    return first, sample("industries-de"), sample("industries-fr")
+    uk, germany, france = panels(end)
+    return uk if file is None else load_or_stand_in(file, monthly=True), germany, france
 
 
 def panels(
@@ -67,7 +49,7 @@ def yearly_growth(frame: pd.DataFrame, formula: str = "stated") -> pd.DataFrame:
     """Return growth in per cent, by the formula that the paper states or the one that fits it.
 
     The "stated" formula is ``100 (y[t] / y[t - 12] - 1)``, and the "matching" one is
-    ``100 log(y[t] / y[t - 11])``. The first 12 or 11 months are lost.
+    ``100 log(y[t] / y[t - 11])``. The first 12 or 11 months are lost. For quarters, read 4 and 3.
     """
     stated = one_of("formula", formula, ("stated", "matching")) == "stated"
     rows, columns = np.nonzero((frame <= 0).to_numpy())
@@ -76,9 +58,9 @@ def yearly_growth(frame: pd.DataFrame, formula: str = "stated") -> pd.DataFrame:
             f"Column {frame.columns[columns[0]]!r} is not positive at "
             f"{dates.label(frame.index, rows[0])}, so it has no growth rate: use differences."
         )
-    if stated:
-        return 100 * (frame / frame.shift(12) - 1).iloc[12:]
-    return 100 * np.log(frame / frame.shift(11)).iloc[11:]
+    lag = _period(frame) if stated else _period(frame) - 1
+    ratios = (frame / frame.shift(lag)).iloc[lag:]
+    return 100 * (ratios - 1 if stated else np.log(ratios))
 
 
 def describe(frame: pd.DataFrame, formula: str = "stated", lags: int = 0) -> pd.DataFrame:
@@ -87,7 +69,7 @@ def describe(frame: pd.DataFrame, formula: str = "stated", lags: int = 0) -> pd.
     Parameters
     ----------
     frame : DataFrame, shape (N, M)
-        Positive monthly series.
+        Positive monthly or quarterly series.
     formula : {"stated", "matching"}
         See `yearly_growth`.
     lags : int
@@ -102,7 +84,7 @@ def describe(frame: pd.DataFrame, formula: str = "stated", lags: int = 0) -> pd.
     growth = yearly_growth(frame, formula)
     rows = {}
     for name, series in frame.items():
-        root = stats.ocsb(series, period=12, lags=lags)
+        root = stats.ocsb(series, period=_period(frame), lags=lags)
         rows[name] = {
             "mean": growth[name].mean(),
             "sd": growth[name].std(),
@@ -169,17 +151,23 @@ def misfit(frame: pd.DataFrame) -> pd.DataFrame:
     """Return how badly each series' usual signal subspace fits the two years around each date.
 
     It is the median of a row of `comove.ssa.heterogeneity`, over all base stretches of four years,
-    with a window of 24 and a rank of 12. Its square root is returned, in per cent: the size of the
-    residuals beside that of the series. There is a row for every third month, dated by the middle
-    of the test stretch.
+    with a window of two years, and a rank of one year's periods, which spans any yearly pattern.
+    Its square root is returned, in per cent: the size of the residuals beside that of the series.
+    There is a row for every quarter of a year, dated by the middle of the test stretch.
     """
-    if len(frame) < _BASE:
-        raise InputError(f"The series have {len(frame)} months: give {_BASE} or more.")
+    year = _period(frame)
+    if len(frame) < 4 * year:
+        step = dates.step_name(frame.index)
+        raise InputError(f"The series have {len(frame)} {step}s: give {4 * year} or more.")
 
     def row_medians(series: pd.Series) -> pd.Series:
-        matrix = ssa.heterogeneity(series, _WINDOW, _RANK, _BASE, test=_WINDOW, step=_STEP)
+        matrix = ssa.heterogeneity(series, 2 * year, year, 4 * year, test=2 * year, step=year // 4)
         return matrix.median(axis=1)
 
     medians = frame.apply(row_medians)
-    middles = frame.index[frame.index.get_indexer(medians.index) + _WINDOW // 2]
+    middles = frame.index[frame.index.get_indexer(medians.index) + year]
     return 100 * medians.set_axis(middles) ** 0.5
+
+
+def _period(frame: pd.DataFrame) -> int:
+    return 4 if dates.step_name(frame.index) == "quarter" else 12

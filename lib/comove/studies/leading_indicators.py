@@ -6,6 +6,7 @@ lag are chosen on the same errors that are reported, so no RMSE here is out of s
 
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -15,7 +16,8 @@ import pandas as pd
 from comove import stats
 from comove._base.arguments import one_of, whole_number, whole_numbers
 from comove._base.errors import InputError
-from comove.ssa import METHODS
+from comove.preparation import Events, event_mask
+from comove.ssa import METHODS, GridResult
 from comove.studies._steps import indicator_search
 from comove.studies._steps.indicator_search import CELL, Aligned, Grid, Pair
 
@@ -43,6 +45,7 @@ def search(
     n_jobs: int | None = None,
     *,
     methods: Iterable[str] = METHODS,
+    events: Events = None,
 ) -> pd.DataFrame:
     """Find the best window and rank for each series, alone and with each other one as partner.
 
@@ -64,6 +67,8 @@ def search(
         Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
     methods : list of {"recurrent", "vector"}
         The forecasts to search; by default both.
+    events : list of str, optional
+        Periods that are not scored. Replace their values with `comove.studies.design.cleaned`.
 
     Returns
     -------
@@ -72,12 +77,35 @@ def search(
         ``window`` and ``rank``, their ``rmse``, and an array of their ``errors``. Partner and lag
         are missing for univariate SSA.
     """
-    series = indicator_search.check_panel(frame)
+    pairs, grid = plan(frame, test_size, horizons, lags, window_step, events, methods)
+    return _search(pairs, grid, n_jobs).reset_index(drop=True)
+
+
+def plan(
+    frame: pd.DataFrame,
+    test_size: int,
+    horizons: Iterable[int],
+    lags: Iterable[int],
+    window_step: int,
+    events: Events = None,
+    methods: Iterable[str] = METHODS,
+) -> tuple[list[Pair], Grid]:
+    """Check the arguments of `search`, and return the pairs and the grid that it would try."""
+    series = indicator_search.check_panel(frame, events)
     grid = _grid(test_size, horizons, window_step, methods)
     pairs = [Pair(target) for target in series] + _all_pairs(series, _lags(lags, frame))
     for pair in pairs:
         pair.check(grid, frame.index)
-    return _search(pairs, grid, n_jobs).reset_index(drop=True)
+    return pairs, grid
+
+
+def without_events(grid: GridResult, events: Events) -> GridResult:
+    """Return a result of `comove.grid_search` whose RMSEs leave out the events."""
+    is_event = event_mask(events, grid._periods)
+    is_scored = indicator_search.has_forecast(len(is_event), grid.rmse.columns) & ~is_event
+    norms = np.hypot.reduce(grid._errors, axis=2, where=is_scored, initial=0.0)
+    rmse = pd.DataFrame(norms / np.sqrt(is_scored.sum(axis=1)), *grid.rmse.axes)
+    return replace(grid, rmse=rmse)
 
 
 def across_countries(
@@ -87,6 +115,7 @@ def across_countries(
     lags: Iterable[int] = (0, 12),
     window_step: int = 1,
     n_jobs: int | None = None,
+    events: Events = None,
 ) -> pd.DataFrame:
     """Search as `search` does, with the same industry in the other countries as partners.
 
@@ -95,7 +124,7 @@ def across_countries(
     frames : dict of str to DataFrame
         One frame per country, with the same industries in the same order. A partner is cut to
         the target's dates.
-    test_size, horizons, lags, window_step, n_jobs
+    test_size, horizons, lags, window_step, n_jobs, events
         As in `search`.
 
     Returns
@@ -113,7 +142,7 @@ def across_countries(
         lags = _lags(lags, frame)
         for position, industry in enumerate(frame.columns):
             same = {name: other.iloc[:, position] for name, other in frames.items()}
-            partners = indicator_search.aligned(pd.DataFrame(same).reindex(frame.index))
+            partners = indicator_search.aligned(pd.DataFrame(same).reindex(frame.index), events)
             target = partners.pop(home)._replace(name=industry)
             own = [Pair(target)]
             own += [Pair(target, other, lag) for other, lag in product(partners, lags)]

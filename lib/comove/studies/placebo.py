@@ -149,7 +149,7 @@ def open_case(
             for name, searched in {"Home": home, "Anywhere": rows}.items():
                 chosen = holdout.choose(searched, design.method)
                 if end:
-                    chosen = holdout.carry(chosen, pool, design.test_size, n_jobs)
+                    chosen = holdout.carry(chosen, pool, design.test_size, n_jobs, design.events)
                 ratio = holdout.ratios(chosen).rename("ratio")
                 block = chosen[chosen["model"] == "MSSA"].join(ratio, on=["target", "horizon"])
                 foreign = ~block["partner"].isin(frame.columns)
@@ -170,12 +170,10 @@ def search_test(
     Parameters
     ----------
     frame : DataFrame
-    design : Design
+    design, random_state, n_jobs
+        As in `trial`.
     replications : int
         Of the stationary bootstrap.
-    random_state : int
-    n_jobs : int or None
-        As in `trial`.
 
     Returns
     -------
@@ -198,13 +196,13 @@ def search_test(
 def _spa_test(task: tuple[list[Pair], Grid, int, int]) -> Record:
     """Apply Hansen's (2005) test of superior predictive ability to one target's models."""
     pairs, grid, replications, seed = task
-    (horizon,) = grid.horizons
+    (is_scored,) = pairs[0].is_scored(grid)
 
     def losses(tried: list[Pair]) -> Floats:
         """Return the squared errors of each model that has them all: (models, periods)."""
         errors = np.concatenate([indicator_search.all_errors((pair, grid)) for pair in tried])
         with np.errstate(over="ignore"):
-            squares = errors[:, 0, horizon - 1 :] ** 2
+            squares = errors[:, 0, is_scored] ** 2
             has_variance = np.isfinite((squares**2).sum(axis=1))
         return squares[has_variance]
 

@@ -12,6 +12,7 @@ from comove._base.arguments import whole_number, whole_numbers
 from comove._base.errors import InputError
 from comove._base.series import check_table
 from comove._compute.sizes import check_replications
+from comove.preparation import Events, listed
 from comove.ssa import longest_window
 from comove.studies._steps import indicator_search
 from comove.studies._steps.indicator_search import Grid, Pair
@@ -27,7 +28,7 @@ class Design:
     ----------
     windows : list of int
         Each is tried with every rank.
-    test_size, horizons, lags
+    test_size, horizons, lags, events
         As in `comove.studies.leading_indicators.search`.
     method : {"recurrent", "vector"}
     """
@@ -37,10 +38,12 @@ class Design:
     horizons: Iterable[int] = (1, 3, 6, 12)
     lags: Iterable[int] = (0, 12)
     method: str = "recurrent"
+    events: Events = ()
 
     def __post_init__(self) -> None:
         for name, least in {"windows": 2, "horizons": 1, "lags": 0}.items():
             object.__setattr__(self, name, whole_numbers(name, getattr(self, name), least))
+        object.__setattr__(self, "events", tuple(listed(self.events)))
 
 
 class PartnerSet(NamedTuple):
@@ -88,10 +91,7 @@ def search_sets(sets: Sequence[PartnerSet], n_jobs: int | None) -> list[pd.DataF
 def check_frames(frames: Mapping[str, pd.DataFrame], design: Design) -> dict[str, pd.DataFrame]:
     if not isinstance(frames, Mapping) or not frames or not isinstance(design, Design):
         raise InputError("Pass a dict from names to DataFrames, and a Design.")
-    checked = {name: check_table(frame, in_time=True).to_frame() for name, frame in frames.items()}
-    if any(frame.shape[1] < 2 or frame.columns.has_duplicates for frame in checked.values()):
-        raise InputError("Each frame needs two or more series, each with a name of its own.")
-    return checked
+    return {name: check_table(frame, in_time=True).to_frame() for name, frame in frames.items()}
 
 
 def grid_of(design: Design) -> Grid:
@@ -103,7 +103,7 @@ def pairs_of(
 ) -> list[list[list[Pair]]]:
     """Return the pairs to try, by pool of partners and by target, if the design fits them."""
     lags = whole_numbers("lags", design.lags, 0, len(targets) - 1, "less than the sample")
-    series = indicator_search.aligned(targets)
+    series = indicator_search.check_panel(targets, design.events)
     by_pool = []
     for pool in pools:
         partners = indicator_search.aligned(pool)

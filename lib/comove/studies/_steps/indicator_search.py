@@ -13,6 +13,7 @@ from comove._base.errors import InputError
 from comove._base.series import Checked, Floats, check_many
 from comove._compute.parallel import parallel_map
 from comove._compute.sizes import Cost, check_size
+from comove.preparation import Events, event_mask
 from comove.results import Record, Study, Unit, look_up
 from comove.ssa import Sweep, longest_window, plan_sweep, root_mean_square
 
@@ -27,12 +28,12 @@ class Aligned(NamedTuple):
     name: Hashable
     start: int
     values: Floats
+    events: tuple[int, ...] = ()  # The positions that are not scored.
 
     def since(self, start: int) -> "Aligned":
         """Drop the values before a position."""
-        if start <= self.start:
-            return self
-        return Aligned(self.name, start, self.values[start - self.start :])
+        start = max(start, self.start)
+        return self._replace(start=start, values=self.values[start - self.start :])
 
 
 class Grid(NamedTuple):
@@ -65,15 +66,25 @@ class Pair(NamedTuple):
         return [self.target, self.partner._replace(start=self.partner.start + self.lag)]
 
     def sweep(self, grid: Grid) -> Sweep:
-        _, starts, series = zip(*self.members(), strict=True)
+        _, starts, series, _ = zip(*self.members(), strict=True)
         targets = 2 if self.is_mutual else 1
         return Sweep(series, starts, targets, grid.test_size, grid.horizons, grid.methods)
 
     def check(self, grid: Grid, index: pd.Index) -> Sweep:
         """Return the target's sweep, if the grid is sound and both series are long enough."""
-        names, starts, series = zip(*self.members(), strict=True)
+        names, starts, series, _ = zip(*self.members(), strict=True)
         data = Checked(series, starts, index, pd.Index(names, object), True, False)
-        return plan_sweep(data, 1, grid.test_size, grid.horizons, grid.methods)
+        sweep = plan_sweep(data, 1, grid.test_size, grid.horizons, grid.methods)
+        if not self.is_scored(grid)[-1].any():
+            raise InputError("The events leave the longest horizon no error: raise test_size.")
+        return sweep
+
+    def is_event(self, grid: Grid) -> np.ndarray:
+        end = self.target.start + len(self.target.values)
+        return np.isin(np.arange(end - grid.test_size, end), self.target.events)
+
+    def is_scored(self, grid: Grid) -> np.ndarray:
+        return has_forecast(grid.test_size, grid.horizons) & ~self.is_event(grid)
 
 
 class _Batch(NamedTuple):
@@ -84,17 +95,24 @@ class _Batch(NamedTuple):
     keeps_errors: bool
 
 
-def aligned(frame: pd.DataFrame) -> list[Aligned]:
+def has_forecast(test_size: int, horizons: Iterable[int]) -> np.ndarray:
+    """Mark, by horizon h and test period, all but the first h - 1 periods."""
+    return np.array([np.arange(test_size) >= horizon - 1 for horizon in horizons])
+
+
+def aligned(frame: pd.DataFrame, events: Events = None) -> list[Aligned]:
     """Check each series, and return it with its name and its first position on the index."""
     data = check_many(frame)
-    return list(map(Aligned, data.columns, data.starts, data.series))
+    rows = tuple(np.flatnonzero(event_mask(events, data.index)).tolist())
+    named = zip(data.columns, data.starts, data.series, strict=True)
+    return [Aligned(name, start, values, rows) for name, start, values in named]
 
 
-def check_panel(frame: pd.DataFrame) -> list[Aligned]:
+def check_panel(frame: pd.DataFrame, events: Events = None) -> list[Aligned]:
     """Return `aligned` series that are to be each other's partners."""
     if not isinstance(frame, pd.DataFrame) or frame.shape[1] < 2 or frame.columns.has_duplicates:
         raise InputError("Pass a DataFrame of two or more series, each with a name of its own.")
-    return aligned(frame)
+    return aligned(frame, events)
 
 
 def pairs_with(target: Aligned, partners: Iterable[Aligned], lags: Sequence[int]) -> list[Pair]:
@@ -213,17 +231,21 @@ def _label(pair: Pair, side: int) -> tuple[Hashable, Hashable, int | None]:
 
 def _search_batch(batch: _Batch) -> Record:
     """Return a row for each pair, side, method and horizon, with the rows' errors end to end."""
+    pairs, grid, keeps_errors = batch
     choices, scores, errors = [], [], []
-    for position, pair in enumerate(batch.pairs):
-        sweep = pair.sweep(batch.grid)
-        windows, ranks, rmse, best_errors = best_choices(sweep, batch.grid.windows_for(sweep))
+    for position, pair in enumerate(pairs):
+        sweep = pair.sweep(grid)
+        best = best_choices(sweep, grid.windows_for(sweep), pair.is_event(grid))
+        windows, ranks, rmse, best_errors = best
+        is_scored = pair.is_scored(grid)
         for cell in np.ndindex(rmse.shape):
             method, side, step = cell
             horizon = sweep.horizons[step]
             choices.append((position, side, method, horizon, windows[cell], ranks[cell]))
-            scores.append(rmse[cell])
-            if batch.keeps_errors:
-                errors.append(best_errors[cell][horizon - 1 :])
+            scored = best_errors[cell][is_scored[step]]
+            scores.append(rmse[cell] * np.sqrt((grid.test_size - horizon + 1) / len(scored)))
+            if keeps_errors:
+                errors.append(scored)
     return {
         **dict(zip(_CHOICE, np.array(choices).T, strict=True)),
         "rmse": np.array(scores),
@@ -233,11 +255,12 @@ def _search_batch(batch: _Batch) -> Record:
 
 
 def best_choices(
-    sweep: Sweep, windows: Sequence[int]
+    sweep: Sweep, windows: Sequence[int], is_event: np.ndarray | bool = False
 ) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
     """Return the window and the rank of least RMSE, that RMSE, and their errors.
 
     Each has the shape (methods, targets, horizons); the errors have the test periods after that.
+    An event counts as an error of zero, which scales the RMSEs of a horizon alike.
     """
     shape = (len(sweep.methods), sweep.targets, len(sweep.horizons))
     best_windows = np.zeros(shape, dtype=int)
@@ -245,7 +268,10 @@ def best_choices(
     least_rmse = np.full(shape, np.inf)
     best_errors = np.empty((*shape, sweep.test_size))
     for window in windows:
-        errors = sweep.errors(window, to_beat=least_rmse)
+        if np.any(is_event):  # Pruning would count the errors at the events.
+            errors = np.where(is_event, 0.0, sweep.errors(window))
+        else:
+            errors = sweep.errors(window, to_beat=least_rmse)
         rmse = root_mean_square(errors, sweep.horizons)
         rmse[np.isnan(rmse)] = np.inf
         for cell, row in np.ndenumerate(rmse.argmin(axis=2)):
