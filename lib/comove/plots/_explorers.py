@@ -135,7 +135,7 @@ def explore_placebos(cells: pd.DataFrame) -> Explorer:
             text, [Subplot(x, Axis("Sets of placebos", 0.4 - len(kinds), 0.6, {}), layers)]
         )
     about = "Two rows of dots for the placebos' ratios, and a line for that of the real partners."
-    controls = dict.fromkeys(["Country", "Industry", "Horizon"], "menu")
+    controls = dict.fromkeys(["Data", "Target", "Horizon"], "menu")
     return Explorer(controls, next(iter(views)), about, views)
 
 

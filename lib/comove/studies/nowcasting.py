@@ -149,8 +149,8 @@ def run(
     frame = sample.data.frame
     kind = ", with placebos" if true_or_false("placebo", placebo) else ""
     events = sample.events or ()
-    tasks = [(frame.loc[:month], sample.country, placebo, *events) for month in months]
-    units = [Unit(f"{sample.title}{kind}: {task[0].index[-1]}", task, placebo) for task in tasks]
+    tasks = {month: (frame.loc[:month], sample.country, placebo, *events) for month in months}
+    units = [Unit(f"{sample.title}{kind}: {month}", tasks[month], placebo) for month in months]
     blocks = [pd.DataFrame(record, frame.columns) for record in look_up(_NOWCASTS, units, n_jobs)]
     return pd.concat(blocks, keys=months, names=["period", "series"])
 
@@ -190,7 +190,7 @@ def _without_events(sample: Sample, end: pd.Period) -> pd.DataFrame:
     for name in frame if sample.events else ():
         index = frame[name].dropna().index
         y = np.where(event_mask(sample.events, index), np.nan, frame.loc[index, name])
-        earlier = np.count_nonzero(index.year < end.year)
+        earlier = int(np.sum(index.year < end.year))
         frame.loc[index, name] = design.filled_from_the_past(y, earlier, sample.data.period)
     return frame
 

@@ -45,8 +45,8 @@ class Executed:
         notices = tuple(line for line in lines if line.startswith("comove: "))
         (facts,) = _take_structured_outputs(last)
         del facts["event"]
-        sets = {name: set(items) for name, items in facts.items() if isinstance(items, list)}
-        provenance = Provenance(**facts | sets)
+        facts |= {name: set(items) for name, items in facts.items() if isinstance(items, list)}
+        provenance = Provenance(**facts)
         return cls(chapter, _with_outputs(chapter, raw), structured, provenance, notices)
 
     def reused_for(self, chapter: Chapter) -> "Executed":

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
 from string import ascii_uppercase
+from typing import Any
 
 from docutils.nodes import make_id
 from nbformat import NotebookNode
@@ -45,10 +46,10 @@ def count_labels(chapters: Sequence[NotebookNode]) -> dict[str, str]:
     captions = [myst.figure_of(x).get("caption", "") for each in chapters for x in each.cells]
     roles = (role for text in chain(captions, *texts) for role in myst.roles(text))
     referred = dict.fromkeys(role.target for role in roles if role.name == "numref")
-    names = {}
+    names: dict[str, str] = {}
     for number, (chapter, prose) in enumerate(zip(chapters, texts, strict=True), 1):
         found = [block for text in prose for block in myst.blocks(text)]
-        labels = {
+        labels: dict[str, list[Any]] = {
             "Figure ": [myst.figure_of(cell).get("name") for cell in chapter.cells],
             "Exercise ": [x.options.get("label") for x in found if x.directive == "exercise"],
             "": [block.name for block in found if block.kind == "equation"],

@@ -131,7 +131,7 @@ def _checksums(name: str, is_stand_in: bool) -> list[str]:
     return [checksum(datasets.data_folder() / "stand-in" / f"{entry.stand_in.name}.csv")]
 
 
-def _versions() -> dict[str, str]:
+def _versions() -> dict[str, str | None]:
     versions = {"Python": platform.python_version(), "comove": version("comove")}
     return versions | library_versions() | {name: version(name) for name in _TOOLS}
 

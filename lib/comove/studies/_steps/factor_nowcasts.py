@@ -47,7 +47,7 @@ def errors_in_year(task: tuple[pd.DataFrame, list[str | None], SetUp]) -> Record
     """
     frame, countries, set_up = task
     year = dates.seasonal_period(frame.index, None)
-    count = np.count_nonzero(frame.index.year == frame.index[-1].year)
+    count = int(np.sum(frame.index.year == frame.index[-1].year))
     logs = np.log(frame.where(frame > 0))
     if set_up.is_adjusted:
         for name, country in zip(frame, countries, strict=True):
