@@ -100,7 +100,7 @@ class Run:
             For each profile. A step between the cases that are tried is greater in `quick`.
         """
         size: int | None = self.parameters.get(name)
-        if size is None:
+        if size is None or isinstance(size, list):
             size = quick if self.profile == "quick" else paper
         self._sizes[name] = size, paper
         is_less = size < paper if quick <= paper else size > paper
