@@ -32,7 +32,7 @@ COLOURS: Mapping[str, str] = MappingProxyType(
         "FOTBI": "#AA4499",
         "FOTBI, reconstruction": "#CC88C0",
         "InnovationICA": "#CC3311",
-        "Univariate": "#0077BB",
+        "Univariate": "#0072B2",
         "AR": "#0077BB",
         "TSICA": "#EE7733",
         "Random walk": "#999933",
