@@ -58,10 +58,31 @@ def test_a_piece_with_too_little_past_stays_as_it_is(end, capsys):
     assert "Too few months from 1991-01" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("frequency", ["M", "Q", "Q-JAN"])
+def test_a_country_gives_its_holidays_to_its_series(frequency):
+    periods = pd.period_range(end="2019-12", periods=100, freq=frequency)
+    holidays = cm.classical.calendar_regressors(periods, "FR")["holidays"]
+    walk = np.random.default_rng(1).normal(0, 0.001, 100).cumsum()
+    y = np.exp(4 + walk - 0.02 * holidays)
+    data = Dataset("mine.csv", "Mine", "Index", pd.DataFrame({"A": y, "B": y}), is_file=True)
+    _, effects = ipi_calendar.adjust(data, 8, ["A=FR"])
+    np.testing.assert_allclose(effects["holidays"], [-0.02, np.nan], atol=0.001)
+
+
+def test_the_values_at_events_reach_nothing():
+    events = ["1994-03/1994-06", "1999-04"]
+    shut = sample()
+    shut.frame.loc["1994-03":"1994-06"] = 0
+    shut.frame.loc["1999-04"] = np.nan
+    logs, _ = ipi_calendar.adjust(shut, 24, events=events)
+    assert logs.equals(ipi_calendar.adjust(sample(), 24, events=events)[0])
+    assert (logs["Italy"] - CLEAN)["1991":].diff(12).abs().max() < 0.015
+
+
 def test_bad_input_is_refused():
-    quarterly = sample().frame.set_axis(pd.period_range("1950", periods=192, freq="Q"))
-    for data in (sample().frame, replace(sample(), frame=quarterly)):
-        with pytest.raises(cm.InputError, match="monthly Dataset"):
+    yearly = sample().frame.set_axis(pd.period_range("1800", periods=192, freq="Y"))
+    for data in (sample().frame, replace(sample(), frame=yearly)):
+        with pytest.raises(cm.InputError, match="monthly or quarterly Dataset"):
             ipi_calendar.adjust(data)
     with pytest.raises(cm.InputError, match="test_size"):
         ipi_calendar.adjust(sample(), 192)

@@ -48,6 +48,21 @@ def test_real_names_follow_their_stand_ins_into_the_sample():
         data.series("Electrical")
 
 
+def test_a_panel_has_all_of_a_files_series_and_a_sample_its_first_four(tmp_path):
+    path = str(tmp_path / "six.csv")
+    TRUTH.observed.join(TRUTH.trend.add_suffix(" trend")).to_csv(path)
+    whole = ipi_components.panel(path, None, "2002", "2010-10").frame
+    assert whole.shape == (106, 6)
+    assert whole.iloc[:, :4].equals(ipi_components.sample(path).frame["2002":])
+
+
+def test_a_panel_of_a_data_set_has_its_first_four_series_or_those_named(real_data):
+    first = ipi_components.panel("ipi-eu", None, None, "2010-10").frame
+    assert first.equals(ipi_components.sample("ipi-eu").frame)
+    named = ipi_components.panel("ipi-eu", ["Czechia", "Austria"], None, None).frame
+    assert (list(named), str(named.index[0])) == (["Czechia", "Austria"], "2000-01")
+
+
 def test_a_value_with_no_logarithm_is_named():
     frame = TRUTH.observed.copy()
     frame.iloc[14, 1] = 0

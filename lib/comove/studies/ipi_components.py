@@ -1,6 +1,6 @@
-"""The trend and season of four countries' industrial production, by ICA and by SEATS."""
+"""The trend and season of industrial production, by ICA and by SEATS."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,15 +9,16 @@ from sklearn.base import clone
 
 from comove import datasets
 from comove._base.dates import label
-from comove._base.errors import DataUnavailableError, InputError
+from comove._base.errors import DataUnavailableError, InputError, naming
 from comove._base.notices import Notice, carries_notices, notify
 from comove._base.series import Floats, check_table
 from comove.classical import Decomposition
 from comove.datasets import Dataset
 from comove.ica import Separator, order_by_pca
+from comove.studies import design
 from comove.studies._steps.named import separators_or_default
 
-__all__ = ["best_mixtures", "components", "isolation", "logs", "sample"]
+__all__ = ["best_mixtures", "components", "isolation", "logs", "panel", "sample"]
 
 
 @carries_notices
@@ -40,11 +41,7 @@ def sample(name: str = "ipi-1975", end: str = "2010-10", including: str | None =
     -------
     Dataset
     """
-    if name == "ipi-1975" and not _can_load(name) and _can_load("ipi-eu"):
-        text = "ipi-1975 cannot be had, so the sample is ipi-eu's, from 1991."
-        notify(Notice(text, "other data"))
-        name = "ipi-eu"
-    data = datasets.load_or_stand_in(name, monthly=True)
+    data = datasets.load_or_stand_in(_obtainable(name), monthly=True)
     names = list(data.frame.columns[:4])
     if including is not None and (wanted := data.series(including).name) not in names:
         names[-1] = wanted
@@ -56,6 +53,17 @@ def sample(name: str = "ipi-1975", end: str = "2010-10", including: str | None =
         notify(Notice(text, "left out"))
     shared = data.frame[names].dropna().index
     return replace(data, frame=data.frame.loc[shared[0] : shared[-1], names]).until(end)
+
+
+@carries_notices
+def panel(name: str, series: Sequence[str] | None, start: str | None, end: str | None) -> Dataset:
+    """Return what `comove.studies.design.sample` does, with the substitutes of `sample`.
+
+    Unless `series` chooses, a file gives all its series, and a data set its first four.
+    """
+    if series is None and not datasets.is_path(name):
+        series = datasets.entry(name).series[:4]
+    return design.sample(_obtainable(name), series, start, end)
 
 
 def logs(frame: pd.DataFrame) -> pd.DataFrame:
@@ -93,7 +101,8 @@ def components(
     """
     columns = {}
     for method, separator in separators_or_default(separators).items():
-        sources = clone(separator).fit_transform(frame)
+        with naming(method):
+            sources = clone(separator).fit_transform(frame)
         for rank, (name, correlation) in enumerate(order_by_pca(sources, frame).to_numpy(), 1):
             columns[method, rank] = np.copysign(1, correlation) * sources[name]
     return pd.DataFrame(columns).rename_axis(columns=["method", "component"])
@@ -143,6 +152,13 @@ def best_mixtures(parts: Decomposition) -> pd.DataFrame:
         mixture = basis @ np.linalg.svd(basis.T @ target)[0][:, 0]
         best[name] = np.copysign(np.sqrt(len(basis)), (mixture @ target).sum()) * mixture
     return pd.DataFrame(best, pd.DataFrame(parts.observed).index)
+
+
+def _obtainable(name: str) -> str:
+    if name != "ipi-1975" or _can_load(name) or not _can_load("ipi-eu"):
+        return name
+    notify(Notice("ipi-1975 cannot be had, so the sample is ipi-eu's, from 1991.", "other data"))
+    return "ipi-eu"
 
 
 def _can_load(name: str) -> bool:

@@ -15,7 +15,9 @@ from comove._base.errors import InputError
 from comove._base.notices import carries_notices
 from comove.forecasting import CRITERIA, AutoARIMA, Backtest, ComponentForecaster, Forecaster
 from comove.ica import Separator, order_by_pca
+from comove.preparation import Events
 from comove.stats import NegativeVarianceWarning, diebold_mariano
+from comove.studies import design
 from comove.studies._steps import backtests
 from comove.studies._steps.named import separators_or_default
 
@@ -35,6 +37,7 @@ def run(
     model: Forecaster | None = None,
     separators: Mapping[str, Separator] | None = None,
     n_jobs: int | None = None,
+    events: Events = None,
 ) -> Backtest:
     """Backtest each separator's components, and as "Univariate" the series themselves.
 
@@ -57,11 +60,14 @@ def run(
         By default PCA, JADE, FOTBI, SOBI and InnovationICA.
     n_jobs : int or None
         Processes to use: -1 for every core, None for ``COMOVE_JOBS`` or else every core.
+    events : list of str, optional
+        Their values are replaced as in `comove.studies.design.cleaned`, and are not scored.
 
     Returns
     -------
     Backtest
     """
+    frame = design.cleaned(frame, test_size, events=events) if events else frame
     model = AutoARIMA() if model is None else model
     named = separators_or_default(separators)
     if BENCHMARK in named:
@@ -76,10 +82,8 @@ def run(
         else:
             models[name] = ComponentForecaster(separator, model, keep)
     test = backtests.backtest_panel(frame, models, test_size, horizons, n_jobs)
-    if not look_ahead:
-        return test
-    rows = test.forecasts
-    means = rows["series"].map(frame.mean())
+    rows = design.scored(test.forecasts, events) if events else test.forecasts
+    means = rows["series"].map(frame.mean()) if look_ahead else 0
     centred = rows.assign(actual=rows["actual"] - means, forecast=rows["forecast"] - means)
     return replace(test, forecasts=centred)
 
