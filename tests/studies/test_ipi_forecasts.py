@@ -5,7 +5,7 @@ from scipy.stats import norm
 
 import comove as cm
 from comove.forecasting import Airline, Naive
-from comove.studies import components, ipi_forecasts
+from comove.studies import components, ipi_forecasts, scorecard
 from support import assert_close
 
 FRAME = components.simulated(100, random_state=4).observed
@@ -36,6 +36,37 @@ def test_the_papers_protocol_can_be_redone_by_hand():
 def test_one_linear_rule_for_all_components_changes_nothing(look_ahead):
     test = ipi_forecasts.run(FRAME, None, look_ahead=look_ahead, model=Naive(), **SMALL)
     np.testing.assert_allclose(ipi_forecasts.relative(test, by_series=True), 1)
+
+
+@pytest.mark.parametrize("look_ahead", [False, True])
+def test_events_are_neither_learnt_from_nor_scored(look_ahead):
+    periods = FRAME.index[[40, -8, -7]]
+    changed = FRAME.copy()
+    changed.loc[periods] -= 50
+    options = SMALL | {
+        "look_ahead": look_ahead,
+        "model": Naive(),
+        "events": list(map(str, periods)),
+    }
+    rows = ipi_forecasts.run(changed, **options).forecasts
+    assert rows.equals(ipi_forecasts.run(FRAME, **options).forecasts)
+    assert set(rows["period"]) == set(FRAME.index[-14:]) - set(periods)
+
+
+@pytest.mark.parametrize(
+    ("method", "months", "verdicts"),
+    [
+        ("FOTBI", [3, 12], ["replicates", "does not", "replicates"]),
+        ("FOTBI", [9], 3 * ["not tested"]),
+        ("Mine", [3, 12], ["replicates", "not tested", "not tested"]),
+    ],
+)
+def test_a_claim_is_judged_on_the_methods_and_horizons_that_a_run_has(method, months, verdicts):
+    ratios = pd.DataFrame([[1.3, 0.9, 0.7]], [method], [3, 9, 12])
+    better = pd.DataFrame([["Univariate", "=", method]], [method], [3, 9, 12])
+    outcome = pd.concat({"ratio": ratios[months], "better": better[months]}, axis=1)
+    claims = ["gain-with-horizon", "as-good-soon", "better-later"]
+    assert [scorecard.judge(claim, outcome)["verdict"] for claim in claims] == verdicts
 
 
 @pytest.fixture

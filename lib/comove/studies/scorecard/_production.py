@@ -8,8 +8,7 @@ import pandas as pd
 
 from comove import classical, stats
 from comove._base import x13_program
-from comove.datasets import Dataset, published
-from comove.forecasting import Backtest
+from comove.datasets import published
 from comove.ica import FOTBI, JADE, PCA, SOBI
 from comove.studies import ipi_calendar, ipi_components, ipi_forecasts
 from comove.studies.scorecard._claim import Choice, Claims, Finding, Gap, Scale, Work, listed, real
@@ -24,7 +23,6 @@ _SEPARATORS = {
     "FOTBI, reconstruction": FOTBI(definition="reconstruction"),
     "SOBI": SOBI(),
 }
-_LATER_TEST_SIZE = 108
 
 _ADJUSTMENT = Choice("adjustment", "the adjustment for working days", ("as they are", "adjusted"))
 _RANKING = Choice("ranking", "the ranking of components", ("first component", "best one"))
@@ -41,21 +39,33 @@ def _table(number: int, *keys: str) -> pd.DataFrame:
     return published(f"garcia-ferrer-table-{number}").set_index(list(keys))
 
 
+def _papers_methods(by_method: pd.DataFrame, definition: str) -> pd.DataFrame:
+    """Return the rows of the paper's four methods, with FOTBI under one definition."""
+    fotbi = FOTBI_NAMES[definition]
+    return by_method.loc[["PCA", "JADE", fotbi, "SOBI"]].rename({fotbi: "FOTBI"})
+
+
+def _at(by_horizon: pd.Series, *months: int) -> pd.Series:
+    """Return the values at those of these horizons that have one. KeyError if none has."""
+    known = by_horizon.dropna()
+    return known.loc[known.index.intersection(months).tolist() or list(months)]
+
+
 class Published:
     """The paper's numbers, which are the same under any reading."""
 
     def normality(self, adjustment: str) -> pd.Series:
         return _table(5, "series")["pvalue"]
 
-    def two_components(self, adjustment: str) -> float:
-        return float(_table(6, "component").loc["PC2", "cumulative"])
+    def cumulative_shares(self, adjustment: str) -> pd.Series:
+        return _table(6, "component")["cumulative"]
 
-    def ratios(self, test: str) -> pd.DataFrame:
-        return _table(8, "horizon", "method")["RMSE"].unstack()
-
-    def better(self, test: str, method: str) -> pd.Series:
-        tests = _table(9, "power", "first", "second", "horizon").sort_index()
-        return tests.loc[2, method, "Univariate"]["better"]
+    def forecasts(self, definition: str, test: str) -> pd.DataFrame:
+        """Return each method's ``ratio`` to ARIMA's RMSE, and the ``better``, by months ahead."""
+        tests = _table(9, "power", "second", "first", "horizon").sort_index()
+        better = tests.loc[2, "Univariate"]["better"].unstack()
+        ratios = _table(8, "method", "horizon")["RMSE"].unstack()
+        return pd.concat({"ratio": ratios, "better": better}, axis=1)
 
 
 @dataclass
@@ -63,70 +73,61 @@ class Ours(Published):
     """The same, as the chapters compute them."""
 
     work: Work
-    _fits: dict[str, pd.Series] = field(default_factory=dict, init=False)
-    _backtests: dict[str, Backtest] = field(default_factory=dict, init=False)
-    _ratios: dict[str, pd.DataFrame] = field(default_factory=dict, init=False)
-
-    @cached_property
-    def _data(self) -> Dataset:
-        return real(ipi_components.sample("ipi-1975", "2010-10"))[0]
+    _fits: dict[str, pd.DataFrame] = field(default_factory=dict, init=False)
+    _forecasts: dict[str, pd.DataFrame] = field(default_factory=dict, init=False)
 
     @cached_property
     def _logs(self) -> dict[str, pd.DataFrame]:
-        adjusted, _ = ipi_calendar.adjust(self._data)
-        return {"as they are": ipi_components.logs(self._data.frame), "adjusted": adjusted}
+        (data,) = real(ipi_components.sample("ipi-1975", "2010-10"))
+        adjusted, _ = ipi_calendar.adjust(data)
+        return {"as they are": ipi_components.logs(data.frame), "adjusted": adjusted}
 
     def normality(self, adjustment: str) -> pd.Series:
         return self._logs[adjustment].apply(lambda y: stats.jarque_bera(y).pvalue)
 
-    def two_components(self, adjustment: str) -> float:
-        variances = np.linalg.eigvalsh(self._logs[adjustment].cov())
-        return float(100 * variances[-2:].sum() / variances.sum())
+    def cumulative_shares(self, adjustment: str) -> pd.Series:
+        variances = np.linalg.eigvalsh(self._logs[adjustment].cov())[::-1]
+        return pd.Series(100 * variances.cumsum() / variances.sum())
 
-    def trend_fits(self, adjustment: str, ranking: str) -> pd.Series:
+    def trend_fits(self, definition: str, adjustment: str, ranking: str) -> pd.Series:
         if adjustment not in self._fits:
             x = self._logs[adjustment] - self._logs[adjustment].mean()
             found = ipi_components.components(x, _SEPARATORS)
             has_x13 = x13_program.is_available()
             parts = classical.seats(x, "airline") if has_x13 else classical.canonical(x)
-            scores = ipi_components.isolation(found, parts)
-            self._fits[adjustment] = scores["trend fit"]
-        fits = self._fits[adjustment].unstack()
+            self._fits[adjustment] = ipi_components.isolation(found, parts)["trend fit"].unstack()
+        fits = _papers_methods(self._fits[adjustment], definition)
         return fits[1] if ranking == "first component" else fits.max(axis=1)
 
-    def ratios(self, test: str) -> pd.DataFrame:
-        if test not in self._ratios:
-            self._ratios[test] = ipi_forecasts.relative(self._backtest(test))["RMSE"].unstack()
-        return self._ratios[test]
+    def forecasts(self, definition: str, test: str) -> pd.DataFrame:
+        if test not in self._forecasts:
+            self._forecasts[test] = self._backtest(test)
+        return _papers_methods(self._forecasts[test], definition)
 
-    def better(self, test: str, method: str) -> pd.Series:
-        pairs = [(method, "Univariate")]
-        tests = ipi_forecasts.compare(self._backtest(test), pairs, corrected=False)
-        return tests["better"].droplevel(["first", "second"])
-
-    def _backtest(self, test: str) -> Backtest:
-        if test in self._backtests:
-            return self._backtests[test]
+    def _backtest(self, test: str) -> pd.DataFrame:
         if test == "adjusted, calm years":
-            test_size = _LATER_TEST_SIZE
+            test_size = 108
             (later,) = real(ipi_components.sample("ipi-eu", "2019-12"))
             logs, _ = ipi_calendar.adjust(later, test_size)
         else:
             test_size = 36
             logs = self._logs["as they are" if test == "as they are" else "adjusted"]
-        self._backtests[test] = ipi_forecasts.run(
+        done = ipi_forecasts.run(
             logs,
             test_size=test_size,
             look_ahead=test in ("adjusted", "as they are"),
             separators=_SEPARATORS,
             n_jobs=self.work.n_jobs,
         )
-        return self._backtests[test]
+        ratios = ipi_forecasts.relative(done)["RMSE"].unstack("horizon")
+        pairs = [(method, "Univariate") for method in _SEPARATORS]
+        better = ipi_forecasts.compare(done, pairs, corrected=False)["better"].droplevel("second")
+        return pd.concat({"ratio": ratios, "better": better.unstack()}, axis=1)
 
 
 @CLAIMS.add(
-    "Industrial production is not Gaussian in France, Germany, Italy or Spain.",
-    "Jarque-Bera rejects at 1%, for each country.",
+    "No series of industrial production is Gaussian.",
+    "Jarque-Bera rejects at 1%, for each series.",
     "ipi-components-normality",
     choices=[_ADJUSTMENT],
     gap=Gap(
@@ -134,20 +135,24 @@ class Ours(Published):
         "Germany does not reject at 1% in the paper's own table either: its text miscounts.",
         "ipi-components-normality-gap",
     ),
+    results=lambda found, adjustment: found.normality(adjustment),
 )
-def not_gaussian(found: Published, adjustment: str) -> Finding:
-    return Finding(found.normality(adjustment) < 0.01)
+def not_gaussian(pvalues: pd.Series) -> Finding:
+    return Finding(pvalues < 0.01)
 
 
 @CLAIMS.add(
-    "Two principal components hold almost 98% of the variance of four countries' production.",
+    "Two principal components hold almost 98% of the variance of the production series.",
     "Their share is from 97% to 99%.",
     "ipi-components-shares",
     choices=[_ADJUSTMENT],
     scale=Scale("Per cent of the variance", 97.0),
+    results=lambda found, adjustment: found.cumulative_shares(adjustment),
 )
-def two_components(found: Published, adjustment: str) -> Finding:
-    share = found.two_components(adjustment)
+def two_components(cumulative: pd.Series) -> Finding:
+    if len(cumulative) <= 2:
+        return Finding([], "Two components hold all the variance of two series")
+    share = cumulative.iloc[1]
     return Finding([97 <= share <= 99], f"{share:.1f}%", [share])
 
 
@@ -165,10 +170,10 @@ def two_components(found: Published, adjustment: str) -> Finding:
         "JADE, and ranks the season first; the reconstruction gives the trend that the paper sees.",
         "ipi-components-trend-gap",
     ),
+    results=Ours.trend_fits,
 )
-def trend_is_isolated(found: Ours, definition: str, adjustment: str, ranking: str) -> Finding:
-    fits = found.trend_fits(adjustment, ranking)
-    ours = fits[[FOTBI_NAMES[definition], "SOBI"]]
+def trend_is_isolated(fits: pd.Series) -> Finding:
+    ours = fits[["FOTBI", "SOBI"]]
     others = fits[["PCA", "JADE"]]
     leads = np.subtract.outer(ours.to_numpy(), others.to_numpy())
     return Finding(leads > 0, f"{listed(ours)} against {listed(others)}", leads)
@@ -187,15 +192,20 @@ def trend_is_isolated(found: Ours, definition: str, adjustment: str, ranking: st
         "cumulant removes them. The authors' program may be nearer to the first.",
         "ipi-components-trend-gap",
     ),
+    results=Ours.trend_fits,
 )
-def best_trend(found: Ours, definition: str, adjustment: str, ranking: str) -> Finding:
-    fotbi, sobi = found.trend_fits(adjustment, ranking)[[FOTBI_NAMES[definition], "SOBI"]]
+def best_trend(fits: pd.Series) -> Finding:
+    fotbi, sobi = fits[["FOTBI", "SOBI"]]
     return Finding([fotbi > sobi], f"{fotbi:.3f} against {sobi:.3f}", [fotbi - sobi])
+
+
+def _forecasts(found: Published, definition: str, test: str) -> pd.DataFrame:
+    return found.forecasts(definition, test)
 
 
 @CLAIMS.add(
     "Forecasts through components gain on univariate ARIMA as the horizon grows.",
-    "The relative RMSE is lower at twelve months than at one, for each of the four methods.",
+    "The relative RMSE is lower at the longest horizon than at the shortest, for each method.",
     "ipi-forecasts-relative",
     choices=[DEFINITION, _TEST],
     scale=Scale("Relative RMSE at twelve months over that at one", 1.0),
@@ -205,10 +215,13 @@ def best_trend(found: Ours, definition: str, adjustment: str, ranking: str) -> F
         "of its ARIMA coefficients and verdicts return. PCA and FOTBI still differ at one month.",
         "ipi-forecasts-calendar-gap",
     ),
+    results=_forecasts,
 )
-def gain_with_horizon(found: Published, definition: str, test: str) -> Finding:
-    ratios = found.ratios(test)[["PCA", "JADE", FOTBI_NAMES[definition], "SOBI"]]
-    change = ratios.loc[12] / ratios.loc[1]
+def gain_with_horizon(forecasts: pd.DataFrame) -> Finding:
+    ratios = forecasts["ratio"]
+    if ratios.shape[1] == 1:
+        return Finding([], "The run has only one horizon")
+    change = ratios.iloc[:, -1] / ratios.iloc[:, 0]
     return Finding(change < 1, measures=change)
 
 
@@ -224,16 +237,17 @@ def gain_with_horizon(found: Published, definition: str, test: str) -> Finding:
         "components and gain from the same slump, so small changes decide their order.",
         "ipi-forecasts-significance-gap",
     ),
+    results=_forecasts,
 )
-def best_forecasts(found: Published, definition: str, test: str) -> Finding:
-    ratios = found.ratios(test)
-    over_rival = ratios[FOTBI_NAMES[definition]] / ratios[["JADE", "SOBI"]].min(axis=1)
+def best_forecasts(forecasts: pd.DataFrame) -> Finding:
+    ratios = forecasts["ratio"]
+    over_rival = ratios.loc["FOTBI"] / ratios.loc[["JADE", "SOBI"]].min()
     return Finding(over_rival < 1, measures=over_rival)
 
 
 @CLAIMS.add(
     "One and three months ahead, FOTBI forecasts as well as univariate ARIMA.",
-    "Its relative RMSE is at most 1.10, at each.",
+    "Its relative RMSE is at most 1.10, at each of those horizons that is forecast.",
     "ipi-forecasts-overall",
     choices=[DEFINITION, _TEST],
     scale=Scale(_OVER_ARIMA, 1.1),
@@ -245,15 +259,17 @@ def best_forecasts(found: Published, definition: str, test: str) -> Finding:
         "probably differ from ours.",
         "ipi-forecasts-month-gap",
     ),
+    results=_forecasts,
 )
-def as_good_soon(found: Published, definition: str, test: str) -> Finding:
-    ratios = found.ratios(test).loc[[1, 3], FOTBI_NAMES[definition]]
+def as_good_soon(forecasts: pd.DataFrame) -> Finding:
+    ratios = _at(forecasts["ratio"].loc["FOTBI"], 1, 3)
     return Finding(ratios <= 1.1, listed(ratios), ratios)
 
 
 @CLAIMS.add(
     "Six and twelve months ahead, FOTBI forecasts significantly better than univariate ARIMA.",
-    "It wins the paper's Diebold-Mariano test on squared errors, at each. Relative RMSE is shown.",
+    "It wins the paper's Diebold-Mariano test on squared errors, at each of those horizons that is "
+    "tested. Relative RMSE is shown.",
     "ipi-forecasts-fotbi",
     choices=[DEFINITION, _TEST],
     scale=Scale(_OVER_ARIMA, 1.0),
@@ -264,8 +280,9 @@ def as_good_soon(found: Published, definition: str, test: str) -> Finding:
         "slump: in calm years it is a loss. The paper's gain may have another cause.",
         "ipi-forecasts-significance-gap",
     ),
+    results=_forecasts,
 )
-def better_later(found: Published, definition: str, test: str) -> Finding:
-    method = FOTBI_NAMES[definition]
-    ratios = found.ratios(test).loc[[6, 12], method]
-    return Finding(found.better(test, method).loc[[6, 12]] == method, listed(ratios), ratios)
+def better_later(forecasts: pd.DataFrame) -> Finding:
+    better = _at(forecasts["better"].loc["FOTBI"], 6, 12)
+    ratios = forecasts["ratio"].loc["FOTBI", better.index]
+    return Finding(~better.isin(["Univariate", "="]), listed(ratios), ratios)
