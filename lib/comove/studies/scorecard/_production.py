@@ -199,10 +199,6 @@ def best_trend(fits: pd.Series) -> Finding:
     return Finding([fotbi > sobi], f"{fotbi:.3f} against {sobi:.3f}", [fotbi - sobi])
 
 
-def _forecasts(found: Published, definition: str, test: str) -> pd.DataFrame:
-    return found.forecasts(definition, test)
-
-
 @CLAIMS.add(
     "Forecasts through components gain on univariate ARIMA as the horizon grows.",
     "The relative RMSE is lower at the longest horizon than at the shortest, for each method.",
@@ -215,7 +211,7 @@ def _forecasts(found: Published, definition: str, test: str) -> pd.DataFrame:
         "of its ARIMA coefficients and verdicts return. PCA and FOTBI still differ at one month.",
         "ipi-forecasts-calendar-gap",
     ),
-    results=_forecasts,
+    results=lambda found, **reading: found.forecasts(**reading),
 )
 def gain_with_horizon(forecasts: pd.DataFrame) -> Finding:
     ratios = forecasts["ratio"]
@@ -237,7 +233,7 @@ def gain_with_horizon(forecasts: pd.DataFrame) -> Finding:
         "components and gain from the same slump, so small changes decide their order.",
         "ipi-forecasts-significance-gap",
     ),
-    results=_forecasts,
+    results=lambda found, **reading: found.forecasts(**reading),
 )
 def best_forecasts(forecasts: pd.DataFrame) -> Finding:
     ratios = forecasts["ratio"]
@@ -259,7 +255,7 @@ def best_forecasts(forecasts: pd.DataFrame) -> Finding:
         "probably differ from ours.",
         "ipi-forecasts-month-gap",
     ),
-    results=_forecasts,
+    results=lambda found, **reading: found.forecasts(**reading),
 )
 def as_good_soon(forecasts: pd.DataFrame) -> Finding:
     ratios = _at(forecasts["ratio"].loc["FOTBI"], 1, 3)
@@ -280,7 +276,7 @@ def as_good_soon(forecasts: pd.DataFrame) -> Finding:
         "slump: in calm years it is a loss. The paper's gain may have another cause.",
         "ipi-forecasts-significance-gap",
     ),
-    results=_forecasts,
+    results=lambda found, **reading: found.forecasts(**reading),
 )
 def better_later(forecasts: pd.DataFrame) -> Finding:
     better = _at(forecasts["better"].loc["FOTBI"], 6, 12)
