@@ -100,7 +100,7 @@ def test_a_value_that_papermill_set_stays_even_if_it_is_the_default():
     variables = {
         "dataset": FILE,
         "window": 120,
-        "In": ["", "window = 120", "# Parameters\nwindow = 120\n"],
+        "In": ["", "dataset = 'a'\nwindow = 120", "# Parameters\nwindow = 120\n"],
     }
     assert cm.chapters.start("ssa", variables).parameters["window"] == 120
 
@@ -197,6 +197,14 @@ def test_a_parameter_that_a_copy_adds_counts(shell, cells, draws, changed):
     assert run.size("draws", quick=1, paper=2) == draws
     assert run.changed == changed
     assert "draws" in run.parameters and "scratch" not in run.parameters
+
+
+def test_a_copy_is_not_given_a_parameter_that_the_book_has_gained_since(shell):
+    for cell in ['profile = "auto"\ndataset = str("ipi-eu")\nkeep = 2', "separators = 6"]:
+        shell.run_cell(cell, store_history=True)
+    run = cm.chapters.start("ipi_forecasts", shell.user_ns)
+    assert run.parameters == {"profile": "auto", "dataset": "ipi-eu", "keep": 2}
+    assert run.size("separators", quick=2, paper=6) == 6
 
 
 def test_starting_again_on_another_file_follows_that_one(tmp_path):

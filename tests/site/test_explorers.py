@@ -58,12 +58,12 @@ def test_the_rank_comes_back_with_the_window(visit):
 
 def test_a_case_names_its_best_partner_and_its_verdict_follows_its_p_values(visit):
     page = visit("notebooks/placebo.html")
-    industries = control(page, "Industry").locator("option").all_inner_texts()[1:]
+    industries = control(page, "Target").locator("option").all_inner_texts()[1:]
     verdicts = set()
     for country in range(3):
-        control(page, "Country").select_option(index=country)
+        control(page, "Data").select_option(index=country)
         for industry in industries:
-            control(page, "Industry").select_option(label=industry)
+            control(page, "Target").select_option(label=industry)
             text = state(page)[0]
             assert re.search(r"The best partner is (.*?)\.", text)[1] in set(industries) - {
                 industry
@@ -79,7 +79,7 @@ def test_each_country_industry_and_horizon_has_its_own_trial(visit, device):
     page = visit("notebooks/placebo.html", device)
     first = page.locator("#placebo-trial tbody tr").nth(3).locator("td").nth(2).inner_text()
     assert numbers(page)[0] == float(first)
-    for name in ("Country", "Industry", "Horizon"):
+    for name in ("Data", "Target", "Horizon"):
         assert_changes(page, lambda name=name: control(page, name).select_option(index=2))
 
 

@@ -3,7 +3,7 @@
 import ast
 import math
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -119,23 +119,31 @@ def book_parameters(chapter: str) -> dict[str, Parameter] | None:
     return None
 
 
-def notebook_parameters(history: list[str], expected: Collection[str]) -> dict[str, Parameter]:
-    """Return those of the running notebook's parameters cell.
+def notebook_parameters(
+    history: list[str], in_book: Mapping[str, Parameter]
+) -> dict[str, Parameter]:
+    """Return the running notebook's parameters, which in a copy may differ from the book's.
 
     A kernel knows the source of the cells that it has run (`history`), but not their tags. So take
-    the cell that sets most of the `expected` names. In a tie, take the latest but papermill's.
+    the cell that sets most of the book's names. In a tie, take the latest but papermill's.
     """
 
     def likeness(source: str) -> tuple[int, bool]:
-        return len(_parameters_in(source).keys() & expected), not source.startswith(_INJECTED)
+        return len(_assigned(source) & in_book.keys()), not source.startswith(_INJECTED)
 
-    return _parameters_in(max(reversed(history), key=likeness, default=""))
+    cell = max(reversed(history), key=likeness, default="")
+    shared = {name: each for name, each in in_book.items() if name in _assigned(cell)}
+    return (shared or dict(in_book)) | _parameters_in(cell)
 
 
-def injected_names(history: list[str]) -> list[str]:
+def injected_names(history: list[str]) -> set[str]:
     """Return the parameters that papermill set, but not its own, from the cells that have run."""
     cells = [cell for cell in history if cell.startswith(_INJECTED)]
-    return re.findall(r"(?m)^(?!PAPERMILL_)(\w+) = ", cells[-1]) if cells else []
+    return {x for x in _assigned(cells[-1]) if not x.startswith("PAPERMILL_")} if cells else set()
+
+
+def _assigned(source: str) -> set[str]:
+    return set(re.findall(r"(?m)^(\w+) *[:=]", source))
 
 
 def _parameters_in(source: str) -> dict[str, Parameter]:

@@ -102,7 +102,7 @@ class Run:
             For each profile. A step between the cases that are tried is greater in `quick`.
         """
         size: int | None = self.parameters.get(name)
-        if size is None or isinstance(size, list):
+        if size is None:
             size = quick if self.profile == "quick" else paper
         self._sizes[name] = size, paper
         is_less = size < paper if quick <= paper else size > paper
@@ -249,12 +249,12 @@ def start(chapter: str, variables: MutableMapping[str, Any]) -> Run:
             "this chapter's file, and work inside its book."
         )
     in_notebook = _parameters.notebook_parameters(history, in_book)
-    declared = in_book | {k: each for k, each in in_notebook.items() if k not in in_book}
+    declared = {name: in_book.get(name, each) for name, each in in_notebook.items()}
     defaults = {name: each.default for name, each in declared.items()}
     values = {name: _as_declared(variables.get(name, x.default), x) for name, x in declared.items()}
     # papermill guesses each type from the text, and takes any name.
     injected = [(name, variables[name]) for name in _parameters.injected_names(history)]
-    values |= _parameters.overrides(chapter, in_book | in_notebook, injected)
+    values |= _parameters.overrides(chapter, in_notebook, injected)
     # In Jupyter this cell may run twice. Reset the values that the first call took from a file.
     for name, value in variables.get(_FOLLOWED, {}).items():
         if values.get(name) is value:

@@ -33,7 +33,7 @@ COLOURS: Mapping[str, str] = MappingProxyType(
         "FOTBI, reconstruction": "#CC88C0",
         "InnovationICA": "#CC3311",
         "Univariate": "#0072B2",
-        "AR": "#0077BB",
+        "AR": "#0072B2",
         "TSICA": "#EE7733",
         "Random walk": "#999933",
         "Auto": "#0072B2",
