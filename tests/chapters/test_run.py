@@ -17,7 +17,7 @@ from comove.results import Policy, following
 from support import LAYOUTS, ROOT, monthly
 
 FILE = str(LAYOUTS / "clean.csv")
-DEFAULTS = "profile = 'auto'\nwindow = 120\nend = '2014-02'\nhorizons = [1, 3]\nlags = [0, 12]"
+DEFAULTS = "series = 'a'\nwindow = 120\nend = '2014-02'\nhorizons = [1, 3]\nlags = [0, 12]"
 
 
 def start(name="tsica", **values):
