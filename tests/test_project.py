@@ -8,7 +8,6 @@ import zipfile
 from importlib.metadata import packages_distributions
 from itertools import chain
 
-import jupytext
 import pytest
 import yaml
 from bs4 import BeautifulSoup
@@ -16,6 +15,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import comove as cm
+from comove.publish.execute.chapter import Chapter
 from comove.publish.export.wheel import WHEEL
 from comove.publish.sources import Book
 from comove.studies import scorecard
@@ -75,7 +75,8 @@ def test_the_chapters_import_only_what_the_package_installs():
     installed = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
     providers = packages_distributions()
     for path in Book(ROOT).chapters().values():
-        code = "\n".join(c.source for c in jupytext.read(path).cells if c.cell_type == "code")
+        cells = Chapter.read(path.stem, path, None).notebook.cells
+        code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
         modules = set(re.findall(r"(?m)^ *(?:from|import) (\w+)", code))
         assert "comove" in modules
         for module in modules - {"comove"} - sys.stdlib_module_names:

@@ -159,7 +159,8 @@ def test_a_chapter_for_students_loses_its_solutions_and_nothing_before_them(name
     assert kept.startswith(whole.partition(":::{solution")[0])
     # No code follows the first solution, so none can depend on one.
     cells = Chapter.read(name, path, None, student=True).notebook.cells
-    before = whole.partition(":::{solution")[0].count("{code-cell}")
+    opening = whole.partition(":::{solution")[0]
+    before = opening.count("{code-cell}") - opening.count("\n%%")
     assert sum(cell.cell_type == "code" for cell in cells) == before
 
 

@@ -86,7 +86,7 @@ def test_each_thing_that_could_change_a_chapter_makes_it_run(builds, book, monke
         "a named file appears": lambda: Path("own.csv").write_text("1"),
         "a named file changes": lambda: Path("own.csv").write_text("2"),
         "the book's own parameters": lambda: monkeypatch.setattr(
-            "comove.chapters.book_defaults", lambda _: {"rank": 1}
+            "comove.chapters.book_parameters", lambda _: {"rank": 1}
         ),
         "Matplotlib's settings": lambda: Path("matplotlibrc").write_text("font.size: 9"),
         "library": edit_library,

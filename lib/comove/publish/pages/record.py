@@ -2,9 +2,10 @@
 
 import hashlib
 import platform
+import re
 import subprocess
 from collections.abc import Sequence
-from importlib.metadata import version
+from importlib.metadata import packages_distributions, version
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,7 @@ def run_record(root: Path, done: Executed) -> dict[str, Any]:
             for name, is_stand_in in done.used.items()
         ],
         "methods": [
-            {"name": name, "sha256": checksum(Path(file))}
+            {"name": name, "version": _version_of(name), "sha256": checksum(Path(file))}
             for name, file in provenance.methods.items()
         ],
         "stored_results": sorted(provenance.stored),
@@ -134,6 +135,12 @@ def _checksums(name: str, is_stand_in: bool) -> list[str]:
 def _versions() -> dict[str, str | None]:
     versions = {"Python": platform.python_version(), "comove": version("comove")}
     return versions | library_versions() | {name: version(name) for name in _TOOLS}
+
+
+def _version_of(method: str) -> str | None:
+    """Return the version of the package that holds ``module:Name``, if it is an installed one."""
+    packages = packages_distributions().get(re.split("[.:]", method)[0])
+    return version(packages[0]) if packages else None
 
 
 def _system() -> str:
