@@ -69,9 +69,9 @@ def judge(key: str, results: Any) -> dict[str, str]:
         finding = claim.judge(results)
     except KeyError:
         finding = Finding([], "The run lacks a method or a horizon that the rule names")
-    ours = str(finding)
-    if finding.values and finding.tally[1] > 1:
-        ours += " ({} of {} cases hold)".format(*finding.tally)
+    held, cases = finding.tally
+    parts = [finding.values, f"true in {held} of {cases} cases" if cases > 1 else ""]
+    ours = "; ".join(filter(None, parts)) or ("true" if held else "false")
     return {"claim": claim.text, "rule": claim.rule, "ours": ours, "verdict": finding.verdict}
 
 
