@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -14,6 +15,8 @@ import pytest
 import comove as cm
 from comove._base.markup import STRUCTURED
 from comove.publish.execute.kernels import own_kernels
+from comove.publish.export.jupyterlab import copy_notebooks
+from comove.publish.sources import Book
 from support import monthly, text_of
 
 PARAMETERS = 'profile = "auto"\nsize = 3\ndataset = "ipi-eu"'
@@ -79,6 +82,15 @@ def test_the_text_of_a_notebook_follows_papermill(book, no_renderer, has_magics)
         x in text for x in ("Of 8 points.", "12, as Comon (1994) says of $\\beta$", "a file")
     )
     assert not any(x in text for x in ("6 points", "is 9", "odd", "own result"))
+
+
+def test_a_notebook_that_was_never_built_shows_its_table_and_then_its_text(book):
+    table = f":tags: [hide-input]\n\n{TABLE}"
+    book.write(START, FIGURE, table, GLUE, *TEXT, CHECK, parameters=PARAMETERS)
+    (path,) = copy_notebooks(Book.find(), Path("mine"))
+    with own_kernels(1) as kernels:
+        done = papermill.execute_notebook(path, None, progress_bar=False, **kernels.options)
+    assert re.search(r"A grid\..* 0\.43 .*Figure 1\.1.* Of 6 points.*Thrice is 9", text_of(done))
 
 
 def test_a_run_writes_its_tables_figures_and_record(book, no_renderer):

@@ -12,7 +12,6 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from nbclient import NotebookClient
-from nbformat.v4 import new_notebook
 from playwright.sync_api import expect
 
 from comove.publish.export.installing import install_cell
@@ -139,7 +138,7 @@ def test_a_chapter_follows_a_changed_parameter_in_jupyterlab(lab):
         }"""
     )
     page.screenshot(path=ROOT / "_build" / "jupyterlab.png")
-    notebook = nbformat.reads(json.dumps(new_notebook() | {"cells": cells}), 4)
+    notebook = nbformat.from_dict({"cells": cells})
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert all(cell.execution_count for cell in code) and not code[0].outputs
     assert not [x for cell in code for x in cell.outputs if x.output_type == "error"]

@@ -24,7 +24,7 @@ SEARCH = f"{QUARTERS} end=2022Q4 horizons=2,5 lags=1 window_step=3 forecasters=m
 FASTICA = "separators=sklearn.decomposition:FastICA,mine:Amuse"
 # The scorecard has no parameter but its profile.
 CHANGES = {
-    "components": f"{MONTHS} series=Tin start=2011-03 end=2019-06 replications=2",
+    "components": f"{MONTHS} series=Tin start=2009-03 end=2019-06 replications=2",
     "ica": f"{MONTHS} separators=SOBI,mine:Amuse length=100 lags=3 n_components=2",
     "ssa": "dataset=months.csv series=Tin window=30 rank=7 horizon=9",
     "mssa": f"{MONTHS} target=Tin partner=Wool window=30 rank=9 horizon=7 profile=quick",
@@ -46,8 +46,11 @@ CHANGES = {
     "nowcasting": f"{QUARTERS} month=2021Q2 months=3 replications=1",
     "your_data": "dataset=quarters.csv horizon=3 country=FR events=2020Q2 how=sum most=2",
 }
-# What these chapters say of a paper, or of a fixed example, and so of every run.
-ALWAYS_TRUE = {}
+# The one names its paper's countries, and the other gives a command for the book's data.
+ALWAYS_TRUE = {
+    "industries": {"United Kingdom", "Germany", "France"},
+    "leading_indicators": {"2014-02"},
+}
 JUDGING = {
     "monte_carlo",
     "ipi_components",
@@ -147,7 +150,8 @@ def test_a_rerun_keeps_none_of_the_books_values_and_the_shown_cells_run_alone(na
     # No number that the book's run computed has been written into the Markdown.
     markdown = " ".join(cell.source for cell in own.cells if cell.cell_type == "markdown")
     typed = CHAPTERS[name].read_text(encoding="utf-8")
-    assert not [x for x in re.findall(r"(?<![\w{(] )\b\d+\.\d\d+", markdown) if x not in typed]
+    prose = re.sub(r"([({]|Figure |Table |Exercise )\d+\.\d+|## References(?s:.*)", "", markdown)
+    assert not [number for number in re.findall(r"\d+\.\d+", prose) if number not in typed]
     assert "run.check" not in str(own)
 
 

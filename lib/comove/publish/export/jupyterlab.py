@@ -39,6 +39,7 @@ def open_lab(book: Book, folder: Path, options: Sequence[str]) -> int:
         command.append(f"--ServerApp.terminado_settings={shell}")
     # So that the command comove works in its terminals and after "!" in a cell.
     os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+    os.chdir(folder)  # Its terminals start there.
     if os.name == "posix":
         os.execv(sys.executable, command)
     signal.signal(signal.SIGINT, lambda *_: None)  # JupyterLab gets it too, and shuts down.

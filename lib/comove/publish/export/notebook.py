@@ -3,10 +3,12 @@
 Text that depends on the run becomes the output of a folded cell, so that it follows a re-run.
 """
 
+import ast
 import re
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import replace
+from functools import cache
 from pprint import pformat
 from textwrap import dedent
 from typing import Any
@@ -24,6 +26,8 @@ from comove.publish.roles import RoleResolver
 
 _HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 _START = re.compile(r"(?m)^(\w+) = [\w.]*\bstart\(")
+_NO_VALUE = re.compile(r"[\w.]*\b(display|glue|judge|notes|print|say|show)\(")
+_LABEL = "# The text below follows the run."
 _SOLUTION = "#### Solution"
 _NOTE = (
     "*Change a parameter below, and run all the cells. Each caption, number and conclusion that "
@@ -96,38 +100,59 @@ def _pieces(chapter: NotebookNode, resolver: RoleResolver) -> Iterator[NotebookN
 
 
 def _with_text_as_outputs(
-    pieces: list[NotebookNode], run: Mapping[str, Any] | None, all_values: Mapping[str, str]
+    pieces: list[NotebookNode], run: Mapping[str, Any] | None, values: Mapping[str, str]
 ) -> Iterator[NotebookNode]:
     """Turn each text that depends on the run into a code cell, after the cells that it needs."""
-    start = _start_of(pieces)
-    name = ""
-    values: dict[str, str] = {}
+    start, run_name = _start_of(pieces) or (None, "")
+    to_come = [(piece, _glued_by(piece)) for piece in pieces if piece.cell_type == "code"]
     waiting: list[NotebookNode] = []
+
+    def must_wait(text: NotebookNode) -> bool:
+        names = chapters.glued_names(text.source)
+        is_needed = (cell is start or names & glued for cell, glued in to_come)
+        return bool(names or text.metadata.condition) and any(is_needed)
+
     for piece in pieces:
         if piece.cell_type == "code":
-            name = start[1] if start and piece is start[0] else name
-            values |= myst.glued_values(new_notebook(cells=[piece]))
+            del to_come[0]
             yield piece
         else:
             waiting.append(piece)
-        while waiting:
-            text, condition = waiting[0].source, waiting[0].metadata.condition
-            is_shown = run is not None and applies(condition, run)
-            names = chapters.glued_names(text)
-            if not (names or condition):
-                yield waiting.pop(0)
-            elif not start:  # Such a chapter cannot follow another run.
-                waiting[0].source = chapters.filled(text, all_values) * is_shown
-                yield waiting.pop(0)
-            elif name and not (is_shown and names & all_values.keys() - values.keys()):
-                cell = new_code_cell(_call(name, text, condition), metadata=waiting.pop(0).metadata)
-                cell.metadata.update(tags=["remove-input"], is_text=True)
-                if is_shown:
-                    data = {"text/markdown": chapters.filled(text, values)}
-                    cell.outputs = [new_output("display_data", data)]
-                yield cell
-            else:
-                break
+        while waiting and not must_wait(waiting[0]):
+            yield _as_output(waiting.pop(0), run_name, run, values)
+
+
+def _glued_by(cell: NotebookNode) -> set[str]:
+    """Return the names that a cell has glued or, if it has not run, that its code may glue."""
+    if cell.execution_count:
+        return set(myst.glued_values(NotebookNode(cells=[cell])))
+    calls = (x for x in ast.walk(_syntax(cell.source)) if isinstance(x, ast.Call))
+    glues = (call for call in calls if ast.unparse(call.func).endswith("glue"))
+    return {str(keyword.arg) for call in glues for keyword in call.keywords}
+
+
+@cache
+def _syntax(code: str) -> ast.Module:
+    try:
+        return ast.parse(code)
+    except SyntaxError:  # It has a magic command.
+        return ast.parse("")
+
+
+def _as_output(
+    piece: NotebookNode, run_name: str, run: Mapping[str, Any] | None, values: Mapping[str, str]
+) -> NotebookNode:
+    text, condition = piece.source, piece.metadata.condition
+    if not (condition or chapters.glued_names(text)):
+        return piece
+    shown = chapters.filled(text, values) if run and applies(condition, run) else ""
+    if not run_name:  # A chapter that starts no run cannot follow another.
+        return new_markdown_cell(shown, metadata=piece.metadata)
+    literal = repr(text) if '"""' in text else f'r"""\n{text}\n"""'
+    only = f', only="{condition}"' if condition else ""
+    metadata = piece.metadata | {"tags": ["remove-input"], "is_text": True}
+    outputs = [new_output("display_data", {"text/markdown": shown})] if shown else []
+    return new_code_cell(f"{run_name}.say({literal}{only})", metadata=metadata, outputs=outputs)
 
 
 def _start_of(cells: list[NotebookNode]) -> tuple[NotebookNode, str] | None:
@@ -136,21 +161,19 @@ def _start_of(cells: list[NotebookNode]) -> tuple[NotebookNode, str] | None:
     return next(((cell, x[1]) for cell in code if (x := _START.search(cell.source))), None)
 
 
-def _call(run: str, text: str, condition: str | None) -> str:
-    literal = repr(text) if '"""' in text else f'r"""\n{text}\n"""'
-    return f'{run}.say({literal}, only="{condition}")' if condition else f"{run}.say({literal})"
-
-
 def _joined(pieces: Iterator[NotebookNode]) -> list[NotebookNode]:
     """Join neighbouring Markdown, and add each cell that has no code to read to a folded one."""
     cells: list[NotebookNode] = []
-    for piece in pieces:
+    for piece in (piece for piece in pieces if piece.source):
         if not cells or not _can_join(cells[-1], piece):
-            cells += [piece] if piece.source else []
-            continue
-        cells[-1].source += f"\n\n{piece.source}"
-        if piece.cell_type == "code":
+            cells.append(piece)
+            if _is_auxiliary(piece) and not piece.source.startswith("#"):
+                piece.source = f"{_LABEL}\n{piece.source}"
+        elif piece.cell_type == "code":
+            cells[-1].source = f"{_with_value_displayed(cells[-1])}\n\n{piece.source}"
             cells[-1].outputs += piece.outputs
+        else:
+            cells[-1].source += f"\n\n{piece.source}"
     return cells
 
 
@@ -159,13 +182,26 @@ def _can_join(last: NotebookNode, piece: NotebookNode) -> bool:
         return False
     if piece.cell_type == "markdown":
         return bool(last.source != _SOLUTION != piece.source)
-    # Only a cell's last value is shown, so nothing may follow a table.
-    is_open = _is_auxiliary(last) or (_is_hidden(last) and last.source.endswith(";"))
-    if piece.metadata.get("is_text"):
-        is_skipped_alike = condition_of(last) in (None, piece.metadata.condition)
-    else:
-        is_skipped_alike = condition_of(last) == condition_of(piece)
-    return is_open and _is_auxiliary(piece) and is_skipped_alike
+    # A first line may skip the whole cell. The book's own run is on the book's data.
+    needed = "book-data" if piece.metadata.condition == "own-run" else piece.metadata.condition
+    allowed = [needed, None] if piece.metadata.get("is_text") else [needed]
+    is_plain_python = bool(_syntax(last.source).body)
+    return (
+        _is_hidden(last)
+        and is_plain_python
+        and _is_auxiliary(piece)
+        and condition_of(last) in allowed
+    )
+
+
+def _with_value_displayed(cell: NotebookNode) -> str:
+    """Return a cell's code, so that a table that ends it is still shown if more code follows."""
+    code, last = str(cell.source), _syntax(cell.source).body[-1]
+    value = str(ast.get_source_segment(code, last))
+    if not isinstance(last, ast.Expr) or code.endswith(";") or _NO_VALUE.match(value):
+        return code
+    before, _, after = code.rpartition(value)
+    return f"{before}display({value}){after}"
 
 
 def _is_auxiliary(cell: NotebookNode) -> bool:
