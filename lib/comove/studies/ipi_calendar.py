@@ -1,6 +1,6 @@
 """Adjust series for working days, on each side of a splice and from the past alone."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -58,7 +58,7 @@ def adjust(
     given = pd.Series(country_by_series(country, logs.columns), logs.columns, object).dropna()
     countries = ({} if data.is_stand_in or data.is_file else _COUNTRIES) | given.to_dict()
 
-    effects = {}
+    effects: dict[tuple[Hashable, str], pd.Series] = {}
     for piece in _pieces(data):
         periods = logs.index[piece]
         start = label(periods, 0)
