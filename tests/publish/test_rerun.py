@@ -119,8 +119,9 @@ def test_a_run_writes_its_tables_figures_and_record(book, no_renderer):
 NAMES = ["[1] R&D_a #2", "*100% $x^2$ {~}", "\\input{secret} <b>|", "Türkiye"]
 
 
-def latex_of(repeats):
+def latex_of(repeats, wide=0):
     frame = pd.DataFrame({"a_b": -1.5, "≥ 5%": 2}, index=NAMES * repeats)
+    frame[list("abcd"[:wide])] = "0.533 ±0.005 [0.459]"
     bundle = cm.tables.table(frame, "50% of $ & #.", "odd")._repr_mimebundle_()
     return json.loads(bundle[STRUCTURED])["latex"]
 
@@ -133,11 +134,11 @@ def test_names_stay_text_in_latex():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
-def test_a_short_and_a_long_table_compile(tmp_path):
-    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx,longtable}\begin{document}"
-    text = "\n".join([preamble, latex_of(1), latex_of(20), r"\end{document}"])
+def test_short_long_and_wide_tables_compile_and_fit_the_page(tmp_path):
+    preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    text = "\n".join([preamble, latex_of(1, 4), latex_of(20), latex_of(20, 4), r"\end{document}"])
     (tmp_path / "paper.tex").write_text(text, encoding="utf-8")
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True
     )
-    assert done.returncode == 0 and b"Overfull" not in done.stdout, done.stdout
+    assert done.returncode == 0 and not re.search(b"Overfull|too large", done.stdout), done.stdout

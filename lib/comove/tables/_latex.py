@@ -1,5 +1,7 @@
 """Write a table for LaTeX, with the digits and marks that the page shows."""
 
+import re
+
 from markdown_it import MarkdownIt
 
 _ESCAPES = str.maketrans(
@@ -14,43 +16,48 @@ _MARKS = {
     "em_open": r"\emph{", "em_close": "}",
 }  # fmt: skip
 _PARSER = MarkdownIt()
-_ROWS_ON_A_PAGE = 36
-# A column with more characters than this is set as paragraphs.
-_WIDEST = 45
+_LINES_ON_A_PAGE = 40
+# A column with more characters than this is set as paragraphs, 20 em wide.
+_WIDEST = 42
+_FLOAT = r"""\begin{table}[htbp]
+\centering
+%s
+\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%%
+\begin{tabular}{%s}
+\toprule
+%s
+\midrule
+%s
+\bottomrule
+\end{tabular}}
+\end{table}
+"""
 
 
 def latex_table(rows: list[list[str]], labels: int, caption: str, name: str) -> str:
-    """Return a numbered table. `rows` holds Markdown, and its first `labels` columns are text."""
+    """Return a numbered table, shrunk to the line if need be, with a float for each page.
+
+    `rows` holds Markdown, the headings first, and the first `labels` columns are text.
+    """
     head, *body = [list(map(_from_markdown, row)) for row in rows]
-    is_group = ['class="row-group"' in row[0] for row in rows[1:]]
-    plain = [row for row, skipped in zip(body, is_group, strict=True) if not skipped]
-    is_wide = [max(map(len, column)) > _WIDEST for column in zip(head, *plain, strict=True)]
-    columns = "".join(
-        f"p{{{0.6 / sum(is_wide):.2f}\\linewidth}}" if wide else "l" if i < labels else "r"
-        for i, wide in enumerate(is_wide)
+    columns = ["l" if i < labels else "r" for i in range(len(head))]
+    pages: dict[int, list[str]] = {0: []}
+    lines = 0
+    for cells, source in zip(body, rows[1:], strict=True):
+        lengths = [len(re.sub(r"\\\w+|[{}$]", "", cell)) for cell in cells]
+        if 'class="row-group"' in source[0]:
+            cells, lengths = [f"\\multicolumn{{{len(head)}}}{{l}}{{{cells[0]}}}"], [0]
+        for i in (i for i, length in enumerate(lengths) if length > _WIDEST):
+            columns[i] = "p{20em}"
+        lines += 1 + max(lengths) // _WIDEST
+        pages.setdefault((lines - 1) // _LINES_ON_A_PAGE, []).append(_line(cells))
+    first = f"\\caption{{{caption.translate(_ESCAPES)}}}\\label{{tab:{name}}}"
+    later = f"Table~\\ref{{tab:{name}}}, continued\\par"
+    floats = (
+        _FLOAT % (later if number else first, "".join(columns), _line(head), "\n".join(page))
+        for number, page in pages.items()
     )
-    heading = [r"\toprule", _line(head), r"\midrule"]
-    lines = [
-        _line([f"\\multicolumn{{{len(head)}}}{{l}}{{{row[0]}}}"] if spans else row)
-        for row, spans in zip(body, is_group, strict=True)
-    ]
-    title = f"\\caption{{{caption.translate(_ESCAPES)}}}\\label{{tab:{name}}}"
-    if len(body) > _ROWS_ON_A_PAGE or any(is_wide):
-        packages = "booktabs, longtable"
-        opening = [
-            r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-            f"\\begin{{longtable}}{{{columns}}}",
-            *[_line([title]), *heading, r"\endfirsthead", *heading, r"\endhead"],
-        ]
-        closing = [r"\end{longtable}}"]
-    else:
-        packages = "booktabs, graphicx"
-        shrunk_to_fit = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
-        opening = [r"\begin{table}[htbp]", r"\centering", title, shrunk_to_fit]
-        opening += [f"\\begin{{tabular}}{{{columns}}}", *heading]
-        closing = [r"\end{tabular}}", r"\end{table}"]
-    preamble = f"% Needs \\usepackage{{{packages}}}"
-    return "\n".join([preamble, *opening, *lines, r"\bottomrule", *closing, ""])
+    return "% Needs \\usepackage{booktabs, graphicx}\n" + "".join(floats)
 
 
 def _line(cells: list[str]) -> str:
