@@ -1,5 +1,6 @@
 import re
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -152,13 +153,25 @@ def test_each_link_of_the_glossary_lands_on_a_section():
         assert section.find_parent("section"), link
 
 
+def markdown_of(shown):
+    """Return a cell's or an output's Markdown, or a table's number."""
+    if isinstance(shown, str):
+        return shown
+    data = shown.get("data", {})
+    numbers = re.findall(r"<strong>(Table [\d.]+)</strong>", data.get("text/html", ""))
+    return data.get("text/markdown", "".join(f"**{number}**" for number in numbers))
+
+
 @pytest.mark.parametrize("name", Book(ROOT).chapters())
 def test_a_chapter_downloads_as_a_plain_notebook(name):
     page = parsed(SITE / "notebooks" / f"{name}.html")
     link = page.select_one("a.btn-download-source-button")["href"]
     notebook = nbformat.read(SITE / "notebooks" / link, 4)
     nbformat.validate(notebook)
-    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    shown = [
+        [cell.source] if cell.cell_type == "markdown" else cell.outputs for cell in notebook.cells
+    ]
+    text = "\n".join(map(markdown_of, chain(*shown)))
     assert not RAW_MYST.search(text)
     assert len(re.findall(r"(?m)^\*\*Figure [\d.]+\*\*", text)) == len(
         page.select("article figure")

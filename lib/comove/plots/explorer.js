@@ -13,8 +13,7 @@ for (const box of document.querySelectorAll(".explorer:not(:has(.live))")) {
     return element;
   };
 
-  // JupyterLab would otherwise take the arrow keys, to move between cells.
-  const live = add(box, "div", { class: "live", "data-lm-suppress-shortcuts": "true" });
+  const live = add(box, "div", { class: "live" });
   const [bar, area, legend] = ["controls", "panels", "legend"].map((name) =>
     add(live, "div", { class: name }),
   );
@@ -28,6 +27,8 @@ for (const box of document.querySelectorAll(".explorer:not(:has(.live))")) {
   const controls = data.controls.map(([name, kind], k) => {
     const label = add(bar, "label", {}, name);
     const input = kind === "menu" ? add(label, "select") : add(label, "input", { type: "range" });
+    // JupyterLab would otherwise take the arrow keys, to move between cells.
+    input.setAttribute("data-lm-suppress-shortcuts", "true");
     input.addEventListener("input", () => {
       wanted[k] = options(k)[input.value];
       update();

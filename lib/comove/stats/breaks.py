@@ -56,7 +56,7 @@ def breakpoints(series: Data, trim: float = 0.15) -> Breakpoints:
     Bai and Perron (2003), "Computation and analysis of multiple structural change models", Journal
     of Applied Econometrics 18.
 
-    *Common Movements*, "Eight industries in three countries", section "Breaks in the level: Table
+    *Common Movements*, "Growth, seasonality and breaks", section "Breaks in the level: Table
     2".
 
     Examples

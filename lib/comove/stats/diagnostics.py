@@ -170,7 +170,7 @@ def ocsb(
     Osborn, Chui, Smith and Birchenhall (1988), "Seasonality and the order of integration for
     consumption", Oxford Bulletin of Economics and Statistics 50.
 
-    *Common Movements*, "Eight industries in three countries", section "Is the season fixed or
+    *Common Movements*, "Growth, seasonality and breaks", section "Is the season fixed or
     drifting?".
 
     Examples
