@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from comove.chapters._text import CONDITIONS as CONDITIONS
     from comove.chapters._text import FINDING_TITLE as FINDING_TITLE
     from comove.chapters._text import TEXT_MAGICS as TEXT_MAGICS
+    from comove.chapters._text import applies as applies
     from comove.chapters._text import filled as filled
     from comove.chapters._text import glued_names as glued_names
     from comove.chapters._text import quoted as quoted

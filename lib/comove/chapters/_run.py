@@ -196,10 +196,8 @@ class Run:
         only : {"book-data", "file-data", "own-run", "re-run"}, optional
             Show it only on such a run.
         """
-        if only:
-            attribute, wanted = _text.CONDITIONS[one_of("condition", only, _text.CONDITIONS)]
-            if getattr(self, attribute) != wanted:
-                return
+        if not _text.applies(only, {"on_file": self.on_file, "is_own": self.is_own}):
+            return
         if plt.get_fignums():
             plt.show()
         display(Markdown(_text.filled(text, GLUED_VALUES)))

@@ -71,7 +71,8 @@ def format_outputs(is_reduced: Callable[[], bool], number_of: Callable[[str], st
         formatter = shell.display_formatter.mimebundle_formatter
         formatter.for_type(Table, table)
         formatter.for_type(Figure, figure)
-        formatter.for_type(Explorer, explorer)
+        if os.environ.get(settings.VECTORS):
+            formatter.for_type(Explorer, explorer)
 
 
 def _as_vectors(figure: Figure) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
+from comove._base.arguments import one_of
 from comove._base.markup import markdown_text
 
 #: The cell magics whose body is text. A build reads such a cell as Markdown.
@@ -22,6 +23,14 @@ CONDITIONS = {
 }
 
 _ROLE = re.compile(r"\{glue:text\}`([^`:]+)[^`]*`")
+
+
+def applies(condition: str | None, run: Mapping[str, Any]) -> bool:
+    """Say if a run, given by its `on_file` and `is_own`, meets a condition."""
+    if not condition:
+        return True
+    attribute, wanted = CONDITIONS[one_of("condition", condition, CONDITIONS)]
+    return bool(run[attribute] == wanted)
 
 
 def glued_names(text: str) -> set[str]:

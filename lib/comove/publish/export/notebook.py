@@ -21,7 +21,7 @@ from comove._base.markup import FOR_PRINT, GLUED, markdown_text
 from comove.publish import myst
 from comove.publish.pages.findings import is_finding
 from comove.publish.pages.phone_figures import NARROW
-from comove.publish.pages.tailoring import applies, condition_of
+from comove.publish.pages.tailoring import condition_of
 from comove.publish.roles import RoleResolver
 
 _HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
@@ -145,7 +145,7 @@ def _as_output(
     text, condition = piece.source, piece.metadata.condition
     if not (condition or chapters.glued_names(text)):
         return piece
-    shown = chapters.filled(text, values) if run and applies(condition, run) else ""
+    shown = chapters.filled(text, values) if run and chapters.applies(condition, run) else ""
     if not run_name:  # A chapter that starts no run cannot follow another.
         return new_markdown_cell(shown, metadata=piece.metadata)
     literal = repr(text) if '"""' in text else f'r"""\n{text}\n"""'

@@ -1,9 +1,7 @@
 """Fit an executed chapter's text to the run that it shows."""
 
-from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any
 
 from nbformat import NotebookNode
 
@@ -17,7 +15,7 @@ from comove.publish.pages.provenance import add_boxes
 
 def tailored(done: Executed) -> Executed:
     """Drop the cells meant for other data, check the findings, and add the run's description."""
-    done = replace(done, notebook=for_this_run(done))
+    done = replace(done, notebook=deepcopy(for_this_run(done)))
     findings.check_findings(done)
     for cell in done.notebook.cells:
         figure = cell.metadata.get("mystnb", {}).get("figure")
@@ -36,10 +34,9 @@ def tailored(done: Executed) -> Executed:
 
 
 def for_this_run(done: Executed) -> NotebookNode:
-    """Return a copy of the notebook, without the cells that are meant for another kind of run."""
-    notebook = deepcopy(done.notebook)
-    notebook.cells = [cell for cell in notebook.cells if applies(condition_of(cell), done.run)]
-    return notebook
+    """Return the notebook without the cells that are meant for another kind of run."""
+    cells = [cell for cell in done.notebook.cells if chapters.applies(condition_of(cell), done.run)]
+    return NotebookNode(done.notebook, cells=cells)
 
 
 def condition_of(cell: NotebookNode) -> str | None:
@@ -47,11 +44,3 @@ def condition_of(cell: NotebookNode) -> str | None:
     lines = {chapters.ONLY_ON_BOOK_DATA: "book-data", chapters.ONLY_ON_A_FILE: "file-data"}
     tagged = (tag for tag in cell.metadata.get("tags", []) if tag in chapters.CONDITIONS)
     return next(tagged, lines.get(cell.source.lstrip().partition("\n")[0].strip()))
-
-
-def applies(condition: str | None, run: Mapping[str, Any]) -> bool:
-    """Say if a run is of this kind."""
-    if condition is None:
-        return True
-    attribute, wanted = chapters.CONDITIONS[condition]
-    return bool(run[attribute] == wanted)

@@ -72,6 +72,10 @@ class Ours(Published):
         return {year: data.frame.loc["1998-01":last] for year, last in _YEARS.items()}
 
     @cached_property
+    def _daily(self) -> dict[str, pd.DataFrame]:
+        return {key: tsica_readings.estimators(days, _DAYS) for key, days in self.stocks.items()}
+
+    @cached_property
     def _monthly(self) -> dict[str, pd.DataFrame]:
         return {
             year: tsica_readings.groups(months, _ORDERS.values(), _MONTHS)
@@ -87,7 +91,7 @@ class Ours(Published):
         return trials.set_index(cases)["TSICA"].unstack()
 
     def daily(self, origin: str, method: str, constant: str) -> pd.DataFrame:
-        scores = tsica_readings.estimators(self.stocks[origin], _DAYS)
+        scores = self._daily[origin]
         model = _ar1(method, constant)
         return scores[(scores["method"] == model.method) & (scores["constant"] == model.constant)]
 
